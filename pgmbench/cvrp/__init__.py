@@ -1,0 +1,1 @@
+"""The problem: instances, their files and their solutions."""

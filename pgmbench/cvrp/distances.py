@@ -1,0 +1,78 @@
+"""TSPLIB's distance functions and matrix layouts."""
+
+from collections.abc import Callable
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+Rounding = Literal["nearest", "ceil", "floor", "none"]
+
+ROUNDINGS: dict[Rounding, Callable[[Array], Array]] = {
+    "nearest": lambda d: np.floor(d + 0.5),  # np.round would send 2.5 to 2
+    "ceil": np.ceil,
+    "floor": np.floor,
+    "none": lambda d: d,
+}
+PLANAR: dict[str, Rounding] = {
+    "EUC_2D": "nearest",
+    "CEIL_2D": "ceil",
+    "FLOOR_2D": "floor",
+    "EXACT_2D": "none",
+}
+
+
+def _squared(points: Array) -> Array:
+    x, y = points.T
+    squared: Array = np.subtract.outer(x, x) ** 2
+    squared += np.subtract.outer(y, y) ** 2
+    return squared
+
+
+def euclidean(points: Array) -> Array:
+    return np.sqrt(_squared(points))
+
+
+def pseudo_euclidean(points: Array) -> Array:
+    return np.ceil(np.sqrt(_squared(points) / 10))
+
+
+def geographical(points: Array) -> Array:
+    """Kilometres between points in degrees.minutes, with TSPLIB's own pi and earth radius."""
+    degrees = np.trunc(points)
+    latitude, longitude = (3.141592 * (degrees + 5 * (points - degrees) / 3) / 180).T
+    q1 = np.cos(np.subtract.outer(longitude, longitude))
+    q2 = np.cos(np.subtract.outer(latitude, latitude))
+    q3 = np.cos(np.add.outer(latitude, latitude))
+    angle = np.arccos(np.clip(((1 + q1) * q2 - (1 - q1) * q3) / 2, -1, 1))
+    distances: Array = np.floor(6378.388 * angle + 1)
+    return distances
+
+
+SELF_ROUNDING = {"ATT": pseudo_euclidean, "GEO": geographical}
+
+# One triangle read by columns is the other triangle read by rows.
+_LOWER = ("LOWER_ROW", "LOWER_DIAG_ROW", "UPPER_COL", "UPPER_DIAG_COL")
+_UPPER = ("UPPER_ROW", "UPPER_DIAG_ROW", "LOWER_COL", "LOWER_DIAG_COL")
+LAYOUTS = ("FULL_MATRIX", *_LOWER, *_UPPER)
+
+
+def entries(layout: str, nodes: int) -> int:
+    """How many numbers a matrix in this layout holds."""
+    if layout == "FULL_MATRIX":
+        return nodes * nodes
+    return nodes * (nodes + 1 if "DIAG" in layout else nodes - 1) // 2
+
+
+def unfold(layout: str, numbers: Array, nodes: int) -> Array:
+    """The square matrix that a stream of numbers stands for."""
+    if layout == "FULL_MATRIX":
+        return numbers.reshape(nodes, nodes)
+    triangle = np.tri(nodes, k=0 if "DIAG" in layout else -1, dtype=bool)
+    if layout in _UPPER:
+        triangle = triangle.T
+    matrix = np.zeros((nodes, nodes))
+    matrix[triangle] = numbers
+    matrix.T[triangle] = numbers
+    return matrix

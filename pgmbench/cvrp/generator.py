@@ -1,0 +1,48 @@
+"""Random instances of the paper's kind (section 7.1)."""
+
+import random
+from dataclasses import replace
+
+import numpy as np
+
+from pgmbench.cvrp.distances import euclidean
+from pgmbench.cvrp.instance import MAX_CUSTOMERS, MAX_LOAD, Instance, first_fit
+from pgmbench.errors import InputError
+
+
+def generate_instance(
+    seed: int = 0,
+    *,
+    customers: int = 150,
+    capacity: int = 6,
+    vehicles: int | None = None,
+    grid: int = 50,
+    max_demand: int = 1,
+) -> Instance:
+    """Place the depot and customers on a grid. The defaults are the paper's.
+
+    Without `vehicles`, the fleet keeps the paper's slack: 40 where 25 suffice.
+    """
+    for what, value, least, most in (
+        ("the seed", seed, 0, 2**63),
+        ("the number of customers", customers, 1, MAX_CUSTOMERS),
+        ("the capacity", capacity, 1, MAX_LOAD),
+        ("the grid size", grid, 1, 10**9),
+        ("the largest demand, which must fit the capacity,", max_demand, 1, capacity),
+    ):
+        if not least <= value <= most:
+            raise InputError(f"{what} is {value}. Keep it between {least} and {most:,}.")
+
+    draw = random.Random(seed).random  # the one stream that Python promises never to change
+    points = np.floor([[draw() * grid, draw() * grid] for _ in range(customers + 1)])
+    demands = np.array([0] + [1 + int(draw() * max_demand) for _ in range(customers)])
+    usual_fleet = -(-len(first_fit(demands, capacity)) * 40 // 25)
+
+    # The name holds every choice, so that different instances never share a file.
+    name = f"gen-n{customers}-q{capacity}"
+    name += f"-d{max_demand}" if max_demand != 1 else ""
+    name += f"-g{grid}" if grid != 50 else ""
+    name += f"-k{vehicles}" if vehicles not in (None, usual_fleet) else ""
+    distances = np.ceil(euclidean(points))
+    instance = Instance(f"{name}-s{seed}", distances, demands, capacity, usual_fleet, points)
+    return instance if vehicles is None else replace(instance, vehicles=vehicles)

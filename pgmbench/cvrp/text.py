@@ -1,0 +1,96 @@
+"""The one place where a user's file becomes lines and numbers."""
+
+import codecs
+import io
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from decimal import Decimal
+from pathlib import Path
+from typing import TextIO
+
+from pgmbench.errors import InputError
+
+MAX_FILE_BYTES = 2**30
+
+_NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,3})?")
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+# Bytes that are not UTF-8 can only be in a name or a comment, so a wrong guess changes no number.
+codecs.register_error("pgmbench-cp1252", _as_windows_1252)
+
+
+@contextmanager
+def open_text(path: Path) -> Iterator[TextIO]:
+    """Open a file in any usual encoding. An InputError raised within gains the file's name."""
+    try:
+        if path.stat().st_size > MAX_FILE_BYTES:
+            raise InputError("the file is larger than the limit of 1 GB. Is it the right file?")
+        with path.open("rb") as raw:
+            encoding = _encoding(raw.peek(64)[:64])
+            errors = "pgmbench-cp1252" if encoding == "utf-8-sig" else "replace"
+            with io.TextIOWrapper(raw, encoding, errors) as text:
+                yield text
+    except OSError as error:
+        raise InputError(f"cannot be read ({error.strerror}). Check the path.", path) from None
+    except InputError as error:
+        raise error.in_file(path) from None
+
+
+def _encoding(start: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if start.startswith(mark):
+            return encoding
+    if start[1::2].count(0) > len(start) // 4:
+        return "utf-16-le"
+    if start[::2].count(0) > len(start) // 4:
+        return "utf-16-be"
+    if 0 in start:
+        raise InputError("this is not a text file. If it is compressed, unpack it first.")
+    return "utf-8-sig"
+
+
+def numbered_lines(text: TextIO) -> Iterator[tuple[int, str]]:
+    """The lines that say something, trimmed, each with its number."""
+    for number, line in enumerate(text, 1):
+        line = line.strip().strip("\ufeff\x1a").strip()
+        if line and not line.startswith("#"):
+            yield number, line
+
+
+def is_number(word: str) -> bool:
+    return len(word) < 100 and _NUMBER.fullmatch(word) is not None
+
+
+def number(word: str, what: str, line: int) -> Decimal:
+    if not is_number(word):
+        remedy = "Write decimals with a point, and no thousands separator."
+        raise InputError(
+            f"{what} is {quoted(word)}, which is not a number. "
+            + (remedy if "," in word else "Correct the value."),
+            line=line,
+        )
+    return Decimal(word)
+
+
+def whole_number(word: str, what: str, line: int) -> int:
+    value = number(word, what, line)
+    if value != value.to_integral_value():
+        raise InputError(f"{what} is {word}, but must be a whole number.", line=line)
+    return int(value)
+
+
+def quoted(text: str) -> str:
+    """A file's own words, short and safe to print."""
+    return repr(text if len(text) <= 40 else text[:40] + "...")

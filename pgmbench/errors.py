@@ -1,0 +1,29 @@
+"""The errors that a user can mend."""
+
+import difflib
+from collections.abc import Iterable
+from pathlib import Path
+
+
+class InputError(ValueError):
+    """A file, option or instance that pgmbench cannot use. The message says why."""
+
+    def __init__(self, cause: str, file: Path | str | None = None, line: int | None = None):
+        self.cause, self.file, self.line = cause, file, line
+        place = ", ".join(filter(None, [file and str(file), line and f"line {line}"]))
+        super().__init__(f"{place}: {cause}" if place else cause)
+
+    def in_file(self, file: Path | str) -> "InputError":
+        return type(self)(self.cause, self.file or file, self.line)
+
+
+class InfeasibleError(InputError):
+    """No set of routes, even fractional, serves every customer."""
+
+
+def suggest(word: str, valid: Iterable[str]) -> str:
+    """Name the nearest valid word, or list them all when none is near."""
+    choices = list(valid)
+    if nearest := difflib.get_close_matches(word, choices, n=1):
+        return f"Did you mean '{nearest[0]}'?"
+    return f"Use one of: {', '.join(choices)}."
