@@ -1,3 +1,62 @@
-"""A benchmark of Graph Generation and Principled Graph Management on the CVRP."""
+"""A benchmark of Graph Generation and Principled Graph Management on the CVRP.
+
+The names in `__all__` are the public API. Every submodule is internal.
+"""
+
+import importlib
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from pgmbench.api import Bound, bound, read_iterations, read_runs, solve
+    from pgmbench.cvrp.generator import generate_instance
+    from pgmbench.cvrp.instance import Instance
+    from pgmbench.cvrp.solution import SolutionError
+    from pgmbench.cvrp.vrp_reader import read_instance
+    from pgmbench.cvrp.vrp_writer import write_instance
+    from pgmbench.errors import InputError
+    from pgmbench.solver.masters.protocol import Context
+    from pgmbench.solver.records import Family, Iteration, Result, RmpSolution, WeightedRoute
 
 __version__ = "0.1.0"
+__all__ = [
+    "Bound",
+    "Context",
+    "Family",
+    "InputError",
+    "Instance",
+    "Iteration",
+    "Result",
+    "RmpSolution",
+    "SolutionError",
+    "WeightedRoute",
+    "bound",
+    "generate_instance",
+    "read_instance",
+    "read_iterations",
+    "read_runs",
+    "solve",
+    "write_instance",
+]
+
+# Names load on first use, lightest module first, so that the command line starts at once.
+_MODULES = (
+    "errors",
+    "cvrp.generator",
+    "cvrp.solution",
+    "cvrp.vrp_reader",
+    "cvrp.vrp_writer",
+    "solver.records",
+    "api",
+    "solver.masters.protocol",
+)
+
+
+def __getattr__(name: str) -> object:
+    for module in _MODULES if name in __all__ else ():
+        if found := getattr(importlib.import_module(f"pgmbench.{module}"), name, None):
+            return found
+    raise AttributeError(f"module 'pgmbench' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,6 +1,7 @@
 """The errors that a user can mend."""
 
 import difflib
+import unicodedata
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -27,3 +28,8 @@ def suggest(word: str, valid: Iterable[str]) -> str:
     if nearest := difflib.get_close_matches(word, choices, n=1):
         return f"Did you mean '{nearest[0]}'?"
     return f"Use one of: {', '.join(choices)}."
+
+
+def printable(text: str) -> str:
+    """The text as typed, except that control characters are spelled out, not obeyed."""
+    return "".join(repr(c)[1:-1] if unicodedata.category(c) in ("Cc", "Cs") else c for c in text)

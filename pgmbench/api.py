@@ -1,0 +1,137 @@
+"""The functions of the public API that solve instances and read results."""
+
+import logging
+import math
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import msgspec
+
+from pgmbench.bench.settings import Settings
+from pgmbench.bench.store import load_runs
+from pgmbench.bench.validate import validated
+from pgmbench.cvrp.instance import Instance
+from pgmbench.cvrp.solution import Solution, checked_cost, read_solution
+from pgmbench.cvrp.vrp_reader import read_instance
+from pgmbench.errors import InfeasibleError
+from pgmbench.solver.records import Iteration, Pricing, Result, Status
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Bound:
+    status: Status
+    objective: float | None  # the last RMP's value, which is never below the LP optimum
+    lower_bound: float
+    seconds: float
+    solution_cost: float | None = None
+    gap: float | None = None  # a fraction of the solution's cost
+
+
+def solve(
+    instance: Instance | Path | str,
+    method: str = "pgm",
+    *,
+    pricing: Pricing = "topological",
+    columns: int = 1,
+    time_limit: float = 3000,
+    max_iterations: int | None = None,
+    seed: int = 0,
+    on_iteration: Callable[[Iteration], object] | None = None,
+) -> Result:
+    """Solve the set-cover LP in this process. Ctrl-C raises KeyboardInterrupt as usual."""
+    options = {"columns": columns, "time_limit": time_limit, "max_iterations": max_iterations}
+    settings = validated({"method": method, "pricing": pricing, "seed": seed} | options, Settings)
+    result = _solve(_loaded(instance), settings, on_iteration)
+    if result.status == "interrupted":
+        raise KeyboardInterrupt
+    return result
+
+
+def bound(
+    instance: Instance | Path | str,
+    solution: Sequence[Sequence[int]] | Path | str | None = None,
+    *,
+    time_limit: float = 3000,
+    on_iteration: Callable[[Iteration], object] | None = None,
+) -> Bound:
+    """Prove a lower bound, and with a `.sol` file or a list of routes, their gap to it.
+
+    Raises SolutionError if the routes are not feasible. Ctrl-C returns the bound so far.
+    """
+    instance = _loaded(instance)
+    # The fastest settings measured; see docs/performance.md.
+    fastest = {"method": "cg", "pricing": "exact", "columns": 4 * instance.customers}
+    settings = validated(fastest | {"time_limit": time_limit}, Settings)
+    cost = None if solution is None else _cost(instance, solution)
+    result = _solve(instance, settings, on_iteration)
+    if result.message:
+        _log.warning(result.message)
+    lower = result.lower_bound or 0.0
+    gap = None if cost is None else max(0.0, 1 - lower / cost) if cost else 0.0
+    return Bound(result.status, result.objective, lower, result.seconds, cost, gap)
+
+
+def read_runs(results: Path | str = "results/local") -> "pd.DataFrame":
+    """A row for each run below a folder, with the keys of `run.json` and its `folder`."""
+    import pandas as pd
+
+    runs = load_runs(Path(results))
+    return pd.DataFrame(msgspec.to_builtins(r.record) | {"folder": str(r.folder)} for r in runs)
+
+
+def read_iterations(results: Path | str = "results/local") -> "pd.DataFrame":
+    """A row for each iteration of each run below a folder, after the keys that name its run."""
+    import pandas as pd
+
+    keys = ("id", "instance", "method", "pricing", "seed", "replay_of")
+    rows = [
+        (*(getattr(run.record, key) for key in keys), *msgspec.structs.astuple(row))
+        for run in load_runs(Path(results))
+        for row in run.rows
+    ]
+    frame = pd.DataFrame(rows, columns=[*keys, *Iteration.__struct_fields__])
+    return frame.astype({"lower_bound": float})
+
+
+def _loaded(instance: Instance | Path | str) -> Instance:
+    return instance if isinstance(instance, Instance) else read_instance(instance)
+
+
+def _solve(
+    instance: Instance, settings: Settings, on_iteration: Callable[[Iteration], object] | None
+) -> Result:
+    from pgmbench.bench.prepare import prepare  # loads the kernels
+
+    prepared = prepare(instance, settings)
+    try:
+        result = prepared.run(lambda row, _: on_iteration and on_iteration(row))
+    except KeyboardInterrupt:
+        return prepared.generation.result("interrupted")
+    if result.status == "infeasible":
+        raise InfeasibleError(result.message)
+    return result
+
+
+def _cost(instance: Instance, given: Sequence[Sequence[int]] | Path | str) -> float:
+    if isinstance(given, str | os.PathLike):
+        solution = read_solution(given)
+    else:
+        solution = Solution(tuple(tuple(map(int, route)) for route in given))
+    cost, stated = checked_cost(instance, solution.routes), solution.stated_cost
+    if stated is not None and not math.isclose(
+        cost, stated, rel_tol=1e-8, abs_tol=solution.stated_precision
+    ):
+        _log.warning(
+            "Warning: %s states a cost of %.12g, but its routes cost %.12g, which is what the gap "
+            "uses. If it was scored with other distances, give --rounding.",
+            *(given, stated, cost),
+        )
+    return cost

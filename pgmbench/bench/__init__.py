@@ -1,0 +1,1 @@
+"""Experiments: configs, runs under limits, the run store, replays and the regression check."""

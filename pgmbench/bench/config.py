@@ -1,0 +1,88 @@
+"""An experiment's TOML config."""
+
+import tomllib
+from pathlib import Path
+from typing import Annotated
+
+import msgspec
+
+from pgmbench.bench.settings import Count, Options, Positive, Profile, Seed
+from pgmbench.bench.validate import validated
+from pgmbench.cvrp.generator import generate_instance
+from pgmbench.cvrp.instance import Instance
+from pgmbench.cvrp.text import open_text
+from pgmbench.errors import InputError, suggest
+
+Names = Annotated[tuple[str, ...], msgspec.Meta(min_length=1)]
+
+
+class Generate(msgspec.Struct, frozen=True):
+    """A batch of generated instances, with seeds from `seed` on. The defaults are the paper's."""
+
+    count: Count = 10
+    customers: Count = 150
+    capacity: Count = 6
+    vehicles: Count | None = None
+    grid: Count = 50
+    max_demand: Count = 1
+    seed: Seed = 0
+
+    def instances(self) -> list[Instance]:
+        shape = msgspec.structs.asdict(self)
+        count, seed = shape.pop("count"), shape.pop("seed")
+        return [generate_instance(seed + index, **shape) for index in range(count)]
+
+
+class Replay(msgspec.Struct, frozen=True):
+    methods: Names
+    max_iterations: Count | None = None
+    time_limit: Positive = 3000.0
+
+
+class Ratios(msgspec.Struct, frozen=True):
+    """The baseline's cost over a method's, on the same RMPs."""
+
+    cpu_time: Positive
+    pivots: Positive
+    columns: Positive
+
+
+class Check(msgspec.Struct, frozen=True):
+    rmps: Count
+    repeats: Count
+    margin: Annotated[float, msgspec.Meta(gt=0, lt=1)]
+    floors: Annotated[dict[str, Ratios], msgspec.Meta(min_length=1)]
+
+
+class Config(Options, frozen=True, kw_only=True):
+    methods: Names = ("pgm",)
+    instances: tuple[str, ...] = ()
+    generate: tuple[Generate, ...] = ()
+    repeats: Count = 1
+    jobs: Count = 1
+    replay: Replay | None = None
+    profile: Profile | None = None
+    check: Check | None = None
+
+
+def find_config(name: str) -> Path:
+    """A file, or else the shipped config of that name."""
+    package = Path(__file__).parents[1]
+    # A wheel has the configs inside the package, and a checkout has them beside it.
+    folder = package / "configs" if (package / "configs").is_dir() else package.parent / "configs"
+    shipped = {path.stem: path for path in sorted(folder.glob("*.toml"))}
+    if Path(name).is_file():
+        return Path(name)
+    if name.removesuffix(".toml") in shipped:
+        return shipped[name.removesuffix(".toml")]
+    raise InputError(f"'{name}' is neither a file nor a shipped config. {suggest(name, shipped)}")
+
+
+def load_config(path: Path) -> Config:
+    with open_text(path) as text:
+        try:
+            config = validated(tomllib.loads(text.read().rstrip("\x1a")), Config)
+        except tomllib.TOMLDecodeError as error:
+            raise InputError(f"this is not valid TOML: {error}. Correct that line.") from None
+    beside = tuple(str(path.parent / Path(entry).expanduser()) for entry in config.instances)
+    return msgspec.structs.replace(config, instances=beside)

@@ -1,0 +1,110 @@
+"""Turn a config, or recorded runs, into the list of jobs to do."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from pgmbench.bench import files
+from pgmbench.bench.config import Config, Generate, Replay, find_config, load_config
+from pgmbench.bench.job import InstanceFile, Job, Recording
+from pgmbench.bench.settings import Settings, carry
+from pgmbench.bench.store import Run, load_run, load_runs
+from pgmbench.cvrp.distances import ROUNDINGS, euclidean
+from pgmbench.cvrp.instance import Instance
+from pgmbench.cvrp.vrp_reader import read_instance
+from pgmbench.errors import InputError
+
+
+@dataclass(frozen=True)
+class Task:
+    job: Job
+    folder: Path
+
+
+def run_tasks(config: Config, out: Path) -> list[Task]:
+    """Every instance is read and checked here, before any work starts."""
+    profile, time_limit = config.profile, config.time_limit
+    if config.cpu_mark:
+        profile = profile or load_config(find_config("paper")).profile
+        assert profile
+        time_limit *= profile.cpu_mark / config.cpu_mark
+    settings = [
+        carry(config, Settings, method=method, seed=config.seed + repeat, time_limit=time_limit)
+        for repeat in range(config.repeats)
+        for method in config.methods
+    ]
+    sources = map(InstanceFile.of, instances(config))
+    jobs = (Job(source, chosen, profile) for source in sources for chosen in settings)
+    return _distinct([Task(job, out / job.instance.folder / job.folder) for job in jobs])
+
+
+def instances(config: Config) -> Iterator[Instance]:
+    for path in map(Path, config.instances):
+        for file in _vrp_files(path):
+            yield read_instance(file, vehicles=config.vehicles, rounding=config.rounding)
+    for batch in config.generate or (() if config.instances else (Generate(),)):
+        for instance in batch.instances():
+            if config.rounding:
+                assert instance.coordinates is not None
+                distances = ROUNDINGS[config.rounding](euclidean(instance.coordinates))
+                instance = replace(instance, distances=distances)
+            yield replace(instance, vehicles=config.vehicles) if config.vehicles else instance
+
+
+def _vrp_files(path: Path) -> list[Path]:
+    if not path.is_dir():
+        return [path]
+    if found := sorted(file for file in path.iterdir() if file.suffix.lower() == ".vrp"):
+        return found
+    raise InputError("the folder holds no .vrp files. Name the files, or their own folder.", path)
+
+
+def runs_to_replay(results: Path) -> list[Run]:
+    """The one run that is named, or else every `bl` run below the folder."""
+    if (results / files.RECORD).exists():
+        return [load_run(results)]
+    if runs := [run for run in load_runs(results) if is_baseline(run)]:
+        return runs
+    raise InputError(
+        "no bl run here has a solved RMP. Make one with 'pgmbench run --method bl', "
+        "or name one run's own folder.",
+        results,
+    )
+
+
+def is_baseline(run: Run) -> bool:
+    return run.record.method == "bl" and not run.record.replay_of and bool(run.rows)
+
+
+def replay_tasks(runs: Sequence[Run], replay: Replay, out: Path | None = None) -> list[Task]:
+    tasks = []
+    for run in runs:
+        record = run.record
+        if not run.rows:
+            raise InputError("the run solved no RMP, so there is nothing to replay.", run.folder)
+        if any((method == "cg") != (record.method == "cg") for method in replay.methods):
+            raise InputError(
+                "cg solves a smaller RMP than Graph Generation, so neither can replay the other. "
+                "Compare them with 'pgmbench run'."
+            )
+        instance = replace(run.instance(), name=record.instance)
+        source = InstanceFile.of(instance)
+        recording = Recording(record.id, record.method, record.status, run.rows, run.families())
+        for method in replay.methods:
+            settings = carry(
+                record,
+                Settings,
+                method=method,
+                max_iterations=replay.max_iterations,
+                time_limit=replay.time_limit,
+                finish_iteration=False,
+                cpu_mark=None,
+            )
+            job = Job(source, settings, record.profile, recording)
+            parent = out / source.folder if out else run.folder / "replays"
+            tasks.append(Task(job, parent / job.folder))
+    return _distinct(tasks)
+
+
+def _distinct(tasks: list[Task]) -> list[Task]:
+    return list({task.folder: task for task in tasks}.values())

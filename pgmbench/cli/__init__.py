@@ -1,0 +1,57 @@
+"""The `pgmbench` command. Each command imports what is heavy only when it runs."""
+
+import logging
+import signal
+from typing import Any
+
+import click
+
+import pgmbench
+from pgmbench.cli.bound import bound
+from pgmbench.cli.check import check
+from pgmbench.cli.generate import generate
+from pgmbench.cli.plot import plot
+from pgmbench.cli.replay import replay
+from pgmbench.cli.report import report
+from pgmbench.cli.run import run
+from pgmbench.cli.shared import BAD_INPUT, FAILED, INTERRUPTED, say
+from pgmbench.errors import InputError
+
+
+class _Warnings(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        say(record.getMessage())
+
+
+class _Main(click.Group):
+    def invoke(self, context: click.Context) -> Any:
+        logger, handler = logging.getLogger("pgmbench"), _Warnings()
+        logger.addHandler(handler)
+        # Job schedulers stop a command with SIGTERM.
+        previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+        try:
+            return super().invoke(context)
+        except InputError as error:
+            say(f"Error: {error}")
+            context.exit(BAD_INPUT)
+        except KeyboardInterrupt:
+            say("Interrupted.")
+            context.exit(INTERRUPTED)
+        except BrokenPipeError:
+            raise  # click ends quietly
+        except OSError as error:
+            say(f"Error: {error}")
+            context.exit(FAILED)
+        finally:
+            signal.signal(signal.SIGTERM, previous)
+            logger.removeHandler(handler)
+
+
+@click.group(
+    cls=_Main,
+    commands=[generate, run, replay, plot, report, check, bound],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(pgmbench.__version__)
+def main() -> None:
+    """Benchmark Graph Generation and Principled Graph Management on the CVRP."""

@@ -1,0 +1,87 @@
+import json
+import math
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from pgmbench.cli.shared import (
+    FAILED,
+    INTERRUPTED,
+    PATH,
+    POSITIVE,
+    rounding_option,
+    say,
+    vehicles_option,
+)
+from pgmbench.errors import printable
+
+if TYPE_CHECKING:
+    from pgmbench.api import Bound
+    from pgmbench.solver.records import Iteration
+
+_LINE_EVERY_S = 5.0
+
+
+@click.command()
+@click.argument("instance", type=PATH)
+@click.option("--solution", type=PATH, metavar="FILE.sol", help="Check it, and print its gap.")
+@vehicles_option
+@rounding_option
+@click.option("--time-limit", type=POSITIVE, default=3000, help="Seconds.  [default: 3000]")
+@click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+def bound(
+    instance: Path, solution: Path | None, time_limit: float, as_json: bool, **overrides: Any
+) -> None:
+    """Prove a lower bound on the cost of any solution.
+
+    The bound is the optimum of the set-cover LP. If the time limit or Ctrl-C comes first, the best
+    bound proven so far is printed.
+    """
+    from pgmbench import api
+    from pgmbench.cli.progress import describe
+    from pgmbench.cvrp.solution import SolutionError
+    from pgmbench.cvrp.vrp_reader import read_instance
+    from pgmbench.errors import InfeasibleError
+
+    said_at = 0.0
+
+    def progress(row: "Iteration") -> None:
+        nonlocal said_at
+        if row.elapsed_s >= said_at + _LINE_EVERY_S:
+            said_at = row.elapsed_s
+            say(describe(row))
+
+    loaded = read_instance(instance, **overrides)
+    try:
+        proven = api.bound(loaded, solution, time_limit=time_limit, on_iteration=progress)
+    except SolutionError as error:
+        say(f"Error: {solution}: the solution is not feasible: {error}")
+        sys.exit(FAILED)
+    except InfeasibleError as error:
+        raise error.in_file(instance) from None
+    if as_json:
+        keys = ["status", "objective", "lower_bound", "seconds"]
+        keys += ["solution_cost", "gap"] if solution else []
+        click.echo(json.dumps({key: getattr(proven, key) for key in keys}))
+    else:
+        _print(loaded.name, proven)
+    if proven.status == "interrupted":
+        sys.exit(INTERRUPTED)
+
+
+def _print(name: str, proven: "Bound") -> None:
+    lines = {"Instance": printable(name), "Status": proven.status}
+    if proven.status == "optimal":
+        lines["Lower bound"] = f"{proven.lower_bound:.6f} (the LP optimum)"
+    else:
+        lines["Lower bound"] = f"{math.floor(proven.lower_bound * 1e6) / 1e6:.6f} (proven so far)"
+        if proven.objective is not None:
+            lines["LP optimum"] = f"at most {proven.objective:.6f} (not a bound on solutions)"
+    if proven.gap is not None:
+        lines["Solution cost"] = f"{proven.solution_cost:.12g}"
+        lines["Gap"] = f"{proven.gap:.3%} (no solution is cheaper by more than this)"
+    lines["Seconds"] = f"{proven.seconds:.2f}"
+    for label, value in lines.items():
+        click.echo(f"{label + ':':15}{value}")

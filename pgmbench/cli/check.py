@@ -1,0 +1,47 @@
+import sys
+
+import click
+
+from pgmbench.cli.shared import FAILED, say
+from pgmbench.errors import InputError
+from pgmbench.solver.methods import check_methods
+
+
+@click.command()
+@click.option("--config", default="ci", show_default=True, metavar="NAME|FILE", help="The floors.")
+@click.option("--update", is_flag=True, help="Rewrite the floors from this measurement.")
+def check(config: str, update: bool) -> None:
+    """Fail if a method has lost its lead over the baseline.
+
+    The methods solve the same recorded RMPs, in turns. Their objectives must agree, and each
+    median ratio must reach its floor in the config.
+    """
+    from pgmbench.bench.config import find_config, load_config
+    from pgmbench.report.table import Table, print_table
+
+    path = find_config(config)
+    chosen = load_config(path)
+    if chosen.check is None:
+        raise InputError("there is no [check] table. Copy the one in the config 'ci'.", path)
+    check_methods(chosen.check.floors)
+
+    from pgmbench.bench.check import CheckError, measure, update_floors
+
+    try:
+        findings = measure(chosen, chosen.check, say)
+    except CheckError as error:
+        click.echo(f"FAILED: {error}")
+        sys.exit(FAILED)
+    rows = [
+        [f.method, f.measure, "ok" if f.passed else "TOO LOW", f"{f.ratio:.4g}", f"{f.floor:g}"]
+        for f in findings
+    ]
+    print_table(Table("", ["Method", "Measure", "Verdict", "bl / method", "Floor"], rows, 3))
+    if update:
+        update_floors(path, findings, chosen.check.margin)
+        click.echo(f"The floors in {path} are now these ratios less {chosen.check.margin:.0%}.")
+    elif all(finding.passed for finding in findings):
+        click.echo("Passed: the objectives agree, and every ratio reaches its floor.")
+    else:
+        click.echo("FAILED: a ratio is below its floor.")
+        sys.exit(FAILED)

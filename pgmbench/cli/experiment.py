@@ -1,0 +1,88 @@
+"""What `run` and `replay` share: where the tasks run, the closing table and the exit code."""
+
+import sys
+from collections.abc import Sequence
+from contextlib import ExitStack
+from functools import partial
+from pathlib import Path
+from typing import NoReturn, Self
+
+import click
+
+from pgmbench.bench import cluster
+from pgmbench.bench.grid import Task
+from pgmbench.bench.job import Executor
+from pgmbench.bench.machine import usable_cores
+from pgmbench.bench.runner import Outcome, Runner
+from pgmbench.bench.supervisor import supervise
+from pgmbench.cli.progress import display, method_of
+from pgmbench.cli.shared import BAD_INPUT, FAILED, INTERRUPTED, say
+from pgmbench.report.table import Table, print_table
+from pgmbench.solver.methods import METHODS, load_master, load_pricer
+
+
+class Experiment:
+    def __init__(self, jobs: int = 1, scheduler: str | None = None, force: bool = False):
+        self._jobs, self._scheduler, self._force = jobs, scheduler, force
+        self._cluster: Executor | None = None
+        self._stack = ExitStack()
+        self._outcomes: list[Outcome] = []
+        self._interrupted = False
+
+    def __enter__(self) -> Self:
+        if self._scheduler:
+            self._cluster = self._stack.enter_context(cluster.connect(self._scheduler))
+        elif self._jobs > (cores := usable_cores()):
+            say(f"Warning: {self._jobs} jobs on {cores} cores will slow each other's timings.")
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._stack.close()
+
+    def run(self, tasks: Sequence[Task]) -> list[Outcome]:
+        if self._interrupted or not tasks:
+            return []
+        if self._cluster:
+            execute, at_once = self._cluster, cluster.MOST_IN_FLIGHT
+        else:
+            _compile(tasks)
+            at_once = min(self._jobs, len(tasks))
+            execute = partial(supervise, jobs=at_once)
+        with display(len(tasks)) as progress:
+            runner = Runner(execute, at_once, progress, self._force)
+            outcomes = runner.run(tasks)
+        self._outcomes += outcomes
+        self._interrupted = runner.interrupted
+        return outcomes
+
+    def conclude(self, out: Path) -> NoReturn:
+        print_table(_closing_table(self._outcomes))
+        click.echo(f"Results are in {out}")
+        statuses = {o.record.status if o.record else "error" for o in self._outcomes}
+        if self._interrupted:
+            say("Interrupted. The same command again goes on from here.")
+            sys.exit(INTERRUPTED)
+        if "infeasible" in statuses:
+            sys.exit(BAD_INPUT)
+        sys.exit(FAILED if statuses & {"error", "interrupted"} else 0)
+
+
+def _compile(tasks: Sequence[Task]) -> None:
+    """Fill the kernel cache here, once, so that no worker's memory includes the compiler's."""
+    for settings in {task.job.settings for task in tasks}:
+        load_master(settings.method if settings.method in METHODS else "pgm")
+        load_pricer(settings.pricing)
+
+
+def _closing_table(outcomes: Sequence[Outcome]) -> Table:
+    heads = ["Instance", "Method", "Seed", "Status", "Objective", "Bound", "Iterations", "Seconds"]
+    rows = []
+    for outcome in outcomes:
+        job, record = outcome.task.job, outcome.record
+        row = [job.instance.name, method_of(job), str(job.settings.seed)]
+        if record is None:
+            rows.append([*row, "not stored", "", "", "", ""])
+            continue
+        values = ["–" if v is None else f"{v:.3f}" for v in (record.objective, record.lower_bound)]
+        rows.append([*row, record.status, *values, str(record.iterations), f"{record.seconds:.2f}"])
+    return Table("", heads, rows, text_columns=4)

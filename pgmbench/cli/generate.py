@@ -1,0 +1,35 @@
+from pathlib import Path
+from typing import Any
+
+import click
+
+from pgmbench.cli.shared import COUNT, PATH, SEED, make_writable
+from pgmbench.errors import InputError
+
+
+@click.command(context_settings={"show_default": True})
+@click.option("--count", type=COUNT, default=10, help="How many instances.")
+@click.option("--customers", type=COUNT, default=150, help="Customers in each.")
+@click.option("--capacity", type=COUNT, default=6, help="Each vehicle's capacity.")
+@click.option("--vehicles", type=COUNT, help="The fleet.  [default: 40 for each 25 that suffice]")
+@click.option("--grid", type=COUNT, default=50, help="The side of the square grid.")
+@click.option("--max-demand", type=COUNT, default=1, help="Demands are uniform from 1 to this.")
+@click.option("--seed", type=SEED, default=0, help="The first instance's seed; the others follow.")
+@click.option("--out", type=PATH, default=Path("instances"), help="The folder to write to.")
+def generate(out: Path, **shape: Any) -> None:
+    """Write random instances of the paper's kind."""
+    from pgmbench.bench.config import Generate
+    from pgmbench.bench.writer import write_atomically
+    from pgmbench.cvrp.vrp_writer import format_instance
+
+    contents = {
+        out / f"{instance.name}.vrp": format_instance(instance).encode()
+        for instance in Generate(**shape).instances()
+    }
+    make_writable(out)
+    for path, content in contents.items():
+        if path.exists() and path.read_bytes() != content:
+            raise InputError("a different file has this name. Move it, or change --out.", path)
+    for path, content in contents.items():
+        write_atomically(path, content)
+        click.echo(path)

@@ -1,0 +1,101 @@
+"""Progress on standard error: a live display on a terminal, and plain lines elsewhere."""
+
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from rich import progress as bars
+from rich.console import Console
+from rich.table import Column
+
+from pgmbench.bench.grid import Task
+from pgmbench.bench.job import Job
+from pgmbench.bench.runner import Outcome, Progress
+from pgmbench.errors import printable
+from pgmbench.solver.records import Iteration
+
+_LINE_EVERY_S = 5.0
+
+
+@contextmanager
+def display(total: int) -> Iterator[Progress]:
+    if not sys.stderr.isatty():
+        yield _Lines(total)
+        return
+    live = bars.Progress(
+        bars.SpinnerColumn(),
+        bars.TimeElapsedColumn(),
+        bars.TextColumn("{task.description}", markup=False, table_column=Column(no_wrap=True)),
+        console=Console(stderr=True, emoji=False),
+        transient=True,
+        refresh_per_second=4,
+    )
+    with live:
+        yield _Live(total, live)
+
+
+def method_of(job: Job) -> str:
+    return job.settings.method + (f" (replay of {job.recording.method})" if job.recording else "")
+
+
+def describe(row: Iteration) -> str:
+    bound = "" if row.lower_bound is None else f", bound {row.lower_bound:.3f}"
+    return f"iteration {row.iteration}, objective {row.objective:.3f}{bound}, {row.elapsed_s:.1f} s"
+
+
+def _title(task: Task) -> str:
+    return printable(f"{task.job.instance.name} {method_of(task.job)}")
+
+
+class _Lines:
+    def __init__(self, total: int):
+        self._total, self._done = total, 0
+        self._said_at: dict[Path, float] = {}
+
+    def waiting(self, task: Task) -> None:
+        self._print(f"{_title(task)}: waiting for another command that is doing this run")
+
+    def began(self, task: Task) -> None:
+        self._said_at[task.folder] = time.monotonic()
+        self._print(f"{_title(task)}: started")
+
+    def advanced(self, task: Task, row: Iteration) -> None:
+        if time.monotonic() >= self._said_at[task.folder] + _LINE_EVERY_S:
+            self._said_at[task.folder] = time.monotonic()
+            self._print(f"{_title(task)}: {describe(row)}")
+
+    def ended(self, outcome: Outcome) -> None:
+        self._done += 1
+        record, news = outcome.record, outcome.error
+        if outcome.skipped:
+            news = "skipped, already finished"
+        elif record:
+            news = f"{record.status} after {record.seconds:.2f} s. {record.message}".strip()
+        self._print(f"[{self._done}/{self._total}] {_title(outcome.task)}: {printable(news)}")
+
+    def _print(self, line: str) -> None:
+        sys.stderr.write(line + "\n")
+        sys.stderr.flush()
+
+
+class _Live(_Lines):
+    def __init__(self, total: int, live: bars.Progress):
+        super().__init__(total)
+        self._live = live
+        self._bars: dict[Path, bars.TaskID] = {}
+
+    def began(self, task: Task) -> None:
+        self._bars[task.folder] = self._live.add_task(_title(task), total=None)
+
+    def advanced(self, task: Task, row: Iteration) -> None:
+        self._live.update(self._bars[task.folder], description=f"{_title(task)}: {describe(row)}")
+
+    def ended(self, outcome: Outcome) -> None:
+        if outcome.task.folder in self._bars:
+            self._live.remove_task(self._bars.pop(outcome.task.folder))
+        super().ended(outcome)
+
+    def _print(self, line: str) -> None:
+        self._live.console.out(line, highlight=False)

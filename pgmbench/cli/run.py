@@ -1,0 +1,83 @@
+from pathlib import Path
+from typing import Any
+
+import click
+
+from pgmbench.cli.shared import (
+    COUNT,
+    DEFAULT_RESULTS,
+    PATH,
+    POSITIVE,
+    SEED,
+    make_writable,
+    rounding_option,
+    vehicles_option,
+)
+from pgmbench.solver.methods import METHODS, check_methods
+
+
+@click.command()
+@click.argument("instances", nargs=-1, metavar="[INSTANCE]...")
+@click.option("--config", metavar="NAME|FILE", help="paper, quick, scaling, or a TOML file.")
+@click.option(
+    "--method",
+    "methods",
+    multiple=True,
+    metavar="M",
+    help=f"{', '.join(METHODS)} or module:Name. Repeat it for several.  [default: pgm]",
+)
+@click.option(
+    "--pricing",
+    type=click.Choice(["topological", "exact"]),
+    help="Only exact pricing proves the optimum.  [default: topological]",
+)
+@click.option("--columns", type=COUNT, help="The most routes priced an iteration.  [default: 1]")
+@click.option("--time-limit", type=POSITIVE, help="Seconds for each run.  [default: 3000]")
+@click.option(
+    "--finish-iteration/--no-finish-iteration",
+    default=None,
+    help="Let the iteration in progress at the time limit finish, as the paper does.",
+)
+@click.option("--max-iterations", type=COUNT, help="Stop each run after this many RMPs.")
+@click.option("--memory-limit", type=POSITIVE, metavar="GB", help="Memory for each run.")
+@click.option(
+    "--cpu-mark",
+    type=POSITIVE,
+    help="This machine's PassMark single-thread score. Scales the time limit by the paper's "
+    "machine's score (approximately 2710) over it.",
+)
+@click.option("--seed", type=SEED, help="The seed of pricing and of the orderings.  [default: 0]")
+@click.option("--repeats", type=COUNT, help="Runs of each kind, on successive seeds.  [default: 1]")
+@vehicles_option
+@rounding_option
+@click.option("--jobs", type=COUNT, help="Runs at once on this machine.  [default: 1]")
+@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster instead.")
+@click.option("--force", is_flag=True, help="Repeat finished runs too.")
+@click.option("--out", type=PATH, default=DEFAULT_RESULTS, show_default=True, help="For results.")
+def run(config: str | None, scheduler: str | None, force: bool, out: Path, **options: Any) -> None:
+    """Solve instances with one or more methods, and record every iteration.
+
+    Each INSTANCE is a .vrp file or a folder of them. With none, the config's instances are taken,
+    or else the paper's ten. The same command again skips the runs that are finished.
+    """
+    from msgspec.structs import replace
+
+    from pgmbench.bench.config import Config, find_config, load_config
+    from pgmbench.bench.grid import is_baseline, replay_tasks, run_tasks
+    from pgmbench.bench.store import load_run
+    from pgmbench.cli.experiment import Experiment
+
+    given = {name: value for name, value in options.items() if value not in (None, ())}
+    if "instances" in given:
+        given["generate"] = ()
+    chosen = replace(load_config(find_config(config)) if config else Config(), **given)
+    check_methods([*chosen.methods, *(chosen.replay.methods if chosen.replay else ())])
+    tasks = run_tasks(chosen, out)
+    make_writable(out)
+
+    with Experiment(chosen.jobs, scheduler, force) as experiment:
+        outcomes = experiment.run(tasks)
+        if chosen.replay:
+            runs = [load_run(o.task.folder) for o in outcomes if o.record and o.record.finished]
+            experiment.run(replay_tasks(list(filter(is_baseline, runs)), chosen.replay))
+    experiment.conclude(out)

@@ -1,0 +1,66 @@
+"""Exit codes, option types and output that several commands share."""
+
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import click
+
+from pgmbench.errors import InputError, printable
+
+FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+DEFAULT_RESULTS = Path("results/local")
+
+
+class _Positive(click.ParamType):  # type: ignore[type-arg]
+    name = "number"
+
+    def convert(
+        self, value: Any, param: click.Parameter | None, ctx: click.Context | None
+    ) -> float:
+        number: float = click.FLOAT.convert(value, param, ctx)
+        if not 0 < number <= 1e12:
+            self.fail(f"{value} is not a finite number above 0.", param, ctx)
+        return number
+
+
+class _Whole(click.ParamType):  # type: ignore[type-arg]
+    name = "integer"
+
+    def __init__(self, least: int):
+        self._least = least
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> int:
+        number: int = click.INT.convert(value, param, ctx)
+        if not self._least <= number <= 10**15:
+            self.fail(f"{value} is not between {self._least} and 10^15.", param, ctx)
+        return number
+
+
+POSITIVE, COUNT, SEED = _Positive(), _Whole(1), _Whole(0)
+PATH = click.Path(path_type=Path)
+
+results_argument = click.argument("results", type=PATH, default=DEFAULT_RESULTS)
+vehicles_option = click.option(
+    "--vehicles", type=COUNT, help="The fleet size.  [default: the file's, or unlimited]"
+)
+rounding_option = click.option(
+    "--rounding",
+    type=click.Choice(["nearest", "ceil", "floor", "none"]),
+    help="How to round distances.  [default: as the file says]",
+)
+
+
+def say(text: str) -> None:
+    """Progress and warnings go to standard error."""
+    click.echo(printable(text), err=True)
+
+
+def make_writable(folder: Path) -> Path:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        cause = f"cannot write to this folder ({error.strerror}). Choose another with --out."
+        raise InputError(cause, folder) from None
+    return folder

@@ -1,0 +1,57 @@
+"""Good duals without an LP, by subgradient ascent on a Lagrangian estimate of the LP's value."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from pgmbench.solver.jit import Floats, Ints, kernel
+from pgmbench.solver.paths import Paths
+from pgmbench.solver.problem import Network
+
+_FIRST_STEP, _LAST_STEP = 0.15, 0.004  # as shares of the duals' norm
+_MOMENTUM = 0.6
+
+
+@dataclass(frozen=True)
+class Step:
+    estimate: float  # proves nothing, since only the routes found are looked at
+    duals: Floats
+    paths: Paths
+
+
+def ascend(network: Network, search: Callable[[Floats], Paths], rounds: int) -> Iterator[Step]:
+    """`search` returns a good route that ends at each customer, whether negative or not."""
+    weights = network.weights
+    duals = (network.distances[0] + network.into[0]) * weights / (len(network.lightest) - 1)
+    direction = np.zeros(len(duals))
+    for length in np.geomspace(_FIRST_STEP, _LAST_STEP, rounds) * np.linalg.norm(duals):
+        paths = search(duals)
+        shares, slope = _shares(paths, weights)
+        yield Step(float((duals + shares).sum()), np.maximum(duals + shares, 0), paths)
+        direction = _MOMENTUM * direction + (1 - _MOMENTUM) * slope / (np.linalg.norm(slope) or 1)
+        duals = duals + length * direction + weights * (shares.sum() / weights.sum())
+
+
+@kernel
+def _shares(paths: Paths, weights: Ints) -> tuple[Floats, Floats]:
+    """Give each customer its share, by weight, of the reduced cost of its best route.
+
+    Returns the shares, and how far those routes fall short of covering each customer once.
+    """
+    nodes = len(weights)
+    rate, best, total = np.full(nodes, np.inf), np.zeros(nodes, np.int64), np.zeros(nodes)
+    for row in range(1, nodes):
+        for v in paths.stops[row]:
+            total[row] += weights[v]
+        for v in paths.stops[row]:
+            if v != 0 and paths.reduced_cost[row] / total[row] < rate[v]:
+                rate[v], best[v] = paths.reduced_cost[row] / total[row], row
+    shares, slope = np.zeros(nodes), np.ones(nodes)
+    for u in range(1, nodes):
+        if best[u] != 0:
+            shares[u] = rate[u] * weights[u]
+            for v in paths.stops[best[u]]:
+                slope[v] -= weights[u] / total[best[u]]
+    slope[0] = 0
+    return shares, slope

@@ -1,0 +1,104 @@
+"""Algorithms 1 and 2. They are one loop: the master decides what a priced route adds to the RMP."""
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from pgmbench.errors import InfeasibleError
+from pgmbench.solver.family import ordering_of
+from pgmbench.solver.masters.protocol import Context, Master
+from pgmbench.solver.meter import LimitReached, Meter
+from pgmbench.solver.paths import as_stops, reduced_costs
+from pgmbench.solver.pricing.protocol import Pricer
+from pgmbench.solver.problem import Problem
+from pgmbench.solver.records import Family, Iteration, LpSolution, Result, RmpSolution, Status
+from pgmbench.solver.start import starting_routes
+
+# Called with each iteration's row, and the families that were new in its RMP.
+Observer = Callable[[Iteration, Sequence[Family]], object]
+
+
+class Generation:
+    def __init__(self, problem: Problem, master: type[Master], pricer: Pricer, meter: Meter):
+        self._problem, self._master, self._pricer, self._meter = problem, master, pricer, meter
+        self._last: tuple[Iteration, RmpSolution] | None = None
+
+    def run(
+        self, observe: Observer, time_limit: float = math.inf, max_iterations: int | None = None
+    ) -> Result:
+        """These limits act between iterations; the meter's own act inside them too."""
+        try:
+            return self.result(self._iterate(observe, time_limit, max_iterations))
+        except LimitReached as limit:
+            return self.result(limit.status, str(limit))
+        except InfeasibleError as error:
+            return self.result("infeasible", str(error))
+        except MemoryError:
+            return self.result("memory_limit", "The machine ran out of memory.")
+
+    def _iterate(self, observe: Observer, time_limit: float, max_iterations: int | None) -> Status:
+        problem, pricer, meter = self._problem, self._pricer, self._meter
+        with meter.pricing:
+            families = [pricer.first()]
+        with meter.rmp:
+            start = starting_routes(problem, ordering_of(families[0], problem.instance), meter)
+            master = self._master(Context(problem, start, meter))
+        known = {families[0].route}
+        while True:
+            with meter.rmp:
+                rmp = master.solve(families)
+            priced: list[Family] = []
+            try:
+                with meter.pricing:
+                    priced = pricer.price(rmp)
+            finally:  # the RMP is solved, even if a limit ends its pricing
+                row = self._record(rmp, len(families), priced)
+                observe(row, families)
+            if not priced:
+                return pricer.ending
+            if not known.isdisjoint(routes := [family.route for family in priced]):
+                raise RuntimeError("the master's duals are not optimal: a route was priced twice")
+            known.update(routes)
+            if row.iteration == max_iterations:
+                return "iteration_limit"
+            if meter.elapsed >= time_limit:
+                return "time_limit"
+            meter.check()
+            meter.begin_iteration()
+            families = priced
+
+    def _record(self, rmp: RmpSolution, added: int, priced: list[Family]) -> Iteration:
+        meter, network, bound = self._meter, self._problem.network, self._pricer.lower_bound
+        best = as_stops([family.route for family in priced[:1]], network)
+        done, families = (self._last[0].iteration, self._last[0].families) if self._last else (0, 0)
+        row = Iteration(
+            iteration=done + 1,
+            elapsed_s=meter.elapsed,
+            objective=float(rmp.objective),
+            reduced_cost=min([0.0, *reduced_costs(best, network.distances, rmp.duals).tolist()]),
+            lower_bound=None if bound is None else float(min(bound, rmp.objective)),
+            rmp_s=meter.rmp.seconds,
+            lp_s=meter.lp.seconds,
+            mu_s=meter.mu.seconds,
+            pricing_s=meter.pricing.seconds,
+            lp_solves=meter.lp_solves,
+            lp_iterations=meter.lp_iterations,
+            lp_rows=meter.lp_rows,
+            lp_columns=meter.lp_columns,
+            families=families + added,
+        )
+        self._last = row, rmp
+        return row
+
+    def result(self, status: Status, message: str = "") -> Result:
+        """The outcome as of the last finished iteration. Any thread may ask for it."""
+        seconds = self._meter.elapsed
+        if self._last is None:
+            return Result(status, None, self._pricer.lower_bound, 0, seconds, None, message)
+        row, rmp = self._last
+        duals = np.maximum(rmp.duals[1:], 0).tolist()
+        solution = LpSolution(list(rmp.routes()), duals, max(0.0, -float(rmp.duals[0])))
+        return Result(
+            status, row.objective, row.lower_bound, row.iteration, seconds, solution, message
+        )

@@ -1,0 +1,1 @@
+"""Ways to solve the restricted master problem (RMP), one to a file."""

@@ -1,0 +1,53 @@
+"""`pgm-paper`: Algorithm 3 to the letter, with the details of sections 7.3 and 7.4."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from pgmbench.solver.jit import Floats, Ints
+from pgmbench.solver.lp import DEFAULTS
+from pgmbench.solver.masters.flow import NO_FLOW, Edges, add_graph, flow_solution
+from pgmbench.solver.masters.graphs import Graphs
+from pgmbench.solver.masters.protocol import Context
+from pgmbench.solver.records import Family, RmpSolution
+from pgmbench.solver.sweep.mu import least_mu
+
+EPSILON = 1e-3
+
+
+class PublishedPgm:
+    def __init__(self, context: Context):
+        self._context = context
+        self._graphs = Graphs(context)
+        self._orderings: list[Ints] = []
+        self._active: Edges | None = None
+
+    def solve(self, new_families: Sequence[Family]) -> RmpSolution:
+        context = self._context
+        self._orderings += [context.ordering(family) for family in new_families]
+        edges = self._active
+        if edges is None:
+            edges = self._graphs.all_edges(0, self._orderings[0])
+        while True:
+            lp = context.new_lp(DEFAULTS)
+            add_graph(lp, edges, context.instance.distances)
+            optimum = lp.solve()
+            with context.meter.mu:
+                best = [self._best_edges(f, optimum.duals) for f in range(len(self._orderings))]
+            grown = _union(edges, *best)
+            if len(grown) == len(edges):
+                self._active = edges[optimum.values > NO_FLOW]
+                return flow_solution(optimum, edges)
+            edges = grown
+
+    def _best_edges(self, family: int, duals: Floats) -> Edges:
+        """Line 7: the edges whose μ is negative, and within ε of the family's least."""
+        passes = self._graphs.passes(self._orderings[family], duals)
+        threshold = min(-self._context.problem.tolerance, least_mu(passes) + EPSILON)
+        return self._graphs.edges_below(family, passes, threshold)
+
+
+def _union(*parts: Edges) -> Edges:
+    edges = np.concatenate(parts)
+    edges = edges[np.lexsort(edges.T)]
+    return edges[np.append(True, (edges[1:] != edges[:-1]).any(axis=1))]

@@ -1,0 +1,68 @@
+"""The table from a method's name to its master. Light to import: masters load on demand."""
+
+import importlib
+import re
+import sys
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, cast
+
+from pgmbench.errors import InputError, suggest
+
+if TYPE_CHECKING:
+    from pgmbench.solver.masters.protocol import Master
+    from pgmbench.solver.meter import Meter
+    from pgmbench.solver.pricing.protocol import Pricer
+    from pgmbench.solver.problem import Problem
+    from pgmbench.solver.records import Pricing
+
+METHODS = {
+    "bl": "pgmbench.solver.masters.baseline:Baseline",
+    "bl-warm": "pgmbench.solver.masters.baseline:WarmBaseline",
+    "pgm-paper": "pgmbench.solver.masters.pgm_paper:PublishedPgm",
+    "pgm": "pgmbench.solver.masters.pgm:TunedPgm",
+    "pgm-paths": "pgmbench.solver.masters.pgm_paths:PathPgm",
+    "cg": "pgmbench.solver.masters.cg:ColumnGeneration",
+}
+
+
+def check_methods(methods: Iterable[str]) -> None:
+    """Refuse a wrong name before any work starts, without waiting for the kernels to load."""
+    for method in methods:
+        if method not in METHODS:
+            load_master(method)
+
+
+def load_pricer(pricing: "Pricing") -> "Callable[[Problem, Meter, int, int], Pricer]":
+    if pricing == "exact":
+        from pgmbench.solver.pricing.exact import ExactPricer
+
+        return ExactPricer
+    from pgmbench.solver.pricing.topological import TopologicalPricer
+
+    return TopologicalPricer
+
+
+def load_master(method: str) -> "type[Master]":
+    """The class behind a built-in name, or behind `module:Name`."""
+    target = METHODS.get(method, method)
+    if not re.fullmatch(r"\w+(\.\w+)*:\w+", target):
+        raise InputError(
+            f"unknown method '{method}'. {suggest(method, METHODS)} "
+            "A master of your own is named module:Name."
+        )
+    if method not in METHODS and str(Path.cwd()) not in sys.path:
+        sys.path.append(str(Path.cwd()))
+    module, name = target.split(":")
+    try:
+        master = getattr(importlib.import_module(module), name)
+    except Exception as error:
+        if method in METHODS:
+            raise
+        raise InputError(
+            f"cannot load the method '{method}' ({type(error).__name__}: {error}). Its module must "
+            "be installed, on PYTHONPATH or in the current folder."
+        ) from error
+    if not callable(master) or not hasattr(master, "solve"):
+        raise InputError(f"'{method}' is not a master: it must be a class with a solve method.")
+    return cast("type[Master]", master)

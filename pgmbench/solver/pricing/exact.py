@@ -1,0 +1,79 @@
+"""Pricing that proves the optimum: cheap heuristics first, then the exact search."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from pgmbench.solver.ascent import ascend
+from pgmbench.solver.jit import Floats
+from pgmbench.solver.meter import Meter
+from pgmbench.solver.paths import Paths, best_spread, reduced_costs
+from pgmbench.solver.pricing.beam import BeamSearch
+from pgmbench.solver.pricing.bounds import LowerBound
+from pgmbench.solver.pricing.elementary import ElementarySearch
+from pgmbench.solver.pricing.protocol import seeded
+from pgmbench.solver.pricing.topological import first_family
+from pgmbench.solver.problem import Problem
+from pgmbench.solver.records import Family, RmpSolution, Status
+
+_ASCENT_ROUNDS = 60
+_SMOOTHING = (0.85, 0.6, 0.0)  # the centre's share in each point that the narrow beam tries
+
+
+class ExactPricer:
+    """An RMP's duals swing widely, so routes are first sought between them and a stable centre."""
+
+    ending: Status = "optimal"
+
+    def __init__(self, problem: Problem, meter: Meter, seed: int, columns: int):
+        self._network, self._meter, self._columns = problem.network, meter, columns
+        self._threshold = -2 * problem.tolerance  # below all that a master may have left
+        self._random = np.random.default_rng(seed)
+        self._bound = LowerBound(problem, meter)
+        self._centre, self._estimate = np.zeros(0), -math.inf
+
+    @property
+    def lower_bound(self) -> float | None:
+        return self._bound.value
+
+    def first(self) -> Family:
+        network, meter = self._network, self._meter
+        self._narrow = BeamSearch(network, meter, width=1, nearest=16)
+        self._wide = BeamSearch(network, meter, width=6, nearest=32)
+        self._exact = ElementarySearch(network, meter)
+        for step in ascend(network, self._narrow.search, _ASCENT_ROUNDS):
+            self._centre, self._estimate = step.duals, step.estimate
+        return first_family(network, self._random)
+
+    def price(self, rmp: RmpSolution) -> list[Family]:
+        duals = np.append(min(rmp.duals[0], 0), np.maximum(rmp.duals[1:], 0))
+        self._bound.improve_near(self._centre)
+        for found in self._searches(duals):
+            found.stops[
+                reduced_costs(found.stops, self._network.distances, duals) >= self._threshold
+            ] = 0
+            if found.stops.any():
+                return seeded(best_spread(found, self._columns, OVERLAP).routes(), self._random)
+        return []
+
+    def _searches(self, duals: Floats) -> Iterator[Paths]:
+        """Ever dearer searches. They run out only if no route is below the threshold."""
+        network = self._network
+        fewest_routes = max(1.0, network.demands.sum() / max(network.capacity, 1))
+        for share in _SMOOTHING:
+            point = share * self._centre + (1 - share) * duals
+            found = self._narrow.search(point)
+            estimate = self._bound.dual_objective(point) + fewest_routes * found.reduced_cost.min()
+            if estimate > self._estimate:
+                self._centre, self._estimate = point, estimate
+            yield found
+        yield self._wide.search(duals)
+        for least, found in self._exact.passes(duals):
+            self._bound.prove(duals, least)
+            if least >= self._threshold:
+                return
+            yield found
+
+
+OVERLAP = math.inf

@@ -1,0 +1,30 @@
+"""What the loop asks of pricing."""
+
+from collections.abc import Sequence
+from typing import Protocol
+
+import numpy as np
+
+from pgmbench.cvrp.instance import Route
+from pgmbench.solver.records import Family, RmpSolution, Status
+
+
+class Pricer(Protocol):
+    ending: Status  # what it means when pricing finds nothing
+
+    @property
+    def lower_bound(self) -> float | None:
+        """The best bound on the full LP that has been proven so far."""
+        ...
+
+    def first(self) -> Family:
+        """The family of the first RMP."""
+        ...
+
+    def price(self, rmp: RmpSolution) -> list[Family]:
+        """The families of routes with negative reduced cost, best first."""
+        ...
+
+
+def seeded(routes: Sequence[Route], random: np.random.Generator) -> list[Family]:
+    return list(map(Family, routes, random.integers(2**31, size=len(routes)).tolist()))

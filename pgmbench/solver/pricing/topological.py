@@ -1,0 +1,75 @@
+"""The paper's heuristic: the best route that follows a random order (sections 7.2 and 7.3)."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from pgmbench.cvrp.instance import Route
+from pgmbench.solver.jit import Floats, Floats2, Ints
+from pgmbench.solver.meter import Meter
+from pgmbench.solver.paths import Paths, best_spread, blank_paths
+from pgmbench.solver.pricing.protocol import seeded
+from pgmbench.solver.problem import Network, Problem
+from pgmbench.solver.records import Family, RmpSolution, Status
+from pgmbench.solver.sweep.completion import completion_bounds, no_completion
+from pgmbench.solver.sweep.lanes import LANES, blank_lanes, fits_lanes, lower_minima, sweep_lanes
+from pgmbench.solver.sweep.pareto import ParetoSweep
+
+ORDERS = 100
+
+
+class TopologicalPricer:
+    ending: Status = "converged"
+    lower_bound: float | None = None
+
+    def __init__(self, problem: Problem, meter: Meter, seed: int, columns: int):
+        self._network, self._meter, self._columns = problem.network, meter, columns
+        self._threshold = -2 * problem.tolerance  # below all that a master may have left
+        self._random = np.random.default_rng(seed)
+        self._no_completion = no_completion(problem.network)
+        self._sweep = ParetoSweep(problem.network)
+        self._lanes = blank_lanes(problem.network, LANES) if fits_lanes(problem.network) else None
+
+    def first(self) -> Family:
+        return first_family(self._network, self._random)
+
+    def price(self, rmp: RmpSolution) -> list[Family]:
+        """Try orders until there are enough routes. For one column, that is the paper's rule."""
+        found = blank_paths(self._network, self._threshold)
+        routes: list[Route] = []
+        for ordering, completion in self._orders(rmp.duals):
+            self._meter.check()
+            self._sweep.improve(found, ordering, rmp.duals, completion)
+            if found.reduced_cost.min() < self._threshold:
+                routes = best_spread(found, self._columns, math.inf).routes()
+                if len(routes) == self._columns:
+                    break
+        return seeded(routes, self._random)
+
+    def _orders(self, duals: Floats) -> Iterator[tuple[Ints, Floats2]]:
+        """The random orders, less those that are known to hold no negative route."""
+        network, lanes, left = self._network, self._lanes, ORDERS - 1
+        # Early in a run the first order nearly always succeeds, so it gets no preparation.
+        yield self._random.permutation(len(duals) - 1) + 1, self._no_completion
+        completion = completion_bounds(network, duals, self._meter)
+        while lanes is not None and left >= LANES:
+            left -= LANES
+            self._random.random(out=lanes.ranks)
+            sweep_lanes(network, lanes, duals, completion, self._threshold)
+            minima = np.zeros(LANES)
+            lower_minima(network, lanes, minima)
+            for lane in np.flatnonzero(minima < self._threshold):
+                yield lanes.ranks[1:, lane].argsort() + 1, completion
+        for _ in range(left):
+            yield self._random.permutation(len(duals) - 1) + 1, completion
+
+
+def first_family(network: Network, random: np.random.Generator) -> Family:
+    """Price with the same very large dual for every customer."""
+    duals = np.full(len(network.demands), 10 * network.distances.max() + 1)
+    duals[0] = 0
+    found = blank_paths(network, 0.0)
+    ordering = random.permutation(len(duals) - 1) + 1
+    ParetoSweep(network).improve(found, ordering, duals, no_completion(network))
+    return seeded(best_spread(found, 1, 0.0).routes(), random)[0]

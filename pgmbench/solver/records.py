@@ -1,0 +1,90 @@
+"""What the solver is told and what it reports. Light to import: nothing here is compiled."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import msgspec
+import numpy as np
+from numpy.typing import NDArray
+
+from pgmbench.cvrp.instance import Route
+
+Pricing = Literal["topological", "exact"]
+Status = Literal[
+    "optimal",
+    "converged",
+    "time_limit",
+    "iteration_limit",
+    "memory_limit",
+    "infeasible",
+    "interrupted",
+    "error",
+]
+SOLVED: tuple[Status, ...] = ("optimal", "converged")
+LIMITS: tuple[Status, ...] = ("time_limit", "iteration_limit", "memory_limit")
+
+
+class Iteration(msgspec.Struct, frozen=True):
+    """One solved RMP. The fields are the columns of `iterations.csv`."""
+
+    iteration: int
+    elapsed_s: float
+    objective: float
+    reduced_cost: float
+    lower_bound: float | None
+    rmp_s: float
+    lp_s: float
+    mu_s: float
+    pricing_s: float
+    lp_solves: int
+    lp_iterations: int
+    lp_rows: int
+    lp_columns: int
+    families: int
+
+
+class WeightedRoute(msgspec.Struct, frozen=True):
+    customers: Route
+    weight: float
+
+
+class LpSolution(msgspec.Struct, frozen=True):
+    """A fractional solution and its duals: the content of `solution.json`."""
+
+    routes: list[WeightedRoute]
+    duals: list[float]
+    fleet_dual: float
+
+
+@dataclass(frozen=True)
+class RmpSolution:
+    """A master's answer.
+
+    `duals` has one entry a node. `duals[0]` is the fleet row's, so it is at most 0, and an arc
+    into node v has the reduced cost `distance - duals[v]`, whether or not v is the depot.
+    `routes` is called at most once, and perhaps after later solves, so it must hold its own data.
+    """
+
+    objective: float
+    duals: NDArray[np.float64]
+    routes: Callable[[], Sequence[WeightedRoute]]
+
+
+class Family(msgspec.Struct, frozen=True):
+    """A priced route, and the seed of the random choices that make it an ordering."""
+
+    route: Route
+    seed: int
+
+
+class Result(msgspec.Struct, frozen=True):
+    """How a solve ended."""
+
+    status: Status
+    objective: float | None
+    lower_bound: float | None
+    iterations: int
+    seconds: float
+    solution: LpSolution | None = None
+    message: str = ""

@@ -1,0 +1,1 @@
+"""Compiled shortest-path sweeps over the graphs that orderings define."""
