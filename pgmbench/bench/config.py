@@ -65,17 +65,27 @@ class Config(Options, frozen=True, kw_only=True):
     check: Check | None = None
 
 
-def find_config(name: str) -> Path:
-    """A file, or else the shipped config of that name."""
+def _shipped() -> dict[str, Path]:
     package = Path(__file__).parents[1]
     # A wheel has the configs inside the package, and a checkout has them beside it.
     folder = package / "configs" if (package / "configs").is_dir() else package.parent / "configs"
-    shipped = {path.stem: path for path in sorted(folder.glob("*.toml"))}
+    return {path.stem: path for path in sorted(folder.glob("*.toml"))}
+
+
+def find_config(name: str) -> Path:
+    """A file, or else the shipped config of that name."""
+    shipped = _shipped()
     if Path(name).is_file():
         return Path(name)
     if name.removesuffix(".toml") in shipped:
         return shipped[name.removesuffix(".toml")]
     raise InputError(f"'{name}' is neither a file nor a shipped config. {suggest(name, shipped)}")
+
+
+def paper_profile() -> Profile:
+    profile = load_config(_shipped()["paper"]).profile
+    assert profile
+    return profile
 
 
 def load_config(path: Path) -> Config:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from pgmbench.bench import files
-from pgmbench.bench.config import Config, Generate, Replay, find_config, load_config
+from pgmbench.bench.config import Config, Generate, Replay, paper_profile
 from pgmbench.bench.job import InstanceFile, Job, Recording
 from pgmbench.bench.settings import Settings, carry
 from pgmbench.bench.store import Run, load_run, load_runs
@@ -25,8 +25,7 @@ def run_tasks(config: Config, out: Path) -> list[Task]:
     """Every instance is read and checked here, before any work starts."""
     profile, time_limit = config.profile, config.time_limit
     if config.cpu_mark:
-        profile = profile or load_config(find_config("paper")).profile
-        assert profile
+        profile = profile or paper_profile()
         time_limit *= profile.cpu_mark / config.cpu_mark
     settings = [
         carry(config, Settings, method=method, seed=config.seed + repeat, time_limit=time_limit)

@@ -16,7 +16,7 @@ def report(results: Path, out: Path | None) -> None:
     from pgmbench.bench.writer import write_atomically
     from pgmbench.report.page import html_page
     from pgmbench.report.results import Results
-    from pgmbench.report.summary import summarise, summary_csv
+    from pgmbench.report.summary import runs_csv, summarise, summary_csv
     from pgmbench.report.table import latex, print_table
     from pgmbench.report.tables import machine_table, method_tables, runs_table
 
@@ -30,7 +30,7 @@ def report(results: Path, out: Path | None) -> None:
     runs = runs_table(loaded)
     for name, text in (
         ("summary.csv", summary_csv(summaries)),
-        ("runs.csv", loaded.runs_csv()),
+        ("runs.csv", runs_csv(loaded)),
         ("summary.tex", "\n".join(map(latex, [*tables, runs]))),
         ("report.html", html_page(loaded, [*tables, machines], runs)),
     ):

@@ -1,12 +1,12 @@
 """Good duals without an LP, by subgradient ascent on a Lagrangian estimate of the LP's value."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from pgmbench.solver.jit import Floats, Ints, kernel
-from pgmbench.solver.paths import Paths
+from pgmbench.solver.paths import Paths, first_family_paths, reduced_costs
 from pgmbench.solver.problem import Network
 
 _FIRST_STEP, _LAST_STEP = 0.15, 0.004  # as shares of the duals' norm
@@ -31,6 +31,15 @@ def ascend(network: Network, search: Callable[[Floats], Paths], rounds: int) -> 
         yield Step(float((duals + shares).sum()), np.maximum(duals + shares, 0), paths)
         direction = _MOMENTUM * direction + (1 - _MOMENTUM) * slope / (np.linalg.norm(slope) or 1)
         duals = duals + length * direction + weights * (shares.sum() / weights.sum())
+
+
+def settled_routes(network: Network, steps: Sequence[Step], count: int) -> Paths:
+    """The routes of an ascent's later rounds that are best for its last duals, best first."""
+    stops = np.concatenate([step.paths.stops[1:] for step in steps[len(steps) * 3 // 8 :]])
+    _, distinct = np.unique(
+        reduced_costs(stops, network.distances, steps[-1].duals), return_index=True
+    )
+    return first_family_paths(stops[distinct[:count]])
 
 
 @kernel

@@ -69,9 +69,9 @@ def reduced_costs(stops: Ints2, distances: Floats2, duals: Floats) -> Floats:
 
 
 @kernel
-def _spread(stops: Ints2, by_cost: Ints, nodes: int, limit: int, overlap: float) -> Ints:
+def _spread(stops: Ints2, by_cost: Ints, limit: int, overlap: float) -> Ints:
     taken = np.empty(len(by_cost), np.int64)
-    covered = np.zeros(nodes, np.int64)
+    covered = np.zeros(stops.max() + 1, np.int64)
     count = 0
     for row in by_cost:
         size = shared = 0
@@ -87,9 +87,9 @@ def _spread(stops: Ints2, by_cost: Ints, nodes: int, limit: int, overlap: float)
 
 
 def best_spread(paths: Paths, limit: int, overlap: float) -> Paths:
-    """The best routes of a `blank_paths` table, without those that mostly repeat better ones.
+    """The best routes, without those that mostly repeat better ones.
 
     A route is skipped if better ones visit its customers more than `overlap` times on average.
     """
     by_cost = paths.reduced_cost.argsort(kind="stable")
-    return paths.take(_spread(paths.stops, by_cost, len(by_cost), limit, overlap))
+    return paths.take(_spread(paths.stops, by_cost, limit, overlap))

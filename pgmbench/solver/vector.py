@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numba
-from numba.cpython.unsafe.numbers import trailing_zeros
+from numba.cpython.unsafe import numbers
 from numba.extending import intrinsic
 
 from pgmbench.solver.jit import Floats, Ints, hot_kernel
@@ -23,6 +23,7 @@ def _minnum(_: Any, a: Any, b: Any) -> Any:
 
 # LLVM vectorises a running minimum only if it is written with its own operation.
 fmin: Callable[[float, float], float] = intrinsic(_minnum)
+trailing_zeros: Callable[[int], int] = numbers.trailing_zeros
 
 
 @hot_kernel

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pgmbench.solver.ascent import ascend
+from pgmbench.solver.ascent import ascend, settled_routes
 from pgmbench.solver.jit import Floats
 from pgmbench.solver.meter import Meter
 from pgmbench.solver.paths import Paths, best_spread, reduced_costs
@@ -42,25 +42,28 @@ class ExactPricer:
         self._narrow = BeamSearch(network, meter, width=1, nearest=16)
         self._wide = BeamSearch(network, meter, width=6, nearest=32)
         self._exact = ElementarySearch(network, meter)
-        for step in ascend(network, self._narrow.search, _ASCENT_ROUNDS):
-            self._centre, self._estimate = step.duals, step.estimate
+        steps = list(ascend(network, self._narrow.search, _ASCENT_ROUNDS))
+        self._centre, self._estimate = steps[-1].duals, steps[-1].estimate
+        self._opening: Paths | None = settled_routes(network, steps, 2 * len(network.demands))
         return first_family(network, self._random)
 
     def price(self, rmp: RmpSolution) -> list[Family]:
         duals = np.append(min(rmp.duals[0], 0), np.maximum(rmp.duals[1:], 0))
         self._bound.improve_near(self._centre)
         for found in self._searches(duals):
-            found.stops[
-                reduced_costs(found.stops, self._network.distances, duals) >= self._threshold
-            ] = 0
-            if found.stops.any():
-                return seeded(best_spread(found, self._columns, OVERLAP).routes(), self._random)
+            costs = reduced_costs(found.stops, self._network.distances, duals)
+            negative = found.take(np.flatnonzero(costs < self._threshold))
+            if len(negative.stops):
+                return seeded(best_spread(negative, self._columns, math.inf).routes(), self._random)
         return []
 
     def _searches(self, duals: Floats) -> Iterator[Paths]:
         """Ever dearer searches. They run out only if no route is below the threshold."""
         network = self._network
         fewest_routes = max(1.0, network.demands.sum() / max(network.capacity, 1))
+        if self._opening is not None:
+            opening, self._opening = self._opening, None
+            yield opening
         for share in _SMOOTHING:
             point = share * self._centre + (1 - share) * duals
             found = self._narrow.search(point)
@@ -76,4 +79,3 @@ class ExactPricer:
             yield found
 
 
-OVERLAP = math.inf

@@ -8,9 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pgmbench.solver.jit import Bits, Bits2, Floats, Floats2, Ints, Ints2, hot_kernel
+from pgmbench.solver.jit import Bits, Bits2, Floats, Floats2, Ints, hot_kernel
 from pgmbench.solver.problem import Network
-from pgmbench.solver.vector import sums_below
+from pgmbench.solver.vector import sums_below, trailing_zeros
+
+_HINT_BITS, _MIX = 16, 0x5851F42D4C957F2D
 
 
 class Labels(NamedTuple):
@@ -25,7 +27,10 @@ class Labels(NamedTuple):
     summary: Bits  # the words of `memory` or-ed together, for a quick first test of subsets
     starts: Ints
     cheapest: Floats2  # of each cell
-    scratch: Ints2
+    heap: Ints  # this and the rest are scratch
+    rival: Ints
+    rival_summary: Bits
+    hints: Ints
 
 
 def label_bytes(network: Network) -> int:
@@ -38,11 +43,12 @@ def words(network: Network) -> int:
 
 def blank_labels(network: Network, size: int) -> Labels:
     steps, nodes = len(network.lightest), len(network.demands)
-    node, parent, load = np.zeros((3, size), np.int64)
-    memory, summary = np.zeros((size, words(network)), np.uint64), np.zeros(size, np.uint64)
+    node, parent, load, rival = np.zeros((4, size), np.int64)
+    summary, rival_summary = np.zeros((2, size), np.uint64)
+    memory = np.zeros((size, words(network)), np.uint64)
     cells = np.zeros(steps * nodes + 1, np.int64), np.empty((steps, nodes))
-    scratch = np.empty((2, max(size, nodes)), np.int64)
-    return Labels(node, parent, load, np.zeros(size), memory, summary, *cells, scratch)
+    scratch = np.empty(nodes, np.int64), rival, rival_summary, np.zeros(2**_HINT_BITS, np.int64)
+    return Labels(node, parent, load, np.zeros(size), memory, summary, *cells, *scratch)
 
 
 @hot_kernel
@@ -73,18 +79,40 @@ def _sift(heap: Ints, size: int, at: int, cost: Floats, arcs: Floats, node: Ints
 
 
 @hot_kernel
-def _dominated(labels: Labels, new: int, rivals: Ints) -> bool:
-    """Whether a rival is as cheap, as light, and remembers no more."""
-    _, _, load, cost, memory, summary = labels[:6]
-    outside = ~summary[new]
-    for old in rivals:
-        if summary[old] & outside == 0 and cost[old] <= cost[new] and load[old] <= load[new]:
-            extra = np.uint64(0)
-            for word in range(memory.shape[1]):
-                extra |= memory[old, word] & ~memory[new, word]
-            if extra == 0:
-                return True
-    return False
+def _remembers_one(memory: Bits) -> bool:
+    count = 0
+    for word in memory:
+        count += (word != 0) + (word & (word - np.uint64(1)) != 0)
+    return count == 1
+
+
+@hot_kernel
+def _dominates(labels: Labels, old: int, new: int) -> bool:
+    """Whether `old` ends at the same customer, is as cheap and as light, and remembers no more."""
+    node, _, load, cost, memory = labels[:5]
+    if cost[old] > cost[new] or load[old] > load[new] or node[old] != node[new]:
+        return False
+    extra = np.uint64(0)
+    for word in range(memory.shape[1]):
+        extra |= memory[old, word] & ~memory[new, word]
+    return bool(extra == 0)
+
+
+@hot_kernel
+def _dominator(labels: Labels, new: int, count: int) -> int:
+    """One of the first `count` rivals that dominates a label, or else the label itself."""
+    outside = ~labels.summary[new]
+    for start in range(0, count, 64):
+        summaries = labels.rival_summary[start : min(start + 64, count)]
+        bits = 0
+        for i in range(len(summaries)):  # a vector loop, which rules out nearly all
+            bits |= int(summaries[i] & outside == 0) << i
+        while bits:
+            old: int = labels.rival[start + trailing_zeros(bits)]
+            if _dominates(labels, old, new):
+                return old
+            bits &= bits - 1
+    return new
 
 
 @hot_kernel
@@ -100,8 +128,9 @@ def label(
 
     Returns their number, or -1 if they do not fit or `stop[0]` was set.
     """
-    node, parent, load, cost, memory, summary, starts, cheapest, scratch = labels
-    heap, rivals = scratch[0], scratch[1]
+    node, parent, load, cost, memory, summary, starts, cheapest = labels[:8]
+    heap, rival, rival_summary, hints = labels[8:]
+    hints[:] = 0
     steps, nodes = cheapest.shape
     cheapest[:] = np.inf
     cost[0] = cheapest[0, 0] = -duals[0]
@@ -112,8 +141,20 @@ def label(
         before = step - network.weights[v]
         if v == 0 or before < 0:
             continue
-        arcs, limit = network.into[v], duals[v] - completion[steps - 1 - step, v]
-        pending = sums_below(cheapest[before], arcs, limit, heap)
+        # A label that remembers only v, and is as light as any can be here, dominates all dearer.
+        bit = np.uint64(1) << np.uint64(v & 63)
+        limit, count = -completion[steps - 1 - step, v], 0
+        for lighter in range(step - 1, 0, -1):
+            if cheapest[lighter, v] < limit:
+                for old in range(starts[lighter * nodes + v], starts[lighter * nodes + v + 1]):
+                    if cost[old] >= limit:
+                        break
+                    rival[count], rival_summary[count] = old, summary[old]
+                    count += 1
+                    if load[old] <= network.lightest[step] and _remembers_one(memory[old]):
+                        limit = cost[old]
+        arcs = network.into[v]
+        pending = sums_below(cheapest[before], arcs, limit + duals[v], heap)
         if pending == 0:
             continue
         # Merge the cells that lead here, so that extensions come cheapest first.
@@ -121,17 +162,10 @@ def label(
             heap[i] = starts[before * nodes + heap[i]]
         for i in range(pending // 2 - 1, -1, -1):
             _sift(heap, pending, i, cost, arcs, node)
-        count = 0
-        for lighter in range(step - 1, 0, -1):
-            if cheapest[lighter, v] + duals[v] < limit:
-                for old in range(starts[lighter * nodes + v], starts[lighter * nodes + v + 1]):
-                    if cost[old] + duals[v] >= limit:
-                        break
-                    rivals[count], count = old, count + 1
 
         while pending > 0:
             old = heap[0]
-            reached = cost[old] + arcs[node[old]]
+            reached = cost[old] + arcs[node[old]] - duals[v]
             if reached >= limit:
                 break
             if size == len(node) or stop[0]:
@@ -143,20 +177,27 @@ def label(
             if pending > 0:
                 _sift(heap, pending, 0, cost, arcs, node)
 
-            bit = np.uint64(1) << np.uint64(v & 63)
             spare = network.capacity - load[old] - network.demands[v]
             if memory[old, v >> 6] & bit or spare < 0:
                 continue
-            if reached - duals[v] + completion[_room(network.lightest, spare), v] >= 0:
+            if reached + completion[_room(network.lightest, spare), v] >= 0:
                 continue
             node[size], parent[size], summary[size] = v, old, bit
-            load[size], cost[size] = network.capacity - spare, reached - duals[v]
+            load[size], cost[size] = network.capacity - spare, reached
             for word in range(memory.shape[1]):
                 memory[size, word] = memory[old, word] & neighbours[v, word]
                 summary[size] |= memory[size, word]
             memory[size, v >> 6] |= bit
-            if not _dominated(labels, size, rivals[:count]):
+            # What dominated the last label with this memory usually dominates this one too.
+            slot = (summary[size] + np.uint64(v)) * np.uint64(_MIX) >> np.uint64(64 - _HINT_BITS)
+            if _dominates(labels, hints[slot], size):
+                continue
+            hints[slot] = _dominator(labels, size, count)
+            if hints[slot] == size:
                 cheapest[step, v] = min(cheapest[step, v], cost[size])
-                rivals[count], count, size = size, count + 1, size + 1
+                rival[count], rival_summary[count] = size, summary[size]
+                if load[size] <= network.lightest[step] and _remembers_one(memory[size]):
+                    limit = reached
+                count, size = count + 1, size + 1
     starts[steps * nodes] = size
     return size

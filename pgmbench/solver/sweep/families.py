@@ -4,17 +4,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pgmbench.solver.ascent import ascend
+from pgmbench.solver.ascent import ascend, settled_routes
 from pgmbench.solver.jit import Floats, Floats2, Ints
 from pgmbench.solver.meter import Meter
-from pgmbench.solver.paths import Paths, blank_paths, first_family_paths, reduced_costs
+from pgmbench.solver.paths import Paths, blank_paths
 from pgmbench.solver.problem import Problem
 from pgmbench.solver.sweep.completion import completion_bounds, no_completion
 from pgmbench.solver.sweep.lanes import LANES, blank_lanes, fits_lanes, sweep_lanes, trace_lanes
 from pgmbench.solver.sweep.pareto import ParetoSweep
 
 _BLOCK = 4 * LANES
-_ASCENT_ROUNDS, _SETTLED_ROUNDS = 40, 25
+_ASCENT_ROUNDS = 40
 _ENOUGH_FAMILIES = 8
 
 
@@ -47,11 +47,8 @@ class FamilySweep:
 
         for ordering in orderings:
             self._add(ordering)
-        rounds = list(ascend(self._network, search, _ASCENT_ROUNDS))[-_SETTLED_ROUNDS:]
-        stops = np.concatenate([step.paths.stops[1:] for step in rounds])
-        costs = reduced_costs(stops, self._network.distances, rounds[-1].duals)
-        _, distinct = np.unique(costs, return_index=True)
-        return first_family_paths(stops[distinct[:count]])
+        steps = list(ascend(self._network, search, _ASCENT_ROUNDS))
+        return settled_routes(self._network, steps, count)
 
     def extend(self, orderings: Sequence[Ints], duals: Floats) -> Paths:
         """Take more families, and search at least these."""

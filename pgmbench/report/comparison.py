@@ -1,0 +1,103 @@
+"""The paper's Figure 2: each method's time against the baseline's."""
+
+import math
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+
+from pgmbench.report.results import Results, group
+from pgmbench.report.style import (
+    Chart,
+    Missing,
+    folder_argument,
+    log_axes,
+    new_figure,
+    variant_look,
+)
+
+_PARTS = (  # in the paper's colours
+    ("rmp_s", "whole RMP", "#D55E00", "o"),
+    ("mu_s", "μ computation", "#0072B2", "^"),
+    ("lp_s", "LP solves", "#009E73", "+"),
+)
+
+
+def time_to_converge(results: Results) -> Chart | Missing:
+    series = [(v, pairs) for v in results.variants if (pairs := results.run_pairs(v))]
+    if not series:
+        command = f"pgmbench run --method bl --method pgm --out {folder_argument(results)}"
+        return Missing("Figure 2 (left)", "bl and another method on one instance", command)
+    figure = new_figure(4.2, 4.4)
+    axes = figure.subplots()
+    keys: dict[str, Line2D] = {}
+    for variant, pairs in series:
+        look: dict[str, Any] = variant_look(results, variant) | {"linestyle": "", "markersize": 6}
+        keys[variant.label] = Line2D([], [], **look)
+        for baseline, own in pairs:
+            point = baseline.seconds, own.seconds
+            fill = look["color"] if baseline.solved and own.solved else "white"
+            axes.plot(*point, **look, markerfacecolor=fill)
+            for record, offset in ((baseline, (15, 0)), (own, (0, 15))):
+                if not record.solved:
+                    arrow = {"arrowstyle": "<-", "color": look["color"], "shrinkB": 3, "lw": 0.7}
+                    axes.annotate("", point, offset, textcoords="offset points", arrowprops=arrow)
+    records = [record for _, pairs in series for pair in pairs for record in pair]
+    if not all(record.solved for record in records):
+        keys["hit a limit: true time is further along the arrow"] = Line2D(
+            [], [], color="black", marker="o", markerfacecolor="white", linestyle=""
+        )
+    axes.set(xlabel="bl: time to converge (s)", ylabel="Method: time to converge (s)")
+    _diagonals(axes, [record.seconds for record in records])
+    figure.legend(keys.values(), keys.keys(), loc="outside lower center")
+    figure.set_figheight(4.1 + 0.18 * len(keys))
+    return Chart("figure2-left-time-to-converge", "Figure 2 (left): time to converge.", figure)
+
+
+def rmp_times(results: Results) -> Chart | Missing:
+    by_method = group(results.rmp_pairs, lambda pair: pair.method)
+    if not by_method:
+        folder = folder_argument(results)
+        command = f"pgmbench replay {folder} --method pgm"
+        if not any(run.record.method == "bl" and run.rows for run in results.runs):
+            command = f"pgmbench run --method bl --out {folder} && {command}"
+        return Missing("Figure 2 (right)", "a replay of a bl run", command)
+    columns = min(len(by_method), 3)
+    rows = math.ceil(len(by_method) / columns)
+    figure = new_figure(max(4.0, 3.1 * columns), (4.0 if columns == 1 else 3.1) * rows + 0.4)
+    times = [pair.baseline.rmp_s for pair in results.rmp_pairs]
+    times += [getattr(pair.own, part[0]) for pair in results.rmp_pairs for part in _PARTS]
+    keys = {}
+    for index, (method, pairs) in enumerate(by_method.items(), 1):
+        axes = figure.add_subplot(rows, columns, index)
+        for field, label, colour, marker in _PARTS:
+            timed = [pair for pair in pairs if getattr(pair.own, field) > 0]
+            x, y = [p.baseline.rmp_s for p in timed], [getattr(p.own, field) for p in timed]
+            look = {"color": colour, "markerfacecolor": "none", "markeredgewidth": 0.8}
+            (keys[label],) = axes.plot(x, y, marker, **look)  # type: ignore[arg-type]
+        axes.set(xlabel="bl: time for an RMP (s)", ylabel=f"{method}: time for the same RMP (s)")
+        _diagonals(axes, times)
+    figure.legend(keys.values(), keys.keys(), loc="outside lower center", ncols=3)
+    return Chart("figure2-right-rmp-times", "Figure 2 (right): time for each RMP.", figure)
+
+
+def _diagonals(axes: Axes, seconds: list[float]) -> None:
+    """Equal time, and each tenfold gain."""
+    low, high = min(value for value in seconds if value > 0) / 2, max(seconds) * 4
+    axes.set(xlim=(low, high), ylim=(low, high), box_aspect=1)
+    log_axes(axes, "xy")
+    axes.grid(False)
+    for power in range(math.ceil(math.log10(high / low) - 0.9)):
+        gain = 10**power
+        look: dict[str, Any] = {"color": "0.7", "ls": ":"} if power else {"color": "black"}
+        axes.plot([low * gain, high], [low, high / gain], linewidth=0.8, zorder=1, **look)
+        axes.annotate(
+            f"{gain:,}× faster" if power else "equal time",
+            (low * gain, low),
+            (6, 9),
+            textcoords="offset points",
+            rotation=45,
+            rotation_mode="anchor",
+            fontsize=7,
+            color="0.35",
+        )

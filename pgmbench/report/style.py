@@ -1,0 +1,106 @@
+"""The look that the figures share. Markers and dashes tell series apart without colour."""
+
+import io
+import shlex
+import warnings
+from dataclasses import dataclass
+from typing import Any
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+from pgmbench.report.results import Results, Variant
+from pgmbench.solver.methods import METHODS
+
+# Okabe and Ito's colours, which stay distinct for colour-blind readers.
+_COLOURS = ("#000000", "#777777", "#D55E00", "#0072B2", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
+_MARKERS = ("s", "P", "^", "o", "D", "v", "<", ">", "p", "h", "*", "d")
+_DASHES = ("-", (0, (1, 1)), "--", "-", "-.", (0, (5, 1, 1, 1, 1, 1)), (0, (7, 3)))
+_SETTINGS = {
+    "font.size": 9,
+    "axes.titlesize": 9,
+    "legend.fontsize": 8,
+    "legend.frameon": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "grid.color": "0.9",
+    "lines.linewidth": 1.1,
+    "lines.markersize": 4,
+    "text.parse_math": False,  # a name may hold dollar signs
+    "text.usetex": False,
+    "pdf.fonttype": 42,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "pgmbench",
+}
+
+
+@dataclass(frozen=True)
+class Chart:
+    name: str  # safe as a file name
+    caption: str
+    figure: Figure
+
+
+@dataclass(frozen=True)
+class Missing:
+    figure: str
+    needs: str
+    command: str
+
+    def __str__(self) -> str:
+        return f"Not drawn: {self.figure} needs {self.needs}. Make that with: {self.command}"
+
+
+def house_style() -> Any:
+    return matplotlib.rc_context(_SETTINGS)  # type: ignore[arg-type]
+
+
+def new_figure(width: float, height: float) -> Figure:
+    return Figure(figsize=(width, height), layout="constrained")
+
+
+def render(figure: Figure, suffix: str, dpi: int = 200) -> bytes:
+    content = io.BytesIO()
+    undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(suffix)
+    with house_style(), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure.savefig(content, format=suffix, dpi=dpi, metadata=undated)
+    return content.getvalue()
+
+
+def method_look(method: str, others: int = 0) -> dict[str, Any]:
+    """Each built-in method always looks the same; `others` numbers any further series."""
+    index = list(METHODS).index(method) if method in METHODS else len(METHODS) + others
+    return {
+        "color": _COLOURS[index % len(_COLOURS)],
+        "marker": _MARKERS[index % len(_MARKERS)],
+        "linestyle": _DASHES[index % len(_DASHES)],
+    }
+
+
+def variant_look(results: Results, variant: Variant) -> dict[str, Any]:
+    firsts = {v.method: v for v in reversed(results.variants) if v.method in METHODS}
+    further = [v for v in results.variants if firsts.get(v.method) is not v]
+    others = next((i for i, v in enumerate(further) if v is variant), None)
+    return method_look(variant.method) if others is None else method_look("", others)
+
+
+def log_axes(axes: Axes, which: str) -> None:
+    """Call this after plotting. Ticks are plain numbers, and a short range gets more of them."""
+    for name in which:
+        getattr(axes, f"set_{name}scale")("log")
+        axis = axes.xaxis if name == "x" else axes.yaxis
+        low, high = axis.get_view_interval()
+        if high < 3 * low:
+            axis.set_major_locator(matplotlib.ticker.MaxNLocator(6))
+            axis.set_minor_locator(matplotlib.ticker.NullLocator())
+        else:
+            axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 60 * low else (1,)))
+        axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.10g}"))
+        axis.set_minor_formatter(NullFormatter())
+
+
+def folder_argument(results: Results) -> str:
+    return shlex.quote(str(results.folder))

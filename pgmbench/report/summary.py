@@ -1,0 +1,132 @@
+"""The statistics of each method."""
+
+import csv
+import io
+import math
+import statistics
+from collections.abc import Iterable, Sequence
+
+import msgspec
+
+from pgmbench.bench.record import RunRecord
+from pgmbench.report.results import Results, Variant, group
+
+SHIFT_S = 1.0
+
+
+class Summary(msgspec.Struct, frozen=True):
+    """The fields are the columns of `summary.csv`."""
+
+    method: str
+    label: str
+    pricing: str
+    columns: int
+    time_limit: float
+    runs: int
+    solved: int
+    at_limit: int
+    failed: int
+    seconds: float | None
+    seconds_is_lower_bound: bool
+    shift_s: float
+    seconds_min: float | None
+    seconds_max: float | None
+    iterations: float | None
+    lp_share: float | None
+    mu_share: float | None
+    pricing_share: float | None
+    peak_memory_gb: float | None
+    above_best: float | None
+    speedup: float | None
+    speedup_is_lower_bound: bool
+    speedup_pairs: int
+
+
+def summarise(results: Results) -> list[Summary]:
+    return [_summary(results, variant) for variant in results.variants]
+
+
+def shifted_geometric_mean(seconds: Iterable[float]) -> float:
+    return statistics.geometric_mean(value + SHIFT_S for value in seconds) - SHIFT_S
+
+
+def speedup(pairs: Sequence[tuple[RunRecord, RunRecord]]) -> tuple[float | None, bool]:
+    """The geometric mean of the baseline's time over the other's, and whether it is "at least".
+
+    There is none unless the other method solved every instance: leaving out those that it did not
+    would flatter it.
+    """
+    if not pairs or not all(own.solved for _, own in pairs):
+        return None, False
+    ratio = statistics.geometric_mean(base.seconds / max(own.seconds, 1e-9) for base, own in pairs)
+    return ratio, not all(base.solved for base, _ in pairs)
+
+
+def _summary(results: Results, variant: Variant) -> Summary:
+    runs = [run for run in variant.runs if run.record.finished]
+    records = [run.record for run in runs]
+    rows = [row for run in runs for row in run.rows]
+    spent = sum(row.rmp_s + row.pricing_s for row in rows)
+    solved = sum(record.solved for record in records)
+    by_seed = _seconds_by_seed(records)
+    gaps = [
+        record.objective / best - 1
+        for record in records
+        if record.objective is not None and (best := results.best_values.get(record.instance_hash))
+    ]
+    pairs = results.run_pairs(variant)
+    ratio, at_least = speedup(pairs)
+    return Summary(
+        method=variant.method,
+        label=variant.label,
+        pricing=variant.setup.pricing,
+        columns=variant.setup.columns,
+        time_limit=variant.setup.time_limit,
+        runs=len(variant.runs),
+        solved=solved,
+        at_limit=len(records) - solved,
+        failed=len(variant.runs) - len(records),
+        seconds=shifted_geometric_mean(r.seconds for r in records) if records else None,
+        seconds_is_lower_bound=solved < len(records),
+        shift_s=SHIFT_S,
+        seconds_min=min(by_seed, default=None),
+        seconds_max=max(by_seed, default=None),
+        iterations=statistics.fmean(r.iterations for r in records) if records else None,
+        lp_share=sum(row.lp_s for row in rows) / spent if spent else None,
+        mu_share=sum(row.mu_s for row in rows) / spent if spent else None,
+        pricing_share=sum(row.pricing_s for row in rows) / spent if spent else None,
+        peak_memory_gb=max((r.peak_memory_gb for r in records if r.peak_memory_gb), default=None),
+        above_best=math.fsum(gaps) / len(gaps) if gaps else None,
+        speedup=ratio,
+        speedup_is_lower_bound=at_least,
+        speedup_pairs=len(pairs),
+    )
+
+
+def _seconds_by_seed(records: list[RunRecord]) -> list[float]:
+    """The mean time of each repeat, over the instances that every repeat has."""
+    repeats = list(group(records, lambda record: record.seed).values())
+    if len(repeats) < 2:
+        return []
+    shared = set.intersection(*({record.instance_id for record in each} for each in repeats))
+    return [
+        shifted_geometric_mean(r.seconds for r in each if r.instance_id in shared)
+        for each in (repeats if shared else [])
+    ]
+
+
+def summary_csv(summaries: Sequence[Summary]) -> str:
+    return _csv(Summary.__struct_fields__, map(msgspec.structs.astuple, summaries))
+
+
+def runs_csv(results: Results) -> str:
+    keys = ("instance", "method", "pricing", "columns", "seed", "replay_of", "status", "objective")
+    more = ("lower_bound", "iterations", "seconds", "peak_memory_gb", "instance_hash", "id")
+    rows = ([getattr(run.record, key) for key in keys + more] for run in results.all_runs)
+    return _csv(keys + more, rows)
+
+
+def _csv(heads: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows([heads, *rows])
+    return text.getvalue()
