@@ -41,7 +41,7 @@ def measure(config: Config, check: Check, announce: Callable[[str], None]) -> li
     for method in methods:
         warm_up(Settings(method=method))
     ratios: dict[str, list[list[float]]] = {method: [] for method in check.floors}
-    for instance in instances(config):
+    for instance, _ in instances(config):
         announce(f"{instance.name}: recording {check.rmps} RMPs with bl")
         settings = carry(config, Settings, method="bl", max_iterations=check.rmps)
         _, recording = _solve(instance, settings, None)

@@ -14,6 +14,7 @@ from pgmbench.errors import InputError
 from pgmbench.solver.records import Result
 
 MOST_IN_FLIGHT = 200  # each holds a thread and a lock file on the client
+_CONNECT_S = 10
 
 _Message = tuple[str, int, bytes]  # the attempt, the event's number within it, and the event
 _EVENTS: msgspec.json.Decoder[Event] = msgspec.json.Decoder(Event)
@@ -28,7 +29,7 @@ def connect(address: str) -> Iterator[Executor]:
             "--scheduler needs the extra 'cluster'. In the clone, run: pip install '.[cluster]'"
         ) from None
     try:
-        client = distributed.Client(address, timeout=10)
+        client = distributed.Client(address, timeout=_CONNECT_S)
     except (OSError, ValueError) as error:
         raise InputError(
             f"cannot reach a Dask scheduler at {address} ({error}). Start one, or mend the address."

@@ -32,22 +32,23 @@ def run_tasks(config: Config, out: Path) -> list[Task]:
         for repeat in range(config.repeats)
         for method in config.methods
     ]
-    sources = map(InstanceFile.of, instances(config))
+    sources = (InstanceFile.of(instance, origin) for instance, origin in instances(config))
     jobs = (Job(source, chosen, profile) for source in sources for chosen in settings)
     return _distinct([Task(job, out / job.instance.folder / job.folder) for job in jobs])
 
 
-def instances(config: Config) -> Iterator[Instance]:
+def instances(config: Config) -> Iterator[tuple[Instance, Path | None]]:
+    """The config's instances, each with its file if it has one."""
     for path in map(Path, config.instances):
         for file in _vrp_files(path):
-            yield read_instance(file, vehicles=config.vehicles, rounding=config.rounding)
+            yield read_instance(file, vehicles=config.vehicles, rounding=config.rounding), file
     for batch in config.generate or (() if config.instances else (Generate(),)):
         for instance in batch.instances():
             if config.rounding:
                 assert instance.coordinates is not None
                 distances = ROUNDINGS[config.rounding](euclidean(instance.coordinates))
                 instance = replace(instance, distances=distances)
-            yield replace(instance, vehicles=config.vehicles) if config.vehicles else instance
+            yield replace(instance, vehicles=config.vehicles or instance.vehicles), None
 
 
 def _vrp_files(path: Path) -> list[Path]:

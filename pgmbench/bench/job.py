@@ -22,12 +22,13 @@ class InstanceFile(msgspec.Struct, frozen=True):
     capacity: float
     fleet: int | None
     text: str
+    origin: str  # the file that it was read from, for messages only
 
     @classmethod
-    def of(cls, instance: Instance) -> "InstanceFile":
+    def of(cls, instance: Instance, origin: object = "") -> "InstanceFile":
         capacity = instance.capacity / instance.demand_scale
         facts = instance.name, instance.digest, instance.customers, capacity, instance.vehicles
-        return cls(*facts, format_instance(instance))
+        return cls(*facts, format_instance(instance), str(origin or instance.name))
 
     @property
     def folder(self) -> str:

@@ -23,6 +23,7 @@ class Outcome:
     record: RunRecord | None  # None if the run could not be stored
     skipped: bool = False
     error: str = ""
+    refused: bool = False  # the fault is in the input
 
 
 class Progress(Protocol):
@@ -73,7 +74,7 @@ class Runner:
             cause = f"cannot write {task.folder} ({error.strerror}). Mend that, and run it again."
             outcome = Outcome(task, None, error=cause)
         except InputError as error:
-            outcome = Outcome(task, None, error=str(error))
+            outcome = Outcome(task, None, error=str(error), refused=True)
         finally:
             lock.release()
         self._progress.ended(outcome)
@@ -92,6 +93,9 @@ class Runner:
 
         self._progress.began(task)
         self._execute(task.job, emit, self._cancel.is_set)
+        if writer.record and writer.record.status == "infeasible":
+            cause = f"{task.job.instance.origin}: {writer.record.message}"
+            return Outcome(task, writer.record, error=cause, refused=True)
         return Outcome(task, writer.record)
 
 

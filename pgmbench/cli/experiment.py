@@ -62,7 +62,7 @@ class Experiment:
         if self._interrupted:
             say("Interrupted. The same command again goes on from here.")
             sys.exit(INTERRUPTED)
-        if "infeasible" in statuses:
+        if any(outcome.refused for outcome in self._outcomes):
             sys.exit(BAD_INPUT)
         sys.exit(FAILED if statuses & {"error", "interrupted"} else 0)
 

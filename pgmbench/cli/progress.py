@@ -71,7 +71,7 @@ class _Lines:
         record, news = outcome.record, outcome.error
         if outcome.skipped:
             news = "skipped, already finished"
-        elif record:
+        elif record and not news:
             news = f"{record.status} after {record.seconds:.2f} s. {record.message}".strip()
         self._print(f"[{self._done}/{self._total}] {_title(outcome.task)}: {printable(news)}")
 

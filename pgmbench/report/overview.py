@@ -51,7 +51,9 @@ def performance_profiles(results: Results) -> Iterator[Chart]:
         log_axes(axes, "x")
         figure.legend(lines, [variant.label for variant in variants], loc="outside right upper")
         caption = f"Performance profile with {pricing} pricing, over the instances and seeds "
-        yield Chart(f"profile-{pricing}", caption + f"that all methods ran ({len(shared)}).", figure)
+        yield Chart(
+            f"profile-{pricing}", caption + f"that all methods ran ({len(shared)}).", figure
+        )
 
 
 def speedup_against_size(results: Results) -> Chart | Missing:

@@ -102,7 +102,11 @@ class Results:
         ]
         return max(
             fair,
-            key=lambda v: (v.setup == variant.setup, not v.setup.max_iterations, v.setup.time_limit),
+            key=lambda v: (
+                v.setup == variant.setup,
+                not v.setup.max_iterations,
+                v.setup.time_limit,
+            ),
             default=None,
         )
 
@@ -127,13 +131,17 @@ class Results:
         """A replay holds its original's rows, so `bl` may be the original or another replay."""
         replays = [r for r in self.all_runs if r.record.replay_of and r.record.status != "error"]
         pairs = []
-        for runs in group(replays, lambda r: (r.record.replay_of, r.record.replay_of_hash)).values():
+        for runs in group(
+            replays, lambda r: (r.record.replay_of, r.record.replay_of_hash)
+        ).values():
             record = runs[0].record
             rows = {run.record.method: run.rows for run in sorted(runs, key=lambda r: len(r.rows))}
             rows[record.replay_of_method or ""] = runs[0].original_rows
             baseline = rows.pop("bl", [])
             for method, own in rows.items():
-                pairs += [RmpPair(record, method, *both) for both in zip(baseline, own, strict=False)]
+                pairs += [
+                    RmpPair(record, method, *both) for both in zip(baseline, own, strict=False)
+                ]
         timed = [pair for pair in pairs if min(pair.baseline.rmp_s, pair.own.rmp_s) > 0]
         return sorted(timed, key=lambda pair: method_rank(pair.method))
 

@@ -151,7 +151,9 @@ def figure(value: float | None) -> str:
     """Three significant digits, with no exponent."""
     if value is None:
         return _NONE
-    return f"{value:,.0f}" if value >= 100 else f"{value:#.3g}" if value >= 0.001 else f"{value:.4f}"
+    return (
+        f"{value:,.0f}" if value >= 100 else f"{value:#.3g}" if value >= 0.001 else f"{value:.4f}"
+    )
 
 
 def _percent(share: float | None, decimals: int) -> str:

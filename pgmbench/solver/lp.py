@@ -19,7 +19,7 @@ DEFAULTS: Options = {}
 WARM_PRIMAL: Options = {
     "simplex_strategy": 4,
     "presolve": "off",
-    "primal_simplex_bound_perturbation_multiplier": 0.0,
+    "primal_simplex_bound_perturbation_multiplier": 0.0,  # undoing it costs pivots each time
     "simplex_scale_strategy": 0,  # every entry is 1 or -1
 }
 

@@ -86,7 +86,7 @@ def _spread(stops: Ints2, by_cost: Ints, limit: int, overlap: float) -> Ints:
     return taken[:count]
 
 
-def best_spread(paths: Paths, limit: int, overlap: float) -> Paths:
+def best_spread(paths: Paths, limit: int, overlap: float = np.inf) -> Paths:
     """The best routes, without those that mostly repeat better ones.
 
     A route is skipped if better ones visit its customers more than `overlap` times on average.

@@ -20,11 +20,11 @@ class Graphs:
         self._network = context.problem.network
         self._free_bytes = context.meter.free_bytes
         self._reserved = 0
-        self._next_level = np.zeros((0, 0), np.int64)
+        self.next_level = np.zeros((0, 0), np.int64)
 
     def all_edges(self, family: int, ordering: Ints) -> Edges:
         """Raises LimitReached if an LP of these edges and all those returned before cannot fit."""
-        count, levels = _count_edges(self._network, ordering)
+        count, levels = count_edges(self._network, ordering)
         self._reserved += count
         needed = self._reserved * BYTES_PER_EDGE + len(levels) * len(ordering) * 40
         if needed > self._free_bytes or len(levels) > _MOST_LEVELS:
@@ -35,22 +35,22 @@ class Graphs:
                 f"{needed / GB:,.2f} GB, an estimate; {max(self._free_bytes, 0) / GB:.2f} GB of "
                 "memory is left. The methods pgm, pgm-paths and cg build no whole graphs.",
             )
-        if not self._next_level.size:
+        if not self.next_level.size:
             loads = levels[:, None] + self._network.demands
             following = np.searchsorted(levels, loads).clip(max=len(levels) - 1)
-            self._next_level = np.where(levels[following] == loads, following, -1)
+            self.next_level = np.where(levels[following] == loads, following, -1)
         return self.edges_below(family, self.passes(ordering, np.zeros(len(ordering) + 1)), np.inf)
 
     def passes(self, ordering: Ints, duals: Floats) -> Passes:
-        return both_passes(self._network, self._next_level, ordering, duals)
+        return both_passes(self._network, self.next_level, ordering, duals)
 
     def edges_below(self, family: int, passes: Passes, threshold: float) -> Edges:
-        tails, heads, _ = edges_below(passes, self._next_level, threshold)
+        tails, heads, _ = edges_below(passes, self.next_level, threshold)
         edges = np.column_stack([tails, heads])
-        return np.where(edges == 0, 0, edges + family * self._next_level.size)
+        return np.where(edges == 0, 0, edges + family * self.next_level.size)
 
 
-def _count_edges(network: Network, ordering: Ints) -> tuple[int, Ints]:
+def count_edges(network: Network, ordering: Ints) -> tuple[int, Ints]:
     """The size of a family's graph, and all the loads that routes can have, without building it."""
     loads, vertices = np.zeros(1, np.int64), np.ones(1)  # how many vertices so far have each load
     edges = 0

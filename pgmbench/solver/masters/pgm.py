@@ -10,6 +10,8 @@ from pgmbench.solver.paths import Paths, best_spread
 from pgmbench.solver.records import Family, RmpSolution
 from pgmbench.solver.sweep.families import FamilySweep
 
+_OVERLAP = 2.0  # see best_spread
+
 
 class PartialLp(Protocol):
     """The RMP over the paths that it has been given, less those that it has shed."""
@@ -22,7 +24,6 @@ class PartialLp(Protocol):
 
 class TunedPgm:
     partial_lp: Callable[[Context], PartialLp] = EdgeLp
-    overlap = 2.0  # see best_spread; each path brings its own rows, so near repeats do not pay
     opening = 2  # paths a customer in the first LP
 
     def __init__(self, context: Context):
@@ -34,20 +35,22 @@ class TunedPgm:
     def solve(self, new_families: Sequence[Family]) -> RmpSolution:
         orderings = [self._context.ordering(family) for family in new_families]
         customers, mu = self._context.instance.customers, self._context.meter.mu
-        with mu:
-            if self._optimum is None:
-                paths = self._families.open(orderings, self.opening * customers)
-            else:  # the old families hold nothing negative for the last duals
-                paths = self._families.extend(orderings, self._optimum.duals)
-                paths = best_spread(paths, customers, self.overlap)
-        while self._optimum is None or len(paths.stops):
-            if self._optimum is not None:
-                self._lp.shed(self._optimum)
-            self._lp.add(paths)
-            previous, self._optimum = self._optimum, self._lp.solve()
-            if previous and not self._optimum.iterations:  # negative only by rounding error
-                break
+        optimum = self._optimum
+        if optimum is None:
             with mu:
-                paths = self._families.negative_paths(self._optimum.duals)
-                paths = best_spread(paths, customers, self.overlap)
-        return self._lp.solution(self._optimum)
+                paths = self._families.open(orderings, self.opening * customers)
+            self._lp.add(paths)
+            optimum, orderings = self._lp.solve(), []
+        while True:
+            with mu:
+                paths = self._families.negative_paths(optimum.duals, new=orderings)
+                paths, orderings = best_spread(paths, customers, _OVERLAP), []
+            if not len(paths.stops):
+                break
+            self._lp.shed(optimum)
+            self._lp.add(paths)
+            optimum = self._lp.solve()
+            if not optimum.iterations:  # they were negative only by rounding error
+                break
+        self._optimum = optimum
+        return self._lp.solution(optimum)

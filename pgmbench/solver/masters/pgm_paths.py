@@ -1,12 +1,9 @@
 """`pgm-paths`: PGM's families, with each path as one column, so that there are no flow rows."""
 
-import math
-
 from pgmbench.solver.masters.pgm import TunedPgm
 from pgmbench.solver.masters.route_lp import RouteLp
 
 
 class PathPgm(TunedPgm):
     partial_lp = RouteLp
-    overlap = math.inf  # a column costs so little that every path is worth adding
     opening = 4

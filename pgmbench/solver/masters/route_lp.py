@@ -8,7 +8,7 @@ from pgmbench.solver.masters.protocol import Context
 from pgmbench.solver.paths import Paths, as_routes, as_stops, reduced_costs
 from pgmbench.solver.records import RmpSolution, WeightedRoute
 
-MOST, KEEP = 3.5, 2.0  # columns a row, before and after shedding
+_MOST, _KEEP = 3.5, 2.0  # columns a row, before and after shedding
 
 
 class RouteLp:
@@ -36,11 +36,11 @@ class RouteLp:
         """Drop the dearest columns, if it is time to, and return them. None of them is basic."""
         # Shedding only after progress rules out cycling.
         stalled = optimum.objective > self._shed_at - self._tolerance
-        if stalled or len(self._stops) <= MOST * self._lp.rows:
+        if stalled or len(self._stops) <= _MOST * self._lp.rows:
             return self._stops[:0]
         self._shed_at = optimum.objective
         costs = reduced_costs(self._stops, self._distances, optimum.duals)
-        keep = int(KEEP * self._lp.rows)
+        keep = int(_KEEP * self._lp.rows)
         dear = costs > max(np.partition(costs, keep)[keep], self._tolerance)
         self._lp.delete_columns(np.flatnonzero(dear))
         dropped, self._stops = self._stops[dear], self._stops[~dear]

@@ -18,15 +18,14 @@ class LowerBound:
 
     def __init__(self, problem: Problem, meter: Meter):
         self._network, self._meter = problem.network, meter
-        self._vehicles = problem.instance.vehicles or 0
         # Some optimum has a tight customer on each of its routes, so it uses at most n.
-        self._most_routes = min(self._vehicles or np.inf, problem.instance.customers)
+        self._most_routes = min(problem.instance.vehicles or np.inf, problem.instance.customers)
         self.value = max(_entry_bound(self._network), _radial_bound(self._network))
         self._due = _FIRST_REPAIR_S
         self._repaired: Floats | None = None
 
     def dual_objective(self, duals: Floats) -> float:
-        return float(duals[1:].sum() + self._vehicles * duals[0])
+        return float(duals[1:].sum() + self._most_routes * duals[0])
 
     def prove(self, duals: Floats, least: float) -> None:
         """Use duals of the right signs, under which no route costs less than `least`."""

@@ -13,7 +13,6 @@ from pgmbench.solver.pricing.beam import BeamSearch
 from pgmbench.solver.pricing.bounds import LowerBound
 from pgmbench.solver.pricing.elementary import ElementarySearch
 from pgmbench.solver.pricing.protocol import seeded
-from pgmbench.solver.pricing.topological import first_family
 from pgmbench.solver.problem import Problem
 from pgmbench.solver.records import Family, RmpSolution, Status
 
@@ -27,25 +26,26 @@ class ExactPricer:
     ending: Status = "optimal"
 
     def __init__(self, problem: Problem, meter: Meter, seed: int, columns: int):
-        self._network, self._meter, self._columns = problem.network, meter, columns
+        self._network, self._columns = problem.network, columns
         self._threshold = -2 * problem.tolerance  # below all that a master may have left
         self._random = np.random.default_rng(seed)
         self._bound = LowerBound(problem, meter)
+        self._narrow = BeamSearch(problem.network, meter, width=1, nearest=16)
+        self._wide = BeamSearch(problem.network, meter, width=6, nearest=32)
+        self._exact = ElementarySearch(problem.network, meter)
         self._centre, self._estimate = np.zeros(0), -math.inf
+        self._opening: list[Paths] = []
 
     @property
     def lower_bound(self) -> float | None:
         return self._bound.value
 
     def first(self) -> Family:
-        network, meter = self._network, self._meter
-        self._narrow = BeamSearch(network, meter, width=1, nearest=16)
-        self._wide = BeamSearch(network, meter, width=6, nearest=32)
-        self._exact = ElementarySearch(network, meter)
-        steps = list(ascend(network, self._narrow.search, _ASCENT_ROUNDS))
+        """An ascent gives the first centre, and the routes to offer the first RMP."""
+        steps = list(ascend(self._network, self._narrow.search, _ASCENT_ROUNDS))
         self._centre, self._estimate = steps[-1].duals, steps[-1].estimate
-        self._opening: Paths | None = settled_routes(network, steps, 2 * len(network.demands))
-        return first_family(network, self._random)
+        self._opening = [settled_routes(self._network, steps, 2 * len(self._centre))]
+        return seeded(self._opening[0].routes()[:1], self._random)[0]
 
     def price(self, rmp: RmpSolution) -> list[Family]:
         duals = np.append(min(rmp.duals[0], 0), np.maximum(rmp.duals[1:], 0))
@@ -54,16 +54,15 @@ class ExactPricer:
             costs = reduced_costs(found.stops, self._network.distances, duals)
             negative = found.take(np.flatnonzero(costs < self._threshold))
             if len(negative.stops):
-                return seeded(best_spread(negative, self._columns, math.inf).routes(), self._random)
+                return seeded(best_spread(negative, self._columns).routes(), self._random)
         return []
 
     def _searches(self, duals: Floats) -> Iterator[Paths]:
         """Ever dearer searches. They run out only if no route is below the threshold."""
         network = self._network
         fewest_routes = max(1.0, network.demands.sum() / max(network.capacity, 1))
-        if self._opening is not None:
-            opening, self._opening = self._opening, None
-            yield opening
+        if self._opening:
+            yield self._opening.pop()
         for share in _SMOOTHING:
             point = share * self._centre + (1 - share) * duals
             found = self._narrow.search(point)
@@ -77,5 +76,3 @@ class ExactPricer:
             if least >= self._threshold:
                 return
             yield found
-
-

@@ -1,6 +1,5 @@
 """The paper's heuristic: the best route that follows a random order (sections 7.2 and 7.3)."""
 
-import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -8,9 +7,9 @@ import numpy as np
 from pgmbench.cvrp.instance import Route
 from pgmbench.solver.jit import Floats, Floats2, Ints
 from pgmbench.solver.meter import Meter
-from pgmbench.solver.paths import Paths, best_spread, blank_paths
+from pgmbench.solver.paths import best_spread, blank_paths
 from pgmbench.solver.pricing.protocol import seeded
-from pgmbench.solver.problem import Network, Problem
+from pgmbench.solver.problem import Problem
 from pgmbench.solver.records import Family, RmpSolution, Status
 from pgmbench.solver.sweep.completion import completion_bounds, no_completion
 from pgmbench.solver.sweep.lanes import LANES, blank_lanes, fits_lanes, lower_minima, sweep_lanes
@@ -32,7 +31,13 @@ class TopologicalPricer:
         self._lanes = blank_lanes(problem.network, LANES) if fits_lanes(problem.network) else None
 
     def first(self) -> Family:
-        return first_family(self._network, self._random)
+        """Price with the same very large dual for every customer."""
+        network = self._network
+        duals = np.full(len(network.demands), 10 * network.distances.max() + 1)
+        duals[0] = 0
+        found = blank_paths(network, 0.0)
+        self._sweep.improve(found, self._random_order(), duals, self._no_completion)
+        return seeded(best_spread(found, 1).routes(), self._random)[0]
 
     def price(self, rmp: RmpSolution) -> list[Family]:
         """Try orders until there are enough routes. For one column, that is the paper's rule."""
@@ -42,7 +47,7 @@ class TopologicalPricer:
             self._meter.check()
             self._sweep.improve(found, ordering, rmp.duals, completion)
             if found.reduced_cost.min() < self._threshold:
-                routes = best_spread(found, self._columns, math.inf).routes()
+                routes = best_spread(found, self._columns).routes()
                 if len(routes) == self._columns:
                     break
         return seeded(routes, self._random)
@@ -51,7 +56,7 @@ class TopologicalPricer:
         """The random orders, less those that are known to hold no negative route."""
         network, lanes, left = self._network, self._lanes, ORDERS - 1
         # Early in a run the first order nearly always succeeds, so it gets no preparation.
-        yield self._random.permutation(len(duals) - 1) + 1, self._no_completion
+        yield self._random_order(), self._no_completion
         completion = completion_bounds(network, duals, self._meter)
         while lanes is not None and left >= LANES:
             left -= LANES
@@ -62,14 +67,7 @@ class TopologicalPricer:
             for lane in np.flatnonzero(minima < self._threshold):
                 yield lanes.ranks[1:, lane].argsort() + 1, completion
         for _ in range(left):
-            yield self._random.permutation(len(duals) - 1) + 1, completion
+            yield self._random_order(), completion
 
-
-def first_family(network: Network, random: np.random.Generator) -> Family:
-    """Price with the same very large dual for every customer."""
-    duals = np.full(len(network.demands), 10 * network.distances.max() + 1)
-    duals[0] = 0
-    found = blank_paths(network, 0.0)
-    ordering = random.permutation(len(duals) - 1) + 1
-    ParetoSweep(network).improve(found, ordering, duals, no_completion(network))
-    return seeded(best_spread(found, 1, 0.0).routes(), random)[0]
+    def _random_order(self) -> Ints:
+        return self._random.permutation(len(self._network.demands) - 1) + 1

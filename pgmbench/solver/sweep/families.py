@@ -50,20 +50,18 @@ class FamilySweep:
         steps = list(ascend(self._network, search, _ASCENT_ROUNDS))
         return settled_routes(self._network, steps, count)
 
-    def extend(self, orderings: Sequence[Ints], duals: Floats) -> Paths:
-        """Take more families, and search at least these."""
-        for ordering in orderings:
-            self._add(ordering)
-        if len(orderings) > 1:
-            return self.negative_paths(duals)
-        found = blank_paths(self._network, self._threshold)
-        newest = len(self._orderings) - 1
-        self._pareto.improve(found, orderings[0], duals, self._no_completion, newest)
-        return found
+    def negative_paths(self, duals: Floats, new: Sequence[Ints] = ()) -> Paths:
+        """Finds nothing only if no family has a negative path.
 
-    def negative_paths(self, duals: Floats) -> Paths:
-        """Finds nothing only if no family has a negative path."""
+        `new` families are added first. The old ones must have nothing negative for these duals.
+        """
+        for ordering in new:
+            self._add(ordering)
         found = blank_paths(self._network, self._threshold)
+        if len(new) == 1:
+            newest = len(self._orderings) - 1
+            self._pareto.improve(found, new[0], duals, self._no_completion, newest)
+            return found
         completion = completion_bounds(self._network, duals, self._meter)
         if self._ranks:
             self._search_in_lanes(found, duals, completion)

@@ -1,0 +1,42 @@
+import tomllib
+from pathlib import Path
+
+import pytest
+
+from tests.support import cli
+
+
+def check(method, *options, code=0, cpu_time=0.001, pivots=0.001):
+    Path("mine.toml").write_text(
+        "[[generate]]\ncount = 1\ncustomers = 24\n[check]\nrmps = 4 # kept\nrepeats = 1\n"
+        f"margin = 0.5\n[check.floors]\n'{method}' = "
+        f"{{ cpu_time = {cpu_time}, pivots = {pivots}, columns = 1 }}\n"
+    )
+    return cli("check", "--config", "mine.toml", *options, code=code).stdout
+
+
+def test_a_sound_method_passes():
+    assert "Passed" in check("pgm")
+
+
+def test_a_slowed_method_fails():
+    assert "cpu_time   TOO LOW" in check("tests.faults:Slow", cpu_time=1, code=1)
+
+
+def test_too_much_work_fails():
+    assert "pivots     TOO LOW" in check("pgm", pivots=1e6, code=1)
+
+
+@pytest.mark.parametrize("options", [[], ["--update"]])
+def test_a_wrong_method_fails(options):
+    assert "objectives disagree" in check("tests.faults:Wrong", *options, code=1)
+
+
+def test_update_sets_the_floors_below_the_measurement():
+    output = check("pgm", "--update", pivots=1e6)
+    ratio = float(next(line for line in output.splitlines() if "pivots" in line).split()[-2])
+    text = Path("mine.toml").read_text()
+    floor = tomllib.loads(text)["check"]["floors"]["pgm"]["pivots"]
+    assert floor == pytest.approx(ratio / 2, rel=0.01)
+    assert "less 50%" in output
+    assert "# kept" in text

@@ -1,0 +1,65 @@
+from pathlib import Path
+
+import pytest
+
+from pgmbench import InputError
+from pgmbench.bench.config import Config, find_config, load_config
+from pgmbench.bench.grid import run_tasks
+from tests.support import cli, records
+
+
+def load(text, encoding="utf-8"):
+    Path("my.toml").write_bytes(text.encode(encoding))
+    return load_config(Path("my.toml"))
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("time_limt = 3", "'time_limt'. Did you mean 'time_limit'"),
+        ("[[generate]]\ncustomer = 3", "'generate.customer'. Did you mean 'customers'"),
+        ("pricing = 'exakt'", "'pricing' cannot be 'exakt'. Did you mean 'exact'"),
+        ("time_limit = -3", "'time_limit' is not valid"),
+        ("time_limit = nan", "'time_limit' is not valid"),
+        ("methods = 'bl'", "'methods' is not valid: expected array"),
+        ("[replay]", "'replay' is not valid: .* methods"),
+        ("seed = \n", "not valid TOML.*line 1"),
+    ],
+)
+def test_a_bad_config_names_its_key(text, cause):
+    with pytest.raises(InputError, match=f"my.toml: .*{cause}"):
+        load(text)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
+def test_configs_read_as_windows_saves_them(encoding, end):
+    config = load(f"instances = ['dépôt a'] {end}{end}seed = 4{end}", encoding)
+    assert (config.instances, config.seed) == (("dépôt a",), 4)
+
+
+@pytest.mark.parametrize("name", ["paper", "quick", "scaling", "ci"])
+def test_the_shipped_configs_make_tasks(name):
+    assert run_tasks(load_config(find_config(name)), Path())
+
+
+def test_the_paper_config_has_the_papers_limits():
+    tasks = run_tasks(load_config(find_config("paper")), Path())
+    assert len({task.folder for task in tasks}) == 30
+    limits = {
+        (s.time_limit, s.finish_iteration, s.memory_limit) for t in tasks if (s := t.job.settings)
+    }
+    assert limits == {(3000, True, 16)}
+
+
+def test_a_faster_machine_gets_less_time():
+    assert run_tasks(Config(cpu_mark=5420), Path())[0].job.settings.time_limit == 1500
+
+
+def test_an_option_beats_the_config_which_beats_the_default(small):
+    load("methods = ['bl']\nseed = 3\ncolumns = 2\n[replay]\nmethods = ['pgm']\n[[generate]]")
+    cli("run", small, "--config", "my.toml", "--seed", 4, "--max-iterations", 2)
+    original, replay = records("results")
+    assert [original[key] for key in ("method", "seed", "columns", "customers")] == ["bl", 4, 2, 24]
+    assert (original["time_limit"], original["iterations"]) == (3000, 2)
+    assert (replay["method"], replay["replay_of"]) == ("pgm", original["id"])

@@ -1,0 +1,87 @@
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+from pgmbench import generate_instance, read_instance, read_runs
+from pgmbench.bench.store import load_runs
+from pgmbench.cvrp.vrp_writer import format_instance
+from tests.support import ROOT, assert_solution_holds, cli, record_of, records, rows_of, run_folders
+
+
+def test_a_run_folder_holds_what_the_interface_promises(recorded, small):
+    for folder in run_folders(recorded):
+        record, rows = record_of(folder), rows_of(folder)
+        assert (record["format"], record["status"], record["lower_bound"]) == (1, "converged", None)
+        assert " ".join(rows.columns) == (
+            "iteration elapsed_s objective reduced_cost lower_bound rmp_s lp_s mu_s pricing_s "
+            "lp_solves lp_iterations lp_rows lp_columns families"
+        )
+        assert list(rows.iteration) == list(rows.families) == [*range(1, record["iterations"] + 1)]
+        assert (rows.objective.iloc[-1], rows.reduced_cost.iloc[-1]) == pytest.approx(
+            (record["objective"], 0)
+        )
+        assert (rows.lp_s + rows.mu_s <= rows.rmp_s + 1e-6).all()
+        assert (rows.rmp_s + rows.pricing_s).sum() <= record["seconds"] + 1e-5
+        solution = json.loads((folder / "solution.json").read_text())
+        routes = [(route["customers"], route["weight"]) for route in solution.pop("routes")]
+        assert_solution_holds(read_instance(small), record["objective"], routes, **solution)
+
+
+def test_a_moved_run_replays_to_the_same_values(recorded):
+    shutil.copytree(next(recorded.glob("*/pgm-*")), "moved")
+    cli("replay", "moved", "--method", "bl-warm")
+    original, replay = run_folders("moved")
+    assert list(rows_of(replay).objective) == pytest.approx(list(rows_of(original).objective))
+
+
+def test_a_replay_that_disagrees_fails(recorded):
+    result = cli("replay", recorded, "--method", "tests.faults:Wrong", "--out", "out", code=1)
+    assert "objectives disagree: RMP 3" in result.stderr
+    assert [record["status"] for record in records("out")] == ["error"]
+
+
+def test_cg_cannot_replay_graph_generation(recorded):
+    assert "smaller RMP" in cli("replay", recorded, "--method", "cg", code=2).stderr
+
+
+def test_finished_runs_are_skipped_unless_forced_or_damaged(small):
+    def run(*options):
+        cli("run", small, *options)
+        (record,) = records("results")
+        return record
+
+    first = run()
+    assert run() == first
+    forced = run("--force")
+    assert forced["seconds"] != first["seconds"]
+    (run_folders("results")[0] / "iterations.csv").write_text("")
+    assert run()["seconds"] != forced["seconds"]
+
+
+def test_a_newer_run_is_not_overwritten(small):
+    cli("run", small)
+    path = run_folders("results")[0] / "run.json"
+    path.write_text('{"format": 2}')
+    assert "newer" in cli("run", small, "--force", code=2).stderr
+    assert path.read_text() == '{"format": 2}'
+
+
+def test_namesakes_seeds_and_settings_each_get_their_own_folder():
+    for seed in (0, 1):
+        text = format_instance(generate_instance(seed, customers=6))
+        Path(f"{seed}.VRP").write_text(text.replace(f"-s{seed}", ""))
+    cli("run", ".", "--repeats", 2, "--jobs", 2)
+    assert "Warning: 999 jobs" in cli("run", "0.VRP", "--columns", 2, "--jobs", 999).stderr
+    runs = read_runs()
+    assert set(runs.instance) == {"gen-n6-q6"}
+    assert len(runs.drop_duplicates(["instance_hash", "seed", "columns"])) == len(runs) == 5
+
+
+def test_the_committed_results_open_whole(caplog):
+    runs = load_runs(ROOT / "results/reference")
+    for run in runs:
+        run.verify()
+        assert run.instance().name == run.record.instance
+    assert not caplog.records

@@ -1,0 +1,96 @@
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import pgmbench
+from pgmbench import Instance, write_instance
+from tests.support import ROOT, cli, records
+
+
+@pytest.mark.parametrize(
+    ("command", "cause"),
+    [
+        ("run --time-limit -1", "--time-limit"),
+        ("run --time-limit nan", "--time-limit"),
+        ("run --memory-limit 0", "--memory-limit"),
+        ("run --jobs 0", "--jobs"),
+        ("run --seed -1", "--seed"),
+        ("run --method pmg", "Did you mean 'pgm'"),
+        ("run --method nowhere:Master", "cannot load"),
+        ("run --method json:loads", "not a master"),
+        ("run --config papr", "Did you mean 'paper'"),
+        ("run --vehicles 3", "at least 25 vehicles"),
+        ("run --out file/below", "cannot write"),
+        ("run missing.vrp", "missing.vrp"),
+        ("run .", "no .vrp files"),
+        ("generate --customers 0", "--customers"),
+        ("generate --customers 10001", "between 1 and 10,000"),
+        ("generate --max-demand 7", "must fit the capacity"),
+        ("generate --out file", "cannot write"),
+        ("plot", "pgmbench run"),
+        ("report .", "no runs"),
+        ("check --config quick", "no [check] table"),
+    ],
+)
+def test_senseless_options_are_refused_before_any_work(command, cause):
+    Path("file").touch()
+    assert cause in cli(*command.split(), code=2).stderr
+    assert list(Path().iterdir()) == [Path("file")]
+
+
+@pytest.mark.parametrize("command", ["run", "bound"])
+def test_an_instance_that_the_solver_proves_infeasible_is_bad_input(command):
+    write_instance(Instance("x", np.ones((8, 8)), np.array([0, *[4] * 7]), 10, 3), "x.vrp")
+    assert re.search("x.vrp.*at least 4 vehicles", cli(command, "x.vrp", code=2).stderr)
+
+
+def test_help_imports_nothing_heavy():
+    code = "import sys, pgmbench.cli; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert not {"numpy", "numba", "pandas", "matplotlib", "highspy", "rich"} & set(loaded)
+
+
+@pytest.mark.parametrize("user_cache", [True, False])
+def test_kernels_work_when_the_install_folder_cannot_hold_their_cache(tmp_path, user_cache):
+    shutil.copytree(ROOT / "pgmbench", "pgmbench", ignore=shutil.ignore_patterns("__pycache__"))
+    Path("pgmbench/solver/__pycache__").touch()  # unlike a permission, this stops root too
+    home = tmp_path / "home"
+    home.mkdir() if user_cache else home.touch()
+    environment = os.environ | {"HOME": str(home), "XDG_CACHE_HOME": str(home / "cache")}
+    environment.pop("NUMBA_CACHE_DIR", None)
+    command = [sys.executable, "-c", "import pgmbench.solver.vector"]
+    first, second = (
+        subprocess.run(command, env=environment, capture_output=True, text=True, check=True).stderr
+        for _ in range(2)
+    )
+    assert "Compiling" in first
+    assert ("Compiling" in second) != user_cache
+
+
+def python_blocks(page):
+    return re.findall(r"```python\n(.*?)```", (ROOT / "docs" / page).read_text(), re.DOTALL)
+
+
+def test_the_documented_master_solves_the_baselines_rmps(recorded):
+    Path("my_master.py").write_text(python_blocks("adding-a-method.md")[0])
+    cli(
+        "replay", recorded, "--method", "my_master:Enumerate", "--max-iterations", 3, "--out", "out"
+    )
+    assert [(r["status"], r["iterations"]) for r in records("out")] == [("iteration_limit", 3)]
+
+
+def test_the_documented_api_runs_and_is_the_whole_api(recorded):
+    shutil.copytree(recorded, "results/local")
+    names = {}
+    for block in python_blocks("python-api.md"):
+        exec(block, names)
+    assert names["proven"].status == "optimal"
+    assert set(names["iterations"].method) == {"bl", "pgm", "pgm-paths"}
+    page = (ROOT / "docs/python-api.md").read_text()
+    assert all(getattr(pgmbench, name) and f"`{name}" in page for name in pgmbench.__all__)

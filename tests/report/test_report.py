@@ -1,0 +1,116 @@
+import csv
+import html
+import re
+import shutil
+from dataclasses import replace
+from pathlib import Path
+
+import msgspec
+import pytest
+
+from pgmbench import generate_instance, write_instance
+from pgmbench.bench.store import load_runs
+from pgmbench.report.comparison import time_to_converge
+from pgmbench.report.results import Results
+from pgmbench.report.summary import summarise
+from pgmbench.report.tables import method_tables
+from tests.support import cli, rows_of
+
+
+@pytest.fixture
+def results(recorded):
+    """Builds results from a real run, with the given changes to its record."""
+    model = load_runs(recorded)[0]
+
+    def build(*changes):
+        records = [
+            msgspec.structs.replace(model.record, id=str(i), **change)
+            for i, change in enumerate(changes)
+        ]
+        return Results(Path("x"), [replace(model, record=record) for record in records])
+
+    return build
+
+
+def test_the_shifted_mean_and_its_spread_over_repeats(results):
+    (summary,) = summarise(results({"seconds": 1.0}, {"seconds": 7.0, "seed": 1}))
+    assert (summary.seconds, summary.seconds_min, summary.seconds_max) == pytest.approx((3, 1, 7))
+
+
+def test_different_settings_are_not_averaged(results):
+    summaries = summarise(results({"seconds": 1.0}, {"seconds": 7.0, "columns": 5}))
+    assert {s.label: round(s.seconds) for s in summaries} == {
+        "bl (1 column)": 1,
+        "bl (5 columns)": 7,
+    }
+
+
+def test_a_baseline_at_its_limit_gives_a_speedup_of_at_least(results):
+    both = results({"seconds": 60.0, "status": "time_limit"}, {"method": "pgm", "seconds": 2.0})
+    assert method_tables(both, summarise(both))[0].rows[1][-1] == "at least 30.0× (1)"
+    legend = time_to_converge(both).figure.legends[0]
+    assert any("hit a limit" in text.get_text() for text in legend.get_texts())
+
+
+@pytest.mark.parametrize(
+    "change", [{"status": "time_limit"}, {"status": "error"}, {"pricing": "exact"}, {"seed": 1}]
+)
+def test_no_speedup_is_claimed_for_an_unfinished_or_unlike_run(results, change):
+    assert summarise(results({}, {"method": "pgm", **change}))[1].speedup is None
+
+
+def test_replays_pair_rows_and_stay_out_of_the_method_times(recorded):
+    loaded = Results.load(recorded)
+    assert [(s.method, s.runs) for s in summarise(loaded)] == [("bl", 1), ("pgm", 1)]
+    baseline = rows_of(next(recorded.glob("*/bl-*")))
+    assert [pair.baseline.rmp_s for pair in loaded.rmp_pairs] == list(baseline.rmp_s)
+    assert {pair.method for pair in loaded.rmp_pairs} == {"pgm-paths"}
+
+
+@pytest.mark.parametrize(("suffix", "start"), [("png", b"\x89PNG"), ("pdf", b"%PDF")])
+def test_plot_draws_all_three_figures(recorded, suffix, start):
+    paths = cli("plot", recorded, "--format", suffix, "--out", "out").stdout.splitlines()
+    assert [Path(path).read_bytes()[:4] for path in paths] == [start] * 3
+
+
+def test_plot_names_the_command_for_missing_data(recorded):
+    shutil.copytree(recorded, "copy", ignore=shutil.ignore_patterns("replays"))
+    result = cli("plot", "copy")
+    assert "pgmbench replay copy --method pgm" in result.stderr
+    assert len(list(Path("copy/figures").iterdir())) == 2
+
+
+def test_the_page_holds_every_figure_and_needs_no_other_file(recorded):
+    assert "i7-10750H" in cli("report", recorded, "--out", ".").stdout
+    page = Path("report.html").read_text()
+    for caption in ("Figure 1", "(left)", "(right)", "profile", "instance size", "fractional"):
+        assert re.search(f'<img alt="[^"]*{re.escape(caption)}', page)
+    assert set(re.findall(r'(?:src|href)="(.{5})', page)) == {"data:"}
+
+
+def test_names_stay_text(tmp_path):
+    names = {
+        "../../x": "../../x",
+        "<b>x</b>": r"\textless{}b\textgreater{}x\textless{}/b\textgreater{}",
+        "=1+1": "=1+1",
+        "$a_b$ 100%": r"\$a\_b\$ 100\%",
+        "[red]:smile:[/x]": "{[}red{]}:smile:{[}/x{]}",
+    }
+    Path("in").mkdir()
+    for index, name in enumerate(names):
+        write_instance(replace(generate_instance(customers=5), name=name), f"in/{index}.vrp")
+    out = tmp_path / "a/b/out"
+    terminal = cli("run", "in", "--out", out, "--jobs", 2).stdout
+    cli("report", out)
+    figures = cli("plot", out, "--format", "svg").stdout.splitlines()
+    drawn = "".join(Path(path).read_text() for path in figures)
+    listed = {
+        row["instance"] for row in csv.DictReader((out / "runs.csv").read_text().splitlines())
+    }
+    assert listed == set(names)
+    for name, in_latex in names.items():
+        assert name in terminal
+        assert f">{html.escape(name)}</text>" in drawn
+        assert f"<td>{html.escape(name)}</td>" in (out / "report.html").read_text()
+        assert f"\n{in_latex} &" in (out / "summary.tex").read_text()
+    assert all(out in path.parents for path in tmp_path.glob("a/**/*") if path.is_file())

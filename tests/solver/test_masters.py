@@ -1,0 +1,158 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from pgmbench import InputError, Instance, generate_instance, solve
+from pgmbench.bench.job import Recording
+from pgmbench.bench.prepare import prepare
+from pgmbench.bench.settings import Settings
+from pgmbench.solver.family import ordering_of
+from tests.support import (
+    ALL_METHODS,
+    GG_METHODS,
+    all_routes,
+    assert_solution_holds,
+    family_routes,
+    lp_value,
+    random_instance,
+)
+
+
+def history(instance, recording=None, **settings):
+    rows, families = [], []
+    result = prepare(instance, Settings(**settings), recording).run(
+        lambda row, new: (rows.append(row), families.append(list(new)))
+    )
+    return result, rows, families
+
+
+def assert_result_holds(instance, result):
+    solution = result.solution
+    routes = [(route.customers, route.weight) for route in solution.routes]
+    assert_solution_holds(instance, result.objective, routes, solution.duals, solution.fleet_dual)
+
+
+@pytest.mark.parametrize("method", GG_METHODS)
+@pytest.mark.parametrize("seed", range(15))
+def test_each_rmp_equals_the_lp_over_its_families_routes(method, seed):
+    instance = random_instance(seed, customers=8)
+    result, rows, families = history(instance, method=method, columns=1 + seed % 2)
+    routes = []
+    for row, new in zip(rows, families, strict=True):
+        for family in new:
+            routes += family_routes(instance, ordering_of(family, instance))
+        assert row.objective == pytest.approx(lp_value(instance, routes))
+    assert result.status == "converged"
+    assert result.lower_bound is None
+    assert_result_holds(instance, result)
+
+
+@pytest.mark.parametrize("method", ALL_METHODS)
+@pytest.mark.parametrize("seed", range(15))
+def test_exact_pricing_reaches_the_lp_over_all_routes(method, seed):
+    instance = random_instance(seed)
+    optimum = lp_value(instance, all_routes(instance))
+    result, rows, _ = history(instance, method=method, pricing="exact", columns=1 + seed % 2 * 4)
+    assert result.status == "optimal"
+    assert result.objective == pytest.approx(optimum)
+    assert result.lower_bound == pytest.approx(optimum)
+    assert max(row.lower_bound for row in rows) <= optimum * (1 + 1e-9)
+    assert_result_holds(instance, result)
+
+
+def test_the_random_instances_include_binding_fleets():
+    def binds(instance):
+        routes = list(all_routes(instance))
+        return (
+            lp_value(instance, routes) > lp_value(replace(instance, vehicles=None), routes) * 1.01
+        )
+
+    assert sum(binds(random_instance(seed)) for seed in range(0, 15, 3)) >= 3
+
+
+@pytest.mark.parametrize("shape", [{}, {"capacity": 36, "max_demand": 30}])
+def test_tuned_masters_agree_with_the_baseline_after_shedding(shape):
+    instance = generate_instance(3, customers=36, **shape)
+    _, rows, families = history(instance, method="bl", max_iterations=10)
+    for method in GG_METHODS[1:]:
+        recording = Recording("", "bl", "converged", rows, families)
+        result, replayed, _ = history(instance, recording, method=method)
+        assert [r.objective for r in replayed] == pytest.approx([r.objective for r in rows])
+        assert_result_holds(instance, result)
+
+
+def test_hundreds_of_families_reach_the_optimum_of_cg():
+    instance = generate_instance(customers=70)
+    result, rows, _ = history(instance, method="pgm-paths", pricing="exact", columns=140)
+    assert rows[-1].families > 128  # more than one block of lanes
+    assert result.objective == pytest.approx(solve(instance, "cg", pricing="exact").objective)
+    assert_result_holds(instance, result)
+
+
+def test_cg_keeps_every_priced_route_in_its_rmp():
+    instance = generate_instance(customers=40)
+    result, rows, families = history(instance, method="cg", columns=8)
+    priced = [family.route for new in families for family in new]
+    assert rows[-1].lp_columns < len(priced)  # some wait in the pool
+    assert result.objective <= lp_value(instance, priced + [(c,) for c in range(1, 41)]) + 1e-6
+
+
+@pytest.mark.parametrize("pricing", ["topological", "exact"])
+def test_the_same_seed_gives_the_same_objectives(pricing):
+    instance = generate_instance(customers=40)
+    first, again, other = (
+        [row.objective for row in history(instance, method="pgm", pricing=pricing, seed=seed)[1]]
+        for seed in (5, 5, 6)
+    )
+    assert first == again != other
+
+
+@pytest.mark.parametrize("pricing", ["topological", "exact"])
+def test_columns_limits_the_routes_of_an_iteration(pricing):
+    _, _, families = history(
+        generate_instance(customers=40), method="cg", pricing=pricing, columns=3
+    )
+    assert max(map(len, families)) == 3
+
+
+def packing(demands, capacity, vehicles):
+    nodes = len(demands) + 1
+    distances = np.random.default_rng(0).integers(1, 30, (nodes, nodes))
+    return Instance("packing", distances, np.array([0, *demands]), capacity, vehicles)
+
+
+@pytest.mark.parametrize("method", ALL_METHODS)
+def test_a_fleet_that_first_fit_cannot_fill_is_still_feasible(method):
+    instance = packing([4, 4, 3, 3, 3, 3], 10, 2)
+    result = solve(instance, method, pricing="exact")
+    assert result.objective == pytest.approx(lp_value(instance, all_routes(instance)))
+
+
+@pytest.mark.parametrize("method", ALL_METHODS)
+def test_loads_that_do_not_pack_are_proven_infeasible(method):
+    with pytest.raises(InputError, match="at least 4 vehicles"):
+        solve(packing([4] * 7, 10, 3), method)
+
+
+@pytest.mark.parametrize("method", ALL_METHODS)
+@pytest.mark.parametrize(
+    "instance",
+    [
+        Instance("one customer", np.array([[0, 3], [4, 0]]), np.array([0, 1]), 1),
+        Instance("one place", np.zeros((4, 4)), np.array([0, 1, 1, 1]), 2),
+        packing([0, 0, 0, 0, 0], 5, 1),
+        packing([1, 2, 1, 3], 10**12, None),
+        packing([1, 1, 10**9, 10**9 - 1], 10**9, None),
+    ],
+)
+def test_degenerate_instances(method, instance):
+    result = solve(instance, method, pricing="exact")
+    assert result.objective == pytest.approx(lp_value(instance, all_routes(instance)))
+
+
+@pytest.mark.parametrize("method", ["bl", "bl-warm", "pgm-paper"])
+def test_an_lp_that_cannot_fit_is_refused_with_an_estimate(method):
+    result = solve(generate_instance(customers=400, capacity=40_000, max_demand=9000), method)
+    assert (result.status, result.iterations) == ("memory_limit", 0)
+    assert "GB, an estimate" in result.message

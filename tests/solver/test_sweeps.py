@@ -1,0 +1,157 @@
+import itertools
+import platform
+import re
+
+import numba
+import numpy as np
+import pytest
+
+from pgmbench import Family, generate_instance
+from pgmbench.solver import jit
+from pgmbench.solver.family import ordering_of
+from pgmbench.solver.masters.graphs import Graphs, count_edges
+from pgmbench.solver.masters.protocol import Context
+from pgmbench.solver.meter import Meter
+from pgmbench.solver.paths import blank_paths
+from pgmbench.solver.problem import Problem
+from pgmbench.solver.sweep import lanes, mu
+from pgmbench.solver.sweep.completion import completion_bounds
+from pgmbench.solver.sweep.families import FamilySweep
+from pgmbench.solver.sweep.pareto import ParetoSweep
+from tests.support import (
+    all_routes,
+    cost,
+    family_routes,
+    random_duals,
+    random_instance,
+    reduced_cost,
+)
+
+SEEDS = range(12)
+
+
+def random_ordering(instance, seed):
+    return np.random.default_rng(seed).permutation(instance.customers) + 1
+
+
+def graph_paths(edges, vertex=0):
+    for head in edges[edges[:, 0] == vertex, 1].tolist():
+        for rest in graph_paths(edges, head) if head else [()]:
+            yield ((vertex, head), *rest)
+
+
+def graph_of(instance, ordering):
+    graphs = Graphs(Context(Problem.of(instance), [], Meter()))
+    edges = graphs.all_edges(0, ordering)
+    nodes = instance.customers + 1
+    routes = {path: tuple(head % nodes for _, head in path[:-1]) for path in graph_paths(edges)}
+    return graphs, edges, routes
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_paths_of_a_family_are_its_feasible_routes_at_their_cost(seed):
+    instance = random_instance(seed)
+    ordering = random_ordering(instance, seed)
+    _, edges, routes = graph_of(instance, ordering)
+    assert sorted(routes.values()) == sorted(family_routes(instance, ordering))
+    assert count_edges(Problem.of(instance).network, ordering)[0] == len(edges)
+    for path, route in routes.items():
+        tails, heads = (np.array(path) % (instance.customers + 1)).T
+        assert instance.distances[tails, heads].sum() == pytest.approx(cost(instance, route))
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_mu_of_each_edge_is_the_least_reduced_cost_of_a_path_through_it(seed):
+    instance = random_instance(seed)
+    ordering, duals = random_ordering(instance, seed), random_duals(instance, seed)
+    graphs, _, routes = graph_of(instance, ordering)
+    expected = {}
+    for path, route in routes.items():
+        for edge in path:
+            expected[edge] = min(expected.get(edge, np.inf), reduced_cost(instance, route, duals))
+    passes = graphs.passes(ordering, duals)
+    tails, heads, values = mu.edges_below(passes, graphs.next_level, np.inf)
+    assert dict(zip(zip(tails, heads, strict=True), values, strict=True)) == pytest.approx(expected)
+    assert mu.least_mu(passes) == pytest.approx(min(expected.values()))
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_route_lies_in_its_own_family(seed):
+    instance = random_instance(seed)
+    for number, route in enumerate(itertools.islice(all_routes(instance), 0, None, 17)):
+        assert route in family_routes(instance, ordering_of(Family(route, number), instance))
+
+
+def test_each_customer_follows_its_nearest_stop_or_comes_first():
+    instance, route = generate_instance(), (9, 77, 31, 140)
+    anchor = 0
+    for customer in ordering_of(Family(route, 1), instance):
+        if customer in route:
+            anchor = customer
+        nearest = min(instance.distances[stop, customer] for stop in (0, *route))
+        assert instance.distances[anchor, customer] == nearest
+
+
+def test_stored_families_keep_their_meaning():
+    ordering = ordering_of(Family((3, 8), 12345), generate_instance(customers=10))
+    assert ordering.tolist() == [6, 10, 4, 3, 2, 1, 5, 7, 8, 9]
+
+
+def best_by_last_stop(instance, routes, duals):
+    best = np.zeros(instance.customers + 1)
+    for route in routes:
+        best[route[-1]] = min(best[route[-1]], reduced_cost(instance, route, duals))
+    return best
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_pareto_sweep_finds_the_best_path_to_each_customer(seed):
+    instance = random_instance(seed, customers=8)
+    ordering, duals = random_ordering(instance, seed), random_duals(instance, seed)
+    network = Problem.of(instance).network
+    found = blank_paths(network, 0.0)
+    ParetoSweep(network).improve(found, ordering, duals, completion_bounds(network, duals, Meter()))
+    expected = best_by_last_stop(instance, family_routes(instance, ordering), duals)
+    assert found.reduced_cost == pytest.approx(expected)
+    assert best_by_last_stop(instance, filter(None, found.routes()), duals) == pytest.approx(
+        expected
+    )
+
+
+@pytest.mark.parametrize("seed", [0, 3, 4, 7])
+@pytest.mark.parametrize("families", [1, 33, 140])
+def test_the_lane_sweep_finds_the_best_path_of_any_family(seed, families):
+    instance = random_instance(seed, customers=9)
+    problem, duals = Problem.of(instance), random_duals(instance, seed)
+    assert lanes.fits_lanes(problem.network)
+    orderings = [random_ordering(instance, 100 * seed + index) for index in range(families)]
+    sweep = FamilySweep(problem, Meter())
+    sweep.negative_paths(duals, new=orderings)
+    found = sweep.negative_paths(duals)
+    members = [family_routes(instance, ordering) for ordering in orderings]
+    expected = best_by_last_stop(instance, set().union(*members), duals)
+    assert best_by_last_stop(instance, filter(None, found.routes()), duals) == pytest.approx(
+        expected
+    )
+    assert all(not r or r in members[f] for r, f in zip(found.routes(), found.family, strict=True))
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_no_way_home_is_cheaper_than_its_completion_bound(seed):
+    instance = random_instance(seed)
+    network, duals = Problem.of(instance).network, random_duals(instance, seed)
+    bounds = completion_bounds(network, duals, Meter())
+    for first, *rest in all_routes(instance):
+        home = cost(instance, (first, *rest)) - instance.distances[0, first] - duals[rest].sum()
+        weight = network.weights[rest].sum()
+        assert network.lightest[weight] <= network.demands[rest].sum()
+        assert bounds[weight, first] <= home + 1e-9 * instance.distances.max()
+
+
+@pytest.mark.skipif(platform.machine() not in ("x86_64", "AMD64"), reason="reads x86 assembly")
+@pytest.mark.parametrize("kernel", [lanes.sweep_lanes, mu.both_passes])
+def test_the_sweeps_compile_to_vector_instructions(kernel):
+    uncached = numba.njit(kernel.signatures[0], **jit.OPTIONS)(kernel.py_func)
+    assembly = uncached.inspect_asm(kernel.signatures[0])
+    assert re.search(r"addpd", assembly)
+    assert re.search(r"minpd", assembly)

@@ -1,0 +1,145 @@
+"""Small instances, and answers for them that owe nothing to the package's solver."""
+
+import itertools
+import json
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from click.testing import CliRunner
+from scipy.optimize import linprog
+
+from pgmbench import Instance
+from pgmbench.cli import main
+
+ROOT = Path(__file__).parents[1]
+SHARED = ROOT.parent / "shared"
+needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="no ../shared folder of public files")
+GG_METHODS = ["bl", "bl-warm", "pgm-paper", "pgm", "pgm-paths"]
+ALL_METHODS = [*GG_METHODS, "cg"]
+
+
+def random_instance(seed, customers=7):
+    """Asymmetric and not metric. The seed also picks the kind of demands, costs and fleet."""
+    random = np.random.default_rng(seed)
+    distances = random.integers(0, 40, (customers + 1, customers + 1)).astype(float)
+    demands = np.append(0, random.integers(0 if seed % 4 == 1 else 2, 8, customers))
+    capacity = int(random.integers(10, 16))
+    if seed % 4 == 2:  # too many loads for a table
+        demands[1:] = demands[1:] * 100_003 + random.integers(0, 999, customers)
+        capacity *= 100_003
+    if seed % 4 == 3:
+        demands[1:], capacity = random.integers(1, 3, customers), 4
+    if seed % 3 == 0:  # short trips from the depot make a small fleet costly
+        distances[0] //= 8
+        distances[:, 0] //= 8
+    distances *= [1, 1, 1e-4, 1, 1e6][seed % 5]
+    instance = Instance(f"random-{seed}", distances, demands, capacity)
+    if seed % 3:
+        return instance
+    loads = {tuple(sorted(route)) for route in all_routes(instance)}
+    fewest = linprog(np.ones(len(loads)), -cover_matrix(instance, loads), -np.ones(customers)).fun
+    return Instance(instance.name, distances, demands, capacity, int(np.ceil(fewest - 1e-9)))
+
+
+def all_routes(instance, route=()):
+    room = instance.capacity - sum(instance.demands[c] for c in route)
+    for customer in range(1, instance.customers + 1):
+        if customer not in route and instance.demands[customer] <= room:
+            yield (*route, customer)
+            yield from all_routes(instance, (*route, customer))
+
+
+def family_routes(instance, ordering):
+    return [
+        route
+        for size in range(1, instance.customers + 1)
+        for route in itertools.combinations(ordering.tolist(), size)
+        if sum(instance.demands[c] for c in route) <= instance.capacity
+    ]
+
+
+def cost(instance, route):
+    return sum(instance.distances[u, v] for u, v in itertools.pairwise((0, *route, 0)))
+
+
+def reduced_cost(instance, route, duals):
+    return cost(instance, route) - sum(duals[node] for node in (0, *route))
+
+
+def random_duals(instance, seed):
+    """Large enough that many routes are negative."""
+    duals = np.random.default_rng(seed).random(instance.customers + 1) * instance.distances.max()
+    duals[0] *= -0.2
+    return duals
+
+
+def cover_matrix(instance, routes):
+    return np.array([[c in r for r in routes] for c in range(1, instance.customers + 1)], float)
+
+
+def lp_value(instance, routes):
+    routes = list(set(routes))
+    matrix, limits = -cover_matrix(instance, routes), [-1.0] * instance.customers
+    if instance.vehicles:
+        matrix, limits = np.vstack([matrix, np.ones(len(routes))]), [*limits, instance.vehicles]
+    unit = instance.distances.max() or 1
+    return linprog([cost(instance, r) / unit for r in routes], matrix, limits).fun * unit
+
+
+def assert_solution_holds(instance, objective, routes, duals, fleet_dual):
+    """`routes` is a list of (customers, weight)."""
+    for customers, weight in routes:
+        assert weight > 0
+        assert len(set(customers)) == len(customers)
+        assert sum(instance.demands[c] for c in customers) <= instance.capacity
+    weights = np.array([weight for _, weight in routes])
+    assert (cover_matrix(instance, [r for r, _ in routes]) @ weights).min() >= 1 - 1e-6
+    assert weights.sum() <= (instance.vehicles or np.inf) + 1e-6
+    assert sum(cost(instance, r) * weight for r, weight in routes) == pytest.approx(objective)
+    assert len(duals) == instance.customers
+    assert min(*duals, fleet_dual) >= 0
+    assert sum(duals) - (instance.vehicles or 0) * fleet_dual == pytest.approx(objective)
+
+
+def cli(*arguments, code=0):
+    """Run a command in this process."""
+    result = CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
+    assert result.exit_code == code, result.output
+    return result
+
+
+def launch(*arguments, **options):
+    """Start a command as a process of its own."""
+    command = [sys.executable, "-m", "pgmbench", *map(str, arguments)]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    return subprocess.Popen(command, env=os.environ, **pipes, **options)
+
+
+def run_folders(results):
+    return sorted(path.parent for path in Path(results).rglob("run.json"))
+
+
+def record_of(folder):
+    return json.loads((folder / "run.json").read_text())
+
+
+def records(results):
+    return [record_of(folder) for folder in run_folders(results)]
+
+
+def rows_of(folder):
+    return pd.read_csv(folder / "iterations.csv")
+
+
+def wait_for(condition, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not (answer := condition()):
+        assert time.monotonic() < deadline, "gave up waiting"
+        time.sleep(0.05)
+    return answer
