@@ -11,7 +11,7 @@ class InputError(ValueError):
 
     def __init__(self, cause: str, file: Path | str | None = None, line: int | None = None):
         self.cause, self.file, self.line = cause, file, line
-        place = ", ".join(filter(None, [file and str(file), line and f"line {line}"]))
+        place = ", ".join(filter(None, [str(file or ""), f"line {line}" if line else ""]))
         super().__init__(f"{place}: {cause}" if place else cause)
 
     def in_file(self, file: Path | str) -> "InputError":

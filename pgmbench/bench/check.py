@@ -2,7 +2,7 @@
 
 import statistics
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -67,10 +67,15 @@ def _solve(
     """The solve's costs, in the order of `Ratios`, and its RMPs."""
     rows: list[Iteration] = []
     families: list[list[Family]] = []
+
+    def observe(row: Iteration, new: Sequence[Family]) -> None:
+        rows.append(row)
+        families.append(list(new))
+
     solve = prepare(instance, settings, recording)
     started = time.process_time()
     try:
-        result = solve.run(lambda row, new: (rows.append(row), families.append(list(new))))
+        result = solve.run(observe)
     except Exception as error:
         raise CheckError(f"{settings.method} failed on {instance.name}: {error}") from error
     seconds = max(time.process_time() - started, 1e-6)
@@ -85,8 +90,8 @@ def update_floors(path: Path, findings: list[Finding], margin: float) -> None:
     """Set each floor to the measured ratio less the margin, keeping the file's comments."""
     with open_text(path) as text:
         document = tomlkit.parse(text.read())
-    floors = document["check"]["floors"]  # type: ignore[index]
+    floors = document["check"]["floors"]
     for finding in findings:
         floor = float(f"{finding.ratio * (1 - margin):.3g}")
-        floors[finding.method][finding.measure] = floor  # type: ignore[index]
+        floors[finding.method][finding.measure] = floor
     write_atomically(path, tomlkit.dumps(document).encode())

@@ -41,7 +41,8 @@ def supervise(
     finally:
         process.kill()
         with suppress(OSError):
-            process.stdin and process.stdin.close()
+            if process.stdin:
+                process.stdin.close()
         process.wait()
 
 
@@ -97,9 +98,10 @@ class _Watch:
         seconds, row = max(0.0, time.monotonic() - self._started_at), self._last
         code = self._process.wait()
         cause = f"was killed by signal {-code}" if code < 0 else f"exited with code {code}"
-        totals = (row.objective, row.lower_bound, row.iteration) if row else (None, None, 0)
-        message = "" if self._asked else f"The worker {cause}."
-        return Result(self._asked or "error", *totals, seconds, None, message)
+        status, message = self._asked or "error", "" if self._asked else f"The worker {cause}."
+        if row is None:
+            return Result(status, None, None, 0, seconds, None, message)
+        return Result(status, row.objective, row.lower_bound, row.iteration, seconds, None, message)
 
     def _ending(self, ended: Ended) -> Ended:
         result, peak = ended.result, max(ended.peak_memory_gb, self._peak_gb)

@@ -9,8 +9,9 @@ import sys
 import threading
 import time
 import traceback
-from collections.abc import Sequence
-from typing import BinaryIO, NoReturn
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any, BinaryIO, NoReturn
 
 import msgspec
 
@@ -25,7 +26,7 @@ class Worker:
     def __init__(self, job: Job, orders: BinaryIO, events: BinaryIO):
         self._job, self._orders, self._events = job, orders, events
         self._sending = threading.RLock()
-        self._stop = lambda status: Result(status, None, None, 0, 0.0)
+        self._stop: Callable[[Status], Result] = lambda status: Result(status, None, None, 0, 0.0)
 
     def main(self) -> NoReturn:
         threading.Thread(target=self._obey, daemon=True).start()
@@ -49,7 +50,7 @@ class Worker:
             result = solve.run(self._observe)
         except Exception as error:
             place = traceback.extract_tb(error.__traceback__)[-1]
-            where = f"{os.path.basename(place.filename)}, line {place.lineno}"  # noqa: PTH119
+            where = f"{Path(place.filename).name}, line {place.lineno}"
             result = solve.generation.result("error", f"{type(error).__name__}: {error} ({where})")
         self._end(result)
 
@@ -76,9 +77,9 @@ class Worker:
         os._exit(0)  # a solve that ignored the order cannot be joined
 
 
-def _plain(value: object) -> object:
+def _plain(value: Any) -> object:
     """A user's master may answer with numpy's numbers and arrays."""
-    return getattr(value, "tolist")()  # noqa: B009
+    return value.tolist()
 
 
 if __name__ == "__main__":

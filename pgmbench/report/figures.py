@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 from pgmbench.report.comparison import rmp_times, time_to_converge
 from pgmbench.report.convergence import convergence_charts
-from pgmbench.report.overview import performance_profiles, route_maps, speedup_against_size
+from pgmbench.report.overview import performance_profiles, route_maps
 from pgmbench.report.results import Results
+from pgmbench.report.scaling import speedup_against_size
 from pgmbench.report.style import Chart, Missing, house_style
 
 

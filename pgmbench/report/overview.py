@@ -1,26 +1,20 @@
-"""Figures beyond the paper's: a performance profile, speedup against size, and the routes."""
+"""Figures beyond the paper's: performance profiles and maps of the routes."""
 
 import logging
-import statistics
 from collections.abc import Iterator
 from itertools import pairwise
 
-from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 
 from pgmbench.bench.store import DamagedRunError, Run
-from pgmbench.report.results import Results, RmpPair, group
+from pgmbench.report.results import Results, group
 from pgmbench.report.style import (
     Chart,
-    Missing,
-    folder_argument,
     log_axes,
-    method_look,
     new_figure,
     variant_look,
 )
-from pgmbench.report.summary import speedup
 
 
 def performance_profiles(results: Results) -> Iterator[Chart]:
@@ -54,57 +48,6 @@ def performance_profiles(results: Results) -> Iterator[Chart]:
         yield Chart(
             f"profile-{pricing}", caption + f"that all methods ran ({len(shared)}).", figure
         )
-
-
-def speedup_against_size(results: Results) -> Chart | Missing:
-    """Each panel varies one size, and holds the other at its most varied value."""
-    series = [(v, pairs) for v in results.variants if (pairs := results.run_pairs(v))]
-    records = [own for _, pairs in series for _, own in pairs]
-    records += [pair.record for pair in results.rmp_pairs]
-    if not records:
-        command = f"pgmbench run --config scaling --out {folder_argument(results)}"
-        return Missing("speedup against size", "bl and another method on one instance", command)
-    sizes = {(record.customers, record.capacity) for record in records}
-    panels = [("customers", "capacity", statistics.mode(sorted(q for _, q in sizes)))]
-    usual_customers = statistics.mode(sorted(n for n, _ in sizes))
-    if sum(n == usual_customers for n, _ in sizes) > 1:
-        panels.append(("capacity", "customers", usual_customers))
-    mixed = len(sizes) > 1 and len({q for _, q in sizes}) == len(sizes) and len(panels) == 1
-
-    figure = new_figure(7.2, 3.0 * len(panels) + 0.7)
-    grid = figure.subplots(len(panels), 2, squeeze=False)
-    keys: dict[str, Line2D] = {}
-    for (left, right), (varied, held, value) in zip(grid, panels, strict=True):
-        for variant, pairs in series:
-            look = variant_look(results, variant)
-            kept = [pair for pair in pairs if mixed or getattr(pair[1], held) == value]
-            by_size = group(kept, lambda pair, name=varied: getattr(pair[1], name))  # type: ignore[misc]
-            points = [(size, *speedup(own)) for size, own in sorted(by_size.items())]
-            known = [(size, ratio, at_least) for size, ratio, at_least in points if ratio]
-            (keys[variant.label],) = left.plot([p[0] for p in known], [p[1] for p in known], **look)
-            for size, ratio, _ in (point for point in known if point[2]):
-                left.plot(size, ratio, **look, markerfacecolor="white")
-                keys["hollow: at least, since bl hit a limit"] = Line2D([], [], linestyle="")
-        kept_rmps = [p for p in results.rmp_pairs if mixed or getattr(p.record, held) == value]
-        keys = _draw_rmp_speedups(right, kept_rmps, varied) | keys
-        for axes, measure in ((left, "time to converge"), (right, "same RMPs")):
-            axes.set(xlabel=varied.capitalize(), ylabel=f"Speedup over bl, {measure}")
-            axes.set_title("" if mixed else f"{held.capitalize()}: {value:g}")
-            log_axes(axes, "xy" if any(len(line.get_xydata()) for line in axes.lines) else "")  # type: ignore[arg-type]
-    labels = sorted(keys, key=lambda label: label.startswith("hollow"))
-    figure.legend([keys[k] for k in labels], labels, loc="outside lower center", ncols=3)
-    return Chart("speedup-against-size", "Speedup over the baseline against instance size.", figure)
-
-
-def _draw_rmp_speedups(axes: Axes, pairs: list[RmpPair], varied: str) -> dict[str, Line2D]:
-    lines = {}
-    for method, own in group(pairs, lambda pair: pair.method).items():
-        by_size = sorted(group(own, lambda pair: getattr(pair.record, varied)).items())
-        ratios = [statistics.median(p.baseline.rmp_s / p.own.rmp_s for p in x) for _, x in by_size]
-        (lines[method],) = axes.plot([size for size, _ in by_size], ratios, **method_look(method))
-    if not lines:
-        axes.text(0.5, 0.5, "no replays", ha="center", transform=axes.transAxes)
-    return lines
 
 
 def route_maps(results: Results) -> Iterator[Chart]:

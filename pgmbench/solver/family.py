@@ -3,7 +3,7 @@
 import numpy as np
 
 from pgmbench.cvrp.instance import Instance
-from pgmbench.solver.jit import Ints
+from pgmbench.solver.jit import Bits, Ints
 from pgmbench.solver.records import Family
 
 
@@ -23,9 +23,10 @@ def ordering_of(family: Family, instance: Instance) -> Ints:
     return np.lexsort((shuffle[1:], anchor[1:])) + 1
 
 
-def _split_mix(seed: int, count: int) -> np.typing.NDArray[np.uint64]:
+def _split_mix(seed: int, count: int) -> Bits:
     """SplitMix64, because numpy's own streams may change between its versions."""
-    bits = np.arange(1, count + 1, dtype=np.uint64) * 0x9E3779B97F4A7C15 + np.uint64(seed)
+    bits: Bits = np.arange(1, count + 1, dtype=np.uint64) * 0x9E3779B97F4A7C15 + np.uint64(seed)
     bits = (bits ^ (bits >> 30)) * 0xBF58476D1CE4E5B9
     bits = (bits ^ (bits >> 27)) * 0x94D049BB133111EB
-    return bits ^ (bits >> 31)
+    bits ^= bits >> 31
+    return bits

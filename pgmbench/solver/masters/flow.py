@@ -50,7 +50,8 @@ def _decompose(edges: Edges, flows: Floats, nodes: int) -> list[WeightedRoute]:
         leaving[tail][head] = flow
     routes = []
     while leaving[0]:
-        path, vertex = [], 0
+        path: list[tuple[int, int]] = []
+        vertex = 0
         while leaving[vertex] and (vertex or not path):
             path.append((vertex, next(iter(leaving[vertex]))))
             vertex = path[-1][1]

@@ -9,7 +9,7 @@ from pgmbench.solver.meter import GB, LimitReached
 from pgmbench.solver.problem import Network
 from pgmbench.solver.sweep.mu import Passes, both_passes, edges_below
 
-BYTES_PER_EDGE = 800  # peak memory of HiGHS at its defaults, on the paper's instances
+BYTES_PER_EDGE = 1000  # peak memory of HiGHS at its defaults, on the paper's instances
 _MOST_LEVELS = 1_000_000
 
 
@@ -52,13 +52,14 @@ class Graphs:
 
 def count_edges(network: Network, ordering: Ints) -> tuple[int, Ints]:
     """The size of a family's graph, and all the loads that routes can have, without building it."""
-    loads, vertices = np.zeros(1, np.int64), np.ones(1)  # how many vertices so far have each load
+    loads: Ints = np.zeros(1, np.int64)
+    vertices: Floats = np.ones(1)  # how many vertices so far have each load
     edges = 0
     for demand in network.demands[ordering]:
         fit = int(np.searchsorted(loads, network.capacity - demand, side="right"))
         edges += int(vertices[:fit].sum()) + fit
         loads, merged = np.unique(np.append(loads, loads[:fit] + demand), return_inverse=True)
-        vertices = np.bincount(merged, np.append(vertices, np.ones(fit)))
+        vertices = np.bincount(merged, np.append(vertices, np.ones(fit))).astype(float)
         if len(loads) > _MOST_LEVELS:
             break
     return edges, loads

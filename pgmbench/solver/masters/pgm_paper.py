@@ -50,4 +50,4 @@ class PublishedPgm:
 def _union(*parts: Edges) -> Edges:
     edges = np.concatenate(parts)
     edges = edges[np.lexsort(edges.T)]
-    return edges[np.append(True, (edges[1:] != edges[:-1]).any(axis=1))]
+    return edges.compress(np.append(True, (edges[1:] != edges[:-1]).any(axis=1)), axis=0)

@@ -12,7 +12,7 @@ _PARENT, _LOAD, _KEY = range(3)
 
 
 class BeamSearch:
-    """Keeps `width` paths for each (weight, customer), and uses only the `nearest` arcs into each."""
+    """Keeps `width` paths for each (weight, customer), over the `nearest` arcs into each."""
 
     def __init__(self, network: Network, meter: Meter, width: int, nearest: int):
         self._network, self._meter, self._width = network, meter, width

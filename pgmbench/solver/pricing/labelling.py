@@ -46,9 +46,10 @@ def blank_labels(network: Network, size: int) -> Labels:
     node, parent, load, rival = np.zeros((4, size), np.int64)
     summary, rival_summary = np.zeros((2, size), np.uint64)
     memory = np.zeros((size, words(network)), np.uint64)
-    cells = np.zeros(steps * nodes + 1, np.int64), np.empty((steps, nodes))
-    scratch = np.empty(nodes, np.int64), rival, rival_summary, np.zeros(2**_HINT_BITS, np.int64)
-    return Labels(node, parent, load, np.zeros(size), memory, summary, *cells, *scratch)
+    starts, cheapest = np.zeros(steps * nodes + 1, np.int64), np.empty((steps, nodes))
+    paths = node, parent, load, np.zeros(size), memory, summary
+    heap, hints = np.empty(nodes, np.int64), np.zeros(2**_HINT_BITS, np.int64)
+    return Labels(*paths, starts, cheapest, heap, rival, rival_summary, hints)
 
 
 @hot_kernel

@@ -29,7 +29,7 @@ class NgSearch:
         while True:
             work = partial(label, network, duals, self.neighbours, completion, self.labels)
             if (size := self._meter.interruptibly(work)) >= 0:
-                closed = self.labels.cost[:size] + network.into[0, self.labels.node[:size]]
+                closed: Floats = self.labels.cost[:size] + network.into[0, self.labels.node[:size]]
                 closed[0] = 0
                 return closed
             most = int(min(_MOST_LABEL_BYTES, self._meter.free_bytes) / label_bytes(network))

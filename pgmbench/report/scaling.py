@@ -1,0 +1,100 @@
+"""Speedup over the baseline against the number of customers, and against the capacity."""
+
+import statistics
+from dataclasses import dataclass
+
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+
+from pgmbench.bench.record import RunRecord
+from pgmbench.report.results import Results, group
+from pgmbench.report.style import (
+    Chart,
+    Missing,
+    folder_argument,
+    log_axes,
+    method_look,
+    new_figure,
+    variant_look,
+)
+from pgmbench.report.summary import speedup
+
+_AT_LEAST = "hollow: at least, since bl hit a limit"
+
+
+@dataclass(frozen=True)
+class _Slice:
+    """The instances of one row of panels: one size varies, and the other is held if it can be."""
+
+    varied: str
+    held: str = ""
+    value: float = 0
+
+    def holds(self, record: RunRecord) -> bool:
+        return not self.held or getattr(record, self.held) == self.value
+
+    def size(self, record: RunRecord) -> float:
+        return float(getattr(record, self.varied))
+
+
+def speedup_against_size(results: Results) -> Chart | Missing:
+    records = [own for variant in results.variants for _, own in results.run_pairs(variant)]
+    records += [pair.record for pair in results.rmp_pairs]
+    if not records:
+        command = f"pgmbench run --config scaling --out {folder_argument(results)}"
+        return Missing("speedup against size", "bl and another method on one instance", command)
+    slices = _slices({(record.customers, record.capacity) for record in records})
+    figure = new_figure(7.2, 3.0 * len(slices) + 0.7)
+    keys: dict[str, Line2D] = {}
+    for (left, right), part in zip(
+        figure.subplots(len(slices), 2, squeeze=False), slices, strict=True
+    ):
+        keys = _draw_rmps(right, results, part) | keys | _draw_runs(left, results, part)
+        for axes, measure in ((left, "time to converge"), (right, "median on the same RMPs")):
+            axes.set(xlabel=part.varied.capitalize(), ylabel=f"Speedup, {measure}")
+            axes.set_title(f"{part.held.capitalize()}: {part.value:g}" if part.held else "")
+            if axes.lines:
+                log_axes(axes, "xy")
+            else:
+                axes.text(0.5, 0.5, "no data", ha="center")
+    labels = sorted(keys, key=lambda label: label == _AT_LEAST)
+    figure.legend([keys[label] for label in labels], labels, loc="outside lower center", ncols=3)
+    return Chart("speedup-against-size", "Speedup over the baseline against instance size.", figure)
+
+
+def _slices(sizes: set[tuple[int, float]]) -> list[_Slice]:
+    capacity = statistics.mode(sorted(capacity for _, capacity in sizes))
+    customers = statistics.mode(sorted(customers for customers, _ in sizes))
+    slices = []
+    if sum(size[1] == capacity for size in sizes) > 1:
+        slices.append(_Slice("customers", "capacity", capacity))
+    if sum(size[0] == customers for size in sizes) > 1:
+        slices.append(_Slice("capacity", "customers", customers))
+    return slices or [_Slice("customers")]
+
+
+def _draw_runs(axes: Axes, results: Results, part: _Slice) -> dict[str, Line2D]:
+    keys = {}
+    for variant in results.variants:
+        look = variant_look(results, variant)
+        pairs = [pair for pair in results.run_pairs(variant) if part.holds(pair[1])]
+        by_size = group(pairs, lambda pair: part.size(pair[1]))
+        points = [(size, *speedup(own)) for size, own in sorted(by_size.items())]
+        known = [(size, ratio, at_least) for size, ratio, at_least in points if ratio]
+        if known:
+            (keys[variant.label],) = axes.plot([p[0] for p in known], [p[1] for p in known], **look)
+        for size, ratio, at_least in known:
+            if at_least:
+                axes.plot(size, ratio, **look, markerfacecolor="white")
+                keys[_AT_LEAST] = Line2D([], [], linestyle="")
+    return keys
+
+
+def _draw_rmps(axes: Axes, results: Results, part: _Slice) -> dict[str, Line2D]:
+    keys = {}
+    pairs = [pair for pair in results.rmp_pairs if part.holds(pair.record)]
+    for method, own in group(pairs, lambda pair: pair.method).items():
+        by_size = sorted(group(own, lambda pair: part.size(pair.record)).items())
+        ratios = [statistics.median(p.baseline.rmp_s / p.own.rmp_s for p in x) for _, x in by_size]
+        (keys[method],) = axes.plot([size for size, _ in by_size], ratios, **method_look(method))
+    return keys
