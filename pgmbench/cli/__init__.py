@@ -1,5 +1,7 @@
 """The `pgmbench` command. Each command imports what is heavy only when it runs."""
 
+import atexit
+import gc
 import logging
 import signal
 from typing import Any
@@ -55,3 +57,4 @@ class _Main(click.Group):
 @click.version_option(pgmbench.__version__)
 def main() -> None:
     """Benchmark Graph Generation and Principled Graph Management on the CVRP."""
+    atexit.register(gc.freeze)  # spares a last, slow collection of all that numba has loaded

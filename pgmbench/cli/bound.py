@@ -9,8 +9,10 @@ import click
 from pgmbench.cli.shared import (
     FAILED,
     INTERRUPTED,
+    LINE_EVERY_S,
     PATH,
     POSITIVE,
+    describe,
     rounding_option,
     say,
     vehicles_option,
@@ -20,8 +22,6 @@ from pgmbench.errors import printable
 if TYPE_CHECKING:
     from pgmbench.api import Bound
     from pgmbench.solver.records import Iteration
-
-_LINE_EVERY_S = 5.0
 
 
 @click.command()
@@ -40,7 +40,6 @@ def bound(
     bound proven so far is printed.
     """
     from pgmbench import api
-    from pgmbench.cli.progress import describe
     from pgmbench.cvrp.solution import SolutionError
     from pgmbench.cvrp.vrp_reader import read_instance
     from pgmbench.errors import InfeasibleError
@@ -49,7 +48,7 @@ def bound(
 
     def progress(row: "Iteration") -> None:
         nonlocal said_at
-        if row.elapsed_s >= said_at + _LINE_EVERY_S:
+        if row.elapsed_s >= said_at + LINE_EVERY_S:
             said_at = row.elapsed_s
             say(describe(row))
 

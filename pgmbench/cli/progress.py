@@ -13,10 +13,9 @@ from rich.table import Column
 from pgmbench.bench.grid import Task
 from pgmbench.bench.job import Job
 from pgmbench.bench.runner import Outcome, Progress
+from pgmbench.cli.shared import LINE_EVERY_S, describe
 from pgmbench.errors import printable
 from pgmbench.solver.records import Iteration
-
-_LINE_EVERY_S = 5.0
 
 
 @contextmanager
@@ -40,11 +39,6 @@ def method_of(job: Job) -> str:
     return job.settings.method + (f" (replay of {job.recording.method})" if job.recording else "")
 
 
-def describe(row: Iteration) -> str:
-    bound = "" if row.lower_bound is None else f", bound {row.lower_bound:.3f}"
-    return f"iteration {row.iteration}, objective {row.objective:.3f}{bound}, {row.elapsed_s:.1f} s"
-
-
 def _title(task: Task) -> str:
     return printable(f"{task.job.instance.name} {method_of(task.job)}")
 
@@ -62,7 +56,7 @@ class _Lines:
         self._print(f"{_title(task)}: started")
 
     def advanced(self, task: Task, row: Iteration) -> None:
-        if time.monotonic() >= self._said_at[task.folder] + _LINE_EVERY_S:
+        if time.monotonic() >= self._said_at[task.folder] + LINE_EVERY_S:
             self._said_at[task.folder] = time.monotonic()
             self._print(f"{_title(task)}: {describe(row)}")
 

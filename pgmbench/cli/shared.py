@@ -2,14 +2,18 @@
 
 import tempfile
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from pgmbench.errors import InputError, printable
 
+if TYPE_CHECKING:
+    from pgmbench.solver.records import Iteration
+
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 DEFAULT_RESULTS = Path("results/local")
+LINE_EVERY_S = 5.0  # between plain lines of progress
 
 
 class _Positive(click.ParamType):  # type: ignore[type-arg]
@@ -54,6 +58,11 @@ rounding_option = click.option(
 def say(text: str) -> None:
     """Progress and warnings go to standard error."""
     click.echo(printable(text), err=True)
+
+
+def describe(row: "Iteration") -> str:
+    bound = "" if row.lower_bound is None else f", bound {row.lower_bound:.3f}"
+    return f"iteration {row.iteration}, objective {row.objective:.3f}{bound}, {row.elapsed_s:.1f} s"
 
 
 def make_writable(folder: Path) -> Path:

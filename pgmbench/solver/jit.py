@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 Floats = Annotated[NDArray[np.float64], numba.float64[::1]]
 Floats2 = Annotated[NDArray[np.float64], numba.float64[:, ::1]]
 Floats3 = Annotated[NDArray[np.float64], numba.float64[:, :, ::1]]
+Ranks = Annotated[NDArray[np.float32], numba.float32[:, ::1]]
 Ints = Annotated[NDArray[np.int64], numba.int64[::1]]
 Ints2 = Annotated[NDArray[np.int64], numba.int64[:, ::1]]
 Bits = Annotated[NDArray[np.uint64], numba.uint64[::1]]

@@ -60,12 +60,12 @@ class TopologicalPricer:
         completion = completion_bounds(network, duals, self._meter)
         while lanes is not None and left >= LANES:
             left -= LANES
-            self._random.random(out=lanes.ranks)
+            lanes.ranks[:] = keys = self._random.random(lanes.ranks.shape)
             sweep_lanes(network, lanes, duals, completion, self._threshold)
             minima = np.zeros(LANES)
             lower_minima(network, lanes, minima)
             for lane in np.flatnonzero(minima < self._threshold):
-                yield lanes.ranks[1:, lane].argsort() + 1, completion
+                yield keys[1:, lane].argsort() + 1, completion
         for _ in range(left):
             yield self._random_order(), completion
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from pgmbench.solver.ascent import ascend, settled_routes
-from pgmbench.solver.jit import Floats, Floats2, Ints
+from pgmbench.solver.jit import Floats, Floats2, Ints, Ranks
 from pgmbench.solver.meter import Meter
 from pgmbench.solver.paths import Paths, blank_paths
 from pgmbench.solver.problem import Problem
@@ -31,7 +31,7 @@ class FamilySweep:
         self._orderings: list[Ints] = []
         self._recent: list[int] = []  # the families, most recently useful first
         self._lanes = blank_lanes(problem.network, 0)
-        self._ranks: list[Floats2] = []  # a block of lanes each, when the loads allow lanes
+        self._ranks: list[Ranks] = []  # a block of lanes each, when the loads allow lanes
 
     def open(self, orderings: Sequence[Ints], count: int) -> Paths:
         """Take the first families, and guess `count` paths of their RMP's optimum.

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pgmbench.solver.jit import Floats, Floats2, Floats3, Ints, hot_kernel
+from pgmbench.solver.jit import Floats, Floats2, Floats3, Ints, Ranks, hot_kernel
 from pgmbench.solver.paths import Paths, finish_trace
 from pgmbench.solver.problem import Network
 from pgmbench.solver.vector import fmin, sums_below
@@ -19,7 +19,7 @@ _MOST_STEPS = 32
 
 
 class Lanes(NamedTuple):
-    ranks: Floats2  # [customer, family], rising along the family's ordering
+    ranks: Ranks  # [customer, family], rising along the family's ordering
     costs: Floats3  # [load, customer, family], of the cheapest path from the depot
     least: Floats2  # the least of `costs` over the families; infinite where they were not needed
     tails: Ints  # scratch
@@ -34,8 +34,11 @@ def fits_lanes(network: Network) -> bool:
 def blank_lanes(network: Network, width: int) -> Lanes:
     """A lane of equal ranks holds only the one-stop routes, which every family has."""
     shape = steps, nodes = len(network.lightest), len(network.demands)
-    costs = np.empty((steps, nodes, width))
-    return Lanes(np.zeros((nodes, width)), costs, np.empty(shape), np.empty(nodes, np.int64))
+    memory = np.empty(steps * nodes * width + 8)
+    start = -memory.ctypes.data % 64 // 8  # a vector that straddles two cache lines loads slowly
+    costs = memory[start : start - 8].reshape(steps, nodes, width)
+    ranks = np.zeros((nodes, width), np.float32)
+    return Lanes(ranks, costs, np.empty(shape), np.empty(nodes, np.int64))
 
 
 @hot_kernel
