@@ -50,7 +50,7 @@ def measure(path: str) -> None:
     random = np.random.default_rng(0)
     count = FAMILIES if fits_lanes(network) else 8
     orderings = [random.permutation(instance.customers) + 1 for _ in range(count)]
-    pareto, lanes = ParetoSweep(network), blank_lanes(network, count)
+    pareto, lanes = ParetoSweep(network, Meter()), blank_lanes(network, count)
     for lane, ordering in enumerate(orderings):
         lanes.ranks[ordering, lane] = np.arange(len(ordering))
 

@@ -115,6 +115,8 @@ def _solve(
         result = prepared.run(lambda row, _: on_iteration and on_iteration(row))
     except KeyboardInterrupt:
         return prepared.generation.result("interrupted")
+    except RuntimeError as error:  # a numerical failure takes nothing from what was proven
+        return prepared.generation.result("error", f"The solve failed: {error}.")
     if result.status == "infeasible":
         raise InfeasibleError(result.message)
     return result

@@ -25,6 +25,11 @@ class Wrong(Faulty):
         return replace(solution, objective=solution.objective * 1.0001)
 
 
+class Garbles(Faulty):
+    def fault(self, solution):
+        return replace(solution, objective=float("nan"))
+
+
 class Slow(Faulty):
     def fault(self, solution):
         until = time.process_time() + 1

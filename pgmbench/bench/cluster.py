@@ -1,5 +1,6 @@
 """Run jobs on a Dask cluster. Workers get the whole job and send events back: no shared disk."""
 
+import logging
 import queue
 import uuid
 from collections.abc import Callable, Iterator
@@ -16,6 +17,7 @@ from pgmbench.solver.records import Result
 MOST_IN_FLIGHT = 200  # each holds a thread and a lock file on the client
 _CONNECT_S = 10
 
+_log = logging.getLogger(__name__)
 _Message = tuple[str, int, bytes]  # the attempt, the event's number within it, and the event
 _EVENTS: msgspec.json.Decoder[Event] = msgspec.json.Decoder(Event)
 
@@ -42,6 +44,10 @@ def connect(address: str) -> Iterator[Executor]:
         if inbox := inboxes.get(key):
             inbox.put((attempt, number, event))
 
+    def on_cluster_event(entry: tuple[float, object]) -> None:
+        if isinstance(entry[1], dict) and entry[1].get("action") == "remove-worker":
+            _log.warning("A worker has left the cluster. Any run that it had waits for another.")
+
     def execute(job: Job, emit: Callable[[Event], None], cancelled: Callable[[], bool]) -> None:
         key = f"pgmbench-{uuid.uuid4().hex}"
         inbox = inboxes[key] = queue.SimpleQueue()
@@ -65,6 +71,9 @@ def connect(address: str) -> Iterator[Executor]:
 
     with client:
         client.subscribe_topic(topic, deliver)
+        client.subscribe_topic("all", on_cluster_event)
+        if not client.nthreads():
+            _log.warning("The scheduler has no workers yet. The runs will wait for some.")
         yield execute
 
 

@@ -1,6 +1,7 @@
 """An experiment's TOML config."""
 
 import tomllib
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated
 
@@ -27,10 +28,10 @@ class Generate(msgspec.Struct, frozen=True):
     max_demand: Count = 1
     seed: Seed = 0
 
-    def instances(self) -> list[Instance]:
+    def instances(self) -> Iterator[Instance]:
         shape = msgspec.structs.asdict(self)
         count, seed = shape.pop("count"), shape.pop("seed")
-        return [generate_instance(seed + index, **shape) for index in range(count)]
+        return (generate_instance(seed + index, **shape) for index in range(count))
 
 
 class Replay(msgspec.Struct, frozen=True):

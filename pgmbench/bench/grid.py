@@ -23,6 +23,8 @@ class Task:
 
 def run_tasks(config: Config, out: Path) -> list[Task]:
     """Every instance is read and checked here, before any work starts."""
+    if config.replay:
+        _check_replayable("bl", config.replay)
     profile, time_limit = config.profile, config.time_limit
     if config.cpu_mark:
         profile = profile or paper_profile()
@@ -82,14 +84,12 @@ def replay_tasks(runs: Sequence[Run], replay: Replay, out: Path | None = None) -
         record = run.record
         if not run.rows:
             raise InputError("the run solved no RMP, so there is nothing to replay.", run.folder)
-        if any((method == "cg") != (record.method == "cg") for method in replay.methods):
-            raise InputError(
-                "cg solves a smaller RMP than Graph Generation, so neither can replay the other. "
-                "Compare them with 'pgmbench run'."
-            )
+        _check_replayable(record.method, replay)
         instance = replace(run.instance(), name=record.instance)
         source = InstanceFile.of(instance)
-        recording = Recording(record.id, record.method, record.status, run.rows, run.families())
+        recording = Recording(
+            record.id, record.method, record.status, run.rows, run.families(), record.cpu
+        )
         for method in replay.methods:
             settings = carry(
                 record,
@@ -104,6 +104,14 @@ def replay_tasks(runs: Sequence[Run], replay: Replay, out: Path | None = None) -
             parent = out / source.folder if out else run.folder / "replays"
             tasks.append(Task(job, parent / job.folder))
     return _distinct(tasks)
+
+
+def _check_replayable(original: str, replay: Replay) -> None:
+    if any((method == "cg") != (original == "cg") for method in replay.methods):
+        raise InputError(
+            "cg solves a smaller RMP than Graph Generation, so neither can replay the other. "
+            "Compare them with 'pgmbench run'."
+        )
 
 
 def _distinct(tasks: list[Task]) -> list[Task]:

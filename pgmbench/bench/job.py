@@ -43,6 +43,7 @@ class Recording(msgspec.Struct, frozen=True):
     status: Status
     rows: list[Iteration]
     families: list[list[Family]]
+    cpu: str | None = None
 
 
 class Job(msgspec.Struct, frozen=True):
@@ -85,7 +86,7 @@ Event = Started | Solved | Ended
 
 
 class Executor(Protocol):
-    """Runs a job to its end. The last event is always an `Ended`; a `Started` begins afresh."""
+    """Runs a job to its end. The last event is an `Ended`; a `Started` begins afresh."""
 
     def __call__(
         self, job: Job, emit: Callable[[Event], None], cancelled: Callable[[], bool]

@@ -6,7 +6,7 @@ import msgspec
 
 from pgmbench.bench.job import Job, Started, instance_folder, short_hash
 from pgmbench.bench.settings import Profile, Settings, carry
-from pgmbench.solver.records import LIMITS, SOLVED, Status
+from pgmbench.solver.records import LIMITS, SOLVED, Iteration, Status
 
 FORMAT = 1
 
@@ -24,6 +24,7 @@ class RunRecord(Settings, frozen=True, kw_only=True):
 
     replay_of: str | None
     replay_of_method: str | None
+    replay_of_cpu: str | None = None
     replay_of_hash: str | None  # of that run's rows, to notice when it has been repeated since
 
     instance_hash: str
@@ -57,6 +58,18 @@ class RunRecord(Settings, frozen=True, kw_only=True):
     def instance_id(self) -> str:
         return instance_folder(self.instance, self.instance_hash)
 
+    def up_to(self, row: Iteration) -> "RunRecord":
+        """With the totals of a run that ended after this row, but could not say so."""
+        if row.iteration <= self.iterations:
+            return self
+        return msgspec.structs.replace(
+            self,
+            objective=row.objective,
+            lower_bound=row.lower_bound,
+            iterations=row.iteration,
+            seconds=max(self.seconds, row.elapsed_s),
+        )
+
 
 def opening_record(job: Job, started: Started) -> RunRecord:
     """What stands on disk while a run lasts, and so what a killed run leaves."""
@@ -74,6 +87,7 @@ def opening_record(job: Job, started: Started) -> RunRecord:
         seconds=0.0,
         replay_of=recording and recording.run,
         replay_of_method=recording and recording.method,
+        replay_of_cpu=recording and recording.cpu,
         replay_of_hash=recording and short_hash(recording.rows),
         instance_hash=instance.digest,
         customers=instance.customers,

@@ -75,6 +75,8 @@ class Runner:
             outcome = Outcome(task, None, error=cause)
         except InputError as error:
             outcome = Outcome(task, None, error=str(error), refused=True)
+        except Exception as error:  # whatever it is, the other runs go on
+            outcome = Outcome(task, None, error=f"{type(error).__name__}: {error}")
         finally:
             lock.release()
         self._progress.ended(outcome)
@@ -93,7 +95,9 @@ class Runner:
 
         self._progress.began(task)
         self._execute(task.job, emit, self._cancel.is_set)
-        if writer.record and writer.record.status == "infeasible":
+        if writer.record is None:
+            return Outcome(task, None, error="interrupted before it began")
+        if writer.record.status == "infeasible":
             cause = f"{task.job.instance.origin}: {writer.record.message}"
             return Outcome(task, writer.record, error=cause, refused=True)
         return Outcome(task, writer.record)

@@ -72,8 +72,7 @@ class Run:
     def verify(self) -> None:
         """Raise DamagedRunError unless the files that `load_run` left unread are sound too."""
         self.families()
-        if not (self.folder / files.INSTANCE).is_file():
-            raise DamagedRunError(self.folder, files.INSTANCE, "it is missing")
+        self.instance()
         if (self.folder / files.SOLUTION).exists() or self.record.solved:
             self.solution()
 
@@ -94,15 +93,7 @@ def load_run(folder: Path) -> Run:
     rows = _read(folder, files.ROWS, files.parse_rows)
     if record.finished and len(rows) != record.iterations:
         raise DamagedRunError(folder, files.ROWS, f"{len(rows)} rows of {record.iterations}")
-    if len(rows) > record.iterations:  # killed before it could sum itself up
-        last = rows[-1]
-        record = msgspec.structs.replace(
-            record,
-            objective=last.objective,
-            lower_bound=last.lower_bound,
-            iterations=last.iteration,
-            seconds=last.elapsed_s,
-        )
+    record = record.up_to(rows[-1]) if rows else record
     original = _read(folder, files.ORIGINAL_ROWS, files.parse_rows) if record.replay_of else []
     return Run(folder, record, rows, original)
 

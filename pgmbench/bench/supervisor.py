@@ -14,9 +14,9 @@ from typing import IO
 import msgspec
 import psutil
 
-from pgmbench.bench.job import Ended, Event, Job, Solved, Started
+from pgmbench.bench.job import Ended, Event, Job, Started
 from pgmbench.solver.meter import GB
-from pgmbench.solver.records import Iteration, Result, Status
+from pgmbench.solver.records import Result, Status
 
 _POLL_S = 0.02
 _ASK_AFTER_S = 0.4  # past the time limit, which the solver nearly always keeps by itself
@@ -52,7 +52,6 @@ class _Watch:
         self._lines: queue.SimpleQueue[bytes] = queue.SimpleQueue()
         self._started_at = self._asked_at = math.inf
         self._asked: Status | None = None
-        self._last: Iteration | None = None
         self._peak_gb = 0.0
         self._usage = psutil.Process(process.pid)
         threading.Thread(target=self._listen, args=[process.stdout], daemon=True).start()
@@ -65,13 +64,11 @@ class _Watch:
             for _ in range(self._lines.qsize()):
                 line = self._lines.get()
                 if not line.endswith(b"\n"):
-                    return self._ending(Ended(self._last_known()))
+                    return self._ending(Ended(self._death()))
                 match event := _EVENTS.decode(line):
                     case Started():
                         self._started_at = time.monotonic()
                         event = Started(event.machine, self._jobs)
-                    case Solved():
-                        self._last = event.row
                     case Ended():
                         return self._ending(event)
                 emit(event)
@@ -93,15 +90,13 @@ class _Watch:
             return "time_limit"
         return None
 
-    def _last_known(self) -> Result:
+    def _death(self) -> Result:
         """The result of a worker that died without giving one."""
-        seconds, row = max(0.0, time.monotonic() - self._started_at), self._last
+        seconds = max(0.0, time.monotonic() - self._started_at)
         code = self._process.wait()
         cause = f"was killed by signal {-code}" if code < 0 else f"exited with code {code}"
-        status, message = self._asked or "error", "" if self._asked else f"The worker {cause}."
-        if row is None:
-            return Result(status, None, None, 0, seconds, None, message)
-        return Result(status, row.objective, row.lower_bound, row.iteration, seconds, None, message)
+        message = "" if self._asked else f"The worker {cause}."
+        return Result(self._asked or "error", None, None, 0, seconds, None, message)
 
     def _ending(self, ended: Ended) -> Ended:
         result, peak = ended.result, max(ended.peak_memory_gb, self._peak_gb)

@@ -10,6 +10,7 @@ from pgmbench.bench import files
 from pgmbench.bench.job import Ended, Event, Job, Solved, Started
 from pgmbench.bench.machine import this_machine
 from pgmbench.bench.record import RunRecord, opening_record
+from pgmbench.solver.records import Iteration
 
 
 class RunWriter:
@@ -19,6 +20,7 @@ class RunWriter:
         self._home, self._job = folder, job
         self._folder = folder / ".repeat" if keep_old else folder
         self.record: RunRecord | None = None
+        self._last: Iteration | None = None
 
     def write(self, event: Event) -> None:
         match event:
@@ -27,12 +29,15 @@ class RunWriter:
             case Solved(row, families):
                 self._append(files.FAMILIES, files.format_families(row.iteration, families))
                 self._append(files.ROWS, files.format_row(row))
+                self._last = row
+            case Ended(result) if result.status == "interrupted" and self.record is None:
+                pass  # it never began, so what an earlier attempt left may stay
             case Ended():
                 self._end(event)
 
     def _start(self, started: Started) -> RunRecord:
         self._folder.mkdir(parents=True, exist_ok=True)
-        self.record = opening_record(self._job, started)
+        self.record, self._last = opening_record(self._job, started), None
         self._replace(files.RECORD, _json(self.record))
         (self._folder / files.SOLUTION).unlink(missing_ok=True)
         self._replace(files.ROWS, files.ROWS_HEADER.encode())
@@ -55,6 +60,7 @@ class RunWriter:
             message=result.message,
             peak_memory_gb=round(ended.peak_memory_gb, 4) or None,
         )
+        record = record.up_to(self._last) if self._last else record
         if result.solution is not None:
             self._replace(files.SOLUTION, msgspec.json.encode(result.solution) + b"\n")
         for name in (files.ROWS, files.FAMILIES):

@@ -68,6 +68,8 @@ def bound(
         _print(loaded.name, proven)
     if proven.status == "interrupted":
         sys.exit(INTERRUPTED)
+    if proven.status == "error":
+        sys.exit(FAILED)
 
 
 def _print(name: str, proven: "Bound") -> None:

@@ -65,6 +65,14 @@ def entries(layout: str, nodes: int) -> int:
     return nodes * (nodes + 1 if "DIAG" in layout else nodes - 1) // 2
 
 
+def diagonal(layout: str, nodes: int) -> NDArray[np.int64]:
+    """Where the diagonal's entries are in the stream of numbers."""
+    row = np.arange(nodes if layout == "FULL_MATRIX" or "DIAG" in layout else 0)
+    if layout in _LOWER:
+        return row * (row + 3) // 2
+    return row * (nodes + 1) - (row * (row + 1) // 2 if layout in _UPPER else 0)
+
+
 def unfold(layout: str, numbers: Array, nodes: int) -> Array:
     """The square matrix that a stream of numbers stands for."""
     if layout == "FULL_MATRIX":

@@ -1,6 +1,7 @@
 """Read an instance in the VRPLIB (TSPLIB) format."""
 
 import io
+import itertools
 from decimal import Decimal
 from pathlib import Path
 
@@ -100,24 +101,33 @@ def _table(document: Document, section: str, nodes: int, *columns: str) -> list[
 
 def _coordinates(document: Document, nodes: int) -> Array:
     rows = _table(document, "NODE_COORD_SECTION", nodes, "x", "y")
-    return np.array([_floats(row, "a coordinate", -MAX_DISTANCE) for row in rows])
+    numbers = _floats(rows, "a coordinate")
+    _check_range(rows, numbers, "a coordinate", -MAX_DISTANCE)
+    return numbers.reshape(nodes, 2)
 
 
-def _floats(line: Line, what: str, least: float, most: float = MAX_DISTANCE) -> Array:
-    words = line.text.split()
-    try:
-        values = np.array(words, dtype=np.float64)
-        plain = bool(np.isfinite(values).all()) and "_" not in line.text
-    except ValueError:
-        plain = False
-    if not plain:  # the slow way, which names the culprit
-        values = np.array([float(number(word, what, line.number)) for word in words])
-    if (outside := (values < least) | (values > most)).any():
-        raise InputError(
-            f"{what} is {words[outside.argmax()]}. Keep it between {least:g} and {MAX_DISTANCE:g}.",
-            line=line.number,
-        )
-    return values
+def _floats(lines: list[Line], what: str) -> Array:
+    parts = [np.zeros(0)]
+    for line in lines:
+        words = line.text.split()
+        try:
+            values = np.array(words, dtype=np.float64)
+            plain = bool(np.isfinite(values).all()) and "_" not in line.text
+        except ValueError:
+            plain = False
+        if not plain:  # the slow way, which names the culprit
+            values = np.array([float(number(word, what, line.number)) for word in words])
+        parts.append(values)
+    return np.concatenate(parts)
+
+
+def _check_range(lines: list[Line], numbers: Array, what: str, least: float) -> None:
+    outside = (numbers < least) | (numbers > MAX_DISTANCE)
+    if outside.any():
+        words = ((word, line.number) for line in lines for word in line.text.split())
+        word, line = next(itertools.compress(words, outside))
+        remedy = f"Keep it between {least:g} and {MAX_DISTANCE:g}."
+        raise InputError(f"{what} is {word}. {remedy}", line=line)
 
 
 def _depot(document: Document, nodes: int) -> int:
@@ -210,12 +220,13 @@ def _distances(
 def _matrix(document: Document, nodes: int) -> Array:
     layout = _choice(document, "EDGE_WEIGHT_FORMAT", metrics.LAYOUTS)
     lines = document.section("EDGE_WEIGHT_SECTION")
-    # No upper limit here: the diagonal may hold any placeholder.
-    numbers = np.concatenate([[], *(_floats(line, "a distance", 0, np.inf) for line in lines)])
+    numbers = _floats(lines, "a distance")
     if len(numbers) != (expected := metrics.entries(layout, nodes)):
         raise InputError(
             f"EDGE_WEIGHT_SECTION has {len(numbers):,} numbers, but a {layout} of DIMENSION "
             f"{nodes} has {expected:,}. Correct the section, EDGE_WEIGHT_FORMAT or DIMENSION.",
             line=lines[-1].number if lines else None,
         )
+    numbers[metrics.diagonal(layout, nodes)] = 0  # it may hold any placeholder
+    _check_range(lines, numbers, "a distance", 0)
     return metrics.unfold(layout, numbers, nodes)

@@ -6,7 +6,7 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from pgmbench.report.results import Results, group
+from pgmbench.report.results import Results, was_timed
 from pgmbench.report.style import (
     Chart,
     Missing,
@@ -24,7 +24,11 @@ _PARTS = (  # in the paper's colours
 
 
 def time_to_converge(results: Results) -> Chart | Missing:
-    series = [(v, pairs) for v in results.variants if (pairs := results.run_pairs(v))]
+    series = [
+        (variant, pairs)
+        for variant in results.variants
+        if (pairs := [pair for pair in results.run_pairs(variant) if was_timed(pair[1])])
+    ]
     if not series:
         command = f"pgmbench run --method bl --method pgm --out {folder_argument(results)}"
         return Missing("Figure 2 (left)", "bl and another method on one instance", command)
@@ -55,27 +59,30 @@ def time_to_converge(results: Results) -> Chart | Missing:
 
 
 def rmp_times(results: Results) -> Chart | Missing:
-    by_method = group(results.rmp_pairs, lambda pair: pair.method)
-    if not by_method:
+    drawn = [series for series in results.replays if series.pairs]
+    if not drawn:
         folder = folder_argument(results)
         command = f"pgmbench replay {folder} --method pgm"
         if not any(run.record.method == "bl" and run.rows for run in results.runs):
             command = f"pgmbench run --method bl --out {folder} && {command}"
         return Missing("Figure 2 (right)", "a replay of a bl run", command)
-    columns = min(len(by_method), 3)
-    rows = math.ceil(len(by_method) / columns)
-    figure = new_figure(max(4.0, 3.1 * columns), (4.0 if columns == 1 else 3.1) * rows + 0.4)
-    times = [pair.baseline.rmp_s for pair in results.rmp_pairs]
-    times += [getattr(pair.own, part[0]) for pair in results.rmp_pairs for part in _PARTS]
+    columns = min(len(drawn), 3)
+    rows = math.ceil(len(drawn) / columns)
+    figure = new_figure(max(4.0, 3.1 * columns), (4.0 if columns == 1 else 3.1) * rows + 0.6)
+    every = [pair for series in drawn for pair in series.pairs]
+    times = [pair.baseline.rmp_s for pair in every]
+    times += [getattr(pair.own, part[0]) for pair in every for part in _PARTS]
     keys = {}
-    for index, (method, pairs) in enumerate(by_method.items(), 1):
+    for index, series in enumerate(drawn, 1):
         axes = figure.add_subplot(rows, columns, index)
         for field, label, colour, marker in _PARTS:
-            timed = [pair for pair in pairs if getattr(pair.own, field) > 0]
+            timed = [pair for pair in series.pairs if getattr(pair.own, field) > 0]
             x, y = [p.baseline.rmp_s for p in timed], [getattr(p.own, field) for p in timed]
             look = {"color": colour, "markerfacecolor": "none", "markeredgewidth": 0.8}
             (keys[label],) = axes.plot(x, y, marker, **look)  # type: ignore[arg-type]
-        axes.set(xlabel="bl: time for an RMP (s)", ylabel=f"{method}: time for the same RMP (s)")
+        axes.set(xlabel="bl: time for an RMP (s)", ylabel="Time for the same RMP (s)")
+        missing = series.wanted - len(series.pairs)
+        axes.set_title(series.label + (f"\nstopped short by {missing} RMPs" if missing else ""))
         _diagonals(axes, times)
     figure.legend(keys.values(), keys.keys(), loc="outside lower center", ncols=3)
     return Chart("figure2-right-rmp-times", "Figure 2 (right): time for each RMP.", figure)

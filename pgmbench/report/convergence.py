@@ -7,7 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from pgmbench.bench.store import Run
-from pgmbench.report.results import Results, group
+from pgmbench.report.grouping import group
+from pgmbench.report.results import Results
 from pgmbench.report.style import Chart, log_axes, method_look, new_figure, variant_look
 
 _STOPPED: dict[str, Any] = {"marker": "x", "markersize": 10, "markeredgewidth": 1.6, "ls": ""}

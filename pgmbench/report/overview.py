@@ -7,8 +7,10 @@ from itertools import pairwise
 from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 
+from pgmbench.bench.record import RunRecord
 from pgmbench.bench.store import DamagedRunError, Run
-from pgmbench.report.results import Results, group
+from pgmbench.report.grouping import group
+from pgmbench.report.results import Results, Variant
 from pgmbench.report.style import (
     Chart,
     log_axes,
@@ -16,22 +18,17 @@ from pgmbench.report.style import (
     variant_look,
 )
 
+_Key = tuple[str, int]  # an instance and a seed
+
 
 def performance_profiles(results: Results) -> Iterator[Chart]:
-    """One for each pricing, since the two stop at different values, over the shared runs only."""
-    for pricing, variants in group(results.variants, lambda v: v.setup.pricing).items():
-        records = [
-            {(run.record.instance_id, run.record.seed): run.record for run in variant.runs}
-            for variant in variants
-        ]
-        shared = set.intersection(*map(set, records))
+    for variants, shared in _comparable(results.variants):
         ratios: list[list[float]] = [[] for _ in variants]
+        records = [_records(variant) for variant in variants]
         for key in shared:
             best = min((own[key].seconds for own in records if own[key].solved), default=0)
             for own, found in zip(records, ratios, strict=True):
                 found += [own[key].seconds / best] if own[key].solved and best else []
-        if not any(ratios):
-            continue
         figure = new_figure(6.4, 3.2)
         axes, end = figure.subplots(), 2 * max(max(found, default=1) for found in ratios)
         lines = []
@@ -44,10 +41,31 @@ def performance_profiles(results: Results) -> Iterator[Chart]:
         axes.set_ylim(-4, 104)
         log_axes(axes, "x")
         figure.legend(lines, [variant.label for variant in variants], loc="outside right upper")
-        caption = f"Performance profile with {pricing} pricing, over the instances and seeds "
-        yield Chart(
-            f"profile-{pricing}", caption + f"that all methods ran ({len(shared)}).", figure
+        caption = (
+            f"Performance profile with {variants[0].setup.pricing} pricing, over the instances "
+            f"and seeds that all these methods ran ({len(shared)})."
         )
+        yield Chart("profile", caption, figure)
+
+
+def _comparable(variants: list[Variant]) -> list[tuple[list[Variant], set[_Key]]]:
+    """Groups of one pricing and processor, each with the runs that all its members have."""
+    groups: list[tuple[list[Variant], set[_Key]]] = []
+    for variant in variants:
+        keys, setup = set(_records(variant)), variant.setup
+        for members, shared in groups:
+            alike = (members[0].setup.pricing, members[0].setup.cpu) == (setup.pricing, setup.cpu)
+            if alike and shared & keys:
+                members.append(variant)
+                shared &= keys
+                break
+        else:
+            groups.append(([variant], keys))
+    return groups
+
+
+def _records(variant: Variant) -> dict[_Key, RunRecord]:
+    return {(run.record.instance_id, run.record.seed): run.record for run in variant.runs}
 
 
 def route_maps(results: Results) -> Iterator[Chart]:

@@ -7,7 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from pgmbench.bench.record import RunRecord
-from pgmbench.report.results import Results, group
+from pgmbench.report.grouping import group
+from pgmbench.report.results import Results
 from pgmbench.report.style import (
     Chart,
     Missing,
@@ -39,7 +40,7 @@ class _Slice:
 
 def speedup_against_size(results: Results) -> Chart | Missing:
     records = [own for variant in results.variants for _, own in results.run_pairs(variant)]
-    records += [pair.record for pair in results.rmp_pairs]
+    records += [pair.record for series in results.replays for pair in series.pairs]
     if not records:
         command = f"pgmbench run --config scaling --out {folder_argument(results)}"
         return Missing("speedup against size", "bl and another method on one instance", command)
@@ -70,7 +71,8 @@ def _slices(sizes: set[tuple[int, float]]) -> list[_Slice]:
         slices.append(_Slice("customers", "capacity", capacity))
     if sum(size[0] == customers for size in sizes) > 1:
         slices.append(_Slice("capacity", "customers", customers))
-    return slices or [_Slice("customers")]
+    covered = all(size[0] == customers or size[1] == capacity for size in sizes)
+    return slices if slices and covered else [_Slice("customers")]
 
 
 def _draw_runs(axes: Axes, results: Results, part: _Slice) -> dict[str, Line2D]:
@@ -92,9 +94,11 @@ def _draw_runs(axes: Axes, results: Results, part: _Slice) -> dict[str, Line2D]:
 
 def _draw_rmps(axes: Axes, results: Results, part: _Slice) -> dict[str, Line2D]:
     keys = {}
-    pairs = [pair for pair in results.rmp_pairs if part.holds(pair.record)]
-    for method, own in group(pairs, lambda pair: pair.method).items():
+    for index, series in enumerate(results.replays):
+        own = [pair for pair in series.pairs if part.holds(pair.record)]
         by_size = sorted(group(own, lambda pair: part.size(pair.record)).items())
         ratios = [statistics.median(p.baseline.rmp_s / p.own.rmp_s for p in x) for _, x in by_size]
-        (keys[method],) = axes.plot([size for size, _ in by_size], ratios, **method_look(method))
+        look = method_look(series.label, others=index)
+        if own:
+            (keys[series.label],) = axes.plot([size for size, _ in by_size], ratios, **look)
     return keys

@@ -9,7 +9,8 @@ from collections.abc import Iterable, Sequence
 import msgspec
 
 from pgmbench.bench.record import RunRecord
-from pgmbench.report.results import Results, Variant, group
+from pgmbench.report.grouping import group
+from pgmbench.report.results import Results, Variant
 
 SHIFT_S = 1.0
 

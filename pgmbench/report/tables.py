@@ -4,7 +4,8 @@ import statistics
 from collections.abc import Sequence
 
 from pgmbench.bench.config import paper_profile
-from pgmbench.report.results import Results, group, method_rank
+from pgmbench.report.grouping import method_rank
+from pgmbench.report.results import Results
 from pgmbench.report.summary import SHIFT_S, Summary
 from pgmbench.report.table import Table
 
@@ -64,7 +65,8 @@ def _work(summaries: Sequence[Summary]) -> Table:
 
 def _replays(results: Results) -> Table:
     rows = []
-    for method, pairs in group(results.rmp_pairs, lambda pair: pair.method).items():
+    for series in results.replays:
+        pairs = series.pairs
         whole = [pair.baseline.rmp_s / pair.own.rmp_s for pair in pairs]
         lp_only = [pair.baseline.rmp_s / pair.own.lp_s for pair in pairs if pair.own.lp_s]
         cells = [
@@ -72,13 +74,13 @@ def _replays(results: Results) -> Table:
             for ratios in (whole, lp_only)
             for statistic in (statistics.median, max)
         ]
-        rows.append([method, str(len(pairs)), *cells])
+        rows.append([series.label, f"{len(pairs)}/{series.wanted}", str(series.failed), *cells])
     return Table(
         "Speedup on the same RMPs",
-        ["Method", "RMPs", "Median", "Largest", "Median, LP only", "Largest, LP only"],
+        ["Method", "RMPs", "Failed", "Median", "Largest", "Median, LP only", "Largest, LP only"],
         rows,
         note="bl's time for an RMP over the method's, from replays. LP only counts just the "
-        "method's time inside HiGHS.",
+        "method's time inside HiGHS. RMPs that a replay did not reach may be its slowest.",
     )
 
 
@@ -86,7 +88,7 @@ def _settings(results: Results) -> Table:
     rows = [
         [
             variant.label,
-            ", ".join(filter(None, variant.setup.phrases()[:-1])),
+            ", ".join(filter(None, variant.setup.settings())),
             str(len({run.record.instance_id for run in variant.runs})),
         ]
         for variant in results.variants

@@ -48,6 +48,7 @@ class Generation:
         while True:
             with meter.rmp:
                 rmp = master.solve(families)
+            _check_form(rmp, problem)
             priced: list[Family] = []
             try:
                 with meter.pricing:
@@ -102,3 +103,10 @@ class Generation:
         return Result(
             status, row.objective, row.lower_bound, row.iteration, seconds, solution, message
         )
+
+
+def _check_form(rmp: RmpSolution, problem: Problem) -> None:
+    """A master may be anyone's, and the kernels check no bounds."""
+    nodes = problem.instance.customers + 1
+    if np.shape(rmp.duals) != (nodes,) or not math.isfinite(rmp.objective + rmp.duals.sum()):
+        raise ValueError(f"a master must return a finite objective and {nodes} finite duals")

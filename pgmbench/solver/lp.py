@@ -20,6 +20,7 @@ WARM_PRIMAL: Options = {
     "simplex_strategy": 4,
     "presolve": "off",
     "primal_simplex_bound_perturbation_multiplier": 0.0,  # undoing it costs pivots each time
+    "simplex_iteration_limit": 5000,  # Ctrl-C waits for HiGHS, so long solves come up for air
     "simplex_scale_strategy": 0,  # every entry is 1 or -1
 }
 
@@ -106,7 +107,6 @@ class Lp:
             _require(self._highs.setBasis(basis))
 
     def solve(self) -> Optimum:
-        self._meter.check()
         with self._meter.lp:
             status, iterations = self._run()
             if status != _STATUS.kOptimal:  # a warm start can go astray
@@ -125,15 +125,19 @@ class Lp:
         highs = self._highs
         # HiGHS counts all the runs of one object against its limit.
         self._set({"time_limit": highs.getRunTime() + max(self._meter.remaining, 0.0)})
-        highs.run()
-        status = highs.getModelStatus()
+        status, iterations = _STATUS.kIterationLimit, 0
+        while status == _STATUS.kIterationLimit:
+            self._meter.check()
+            highs.run()
+            status = highs.getModelStatus()
+            iterations += max(0, highs.getInfoValue("simplex_iteration_count")[1])
         if status == _STATUS.kTimeLimit:
             raise LimitReached("time_limit")
         if status == _STATUS.kMemoryLimit:
             raise LimitReached("memory_limit", "HiGHS ran out of memory.")
         if status == _STATUS.kNotset:  # another library has sized HiGHS's shared thread pool
             self._set({"threads": 0})
-        return status, highs.getInfoValue("simplex_iteration_count")[1]
+        return status, iterations
 
     def _add_rows(self, lower: Floats, upper: Floats) -> None:
         starts, none = np.zeros(len(lower), np.int32), np.zeros(0, np.int32)

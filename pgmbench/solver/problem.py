@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pgmbench.cvrp.instance import Instance
-from pgmbench.solver.jit import Floats2, Ints
+from pgmbench.solver.jit import Floats, Floats2, Ints
+from pgmbench.solver.simple_bound import simple_bound
 
 _MOST_EXACT_STEPS = 256
 _STEPS_PER_CUSTOMER = 16
@@ -39,6 +40,7 @@ class Network(NamedTuple):
 class Problem:
     instance: Instance
     network: Network
+    simple_bound: float
     cost_unit: float  # LPs see costs divided by this, so that HiGHS's tolerances fit any scale
 
     @property
@@ -46,9 +48,15 @@ class Problem:
         """A reduced cost counts as negative below minus this: ten times HiGHS's own tolerance."""
         return 1e-6 * self.cost_unit
 
+    def pricing_threshold(self, duals: Floats) -> float:
+        """Below all that a master may have left, and below the rounding error of huge duals."""
+        return -max(2 * self.tolerance, 1e-11 * float(np.abs(duals).max()))
+
     @classmethod
     def of(cls, instance: Instance) -> "Problem":
-        return cls(instance, _network(instance), _cost_unit(instance.distances))
+        bound = simple_bound(instance)
+        unit = _cost_unit(instance.distances, bound / instance.customers)
+        return cls(instance, _network(instance), bound, unit)
 
 
 def _network(instance: Instance) -> Network:
@@ -76,12 +84,10 @@ def _load_steps(demands: Ints, capacity: int) -> tuple[Ints, Ints]:
     return weights, lightest[lightest <= capacity]
 
 
-def _cost_unit(distances: Floats2) -> float:
-    """The power of two that brings a typical trip near 64. Medians ignore big-M entries."""
-    trips = distances[0] + distances[:, 0]
-    hops = distances.min(axis=1, where=distances > 0, initial=np.inf)
-    typical = min(
-        np.median(trips[trips > 0]) if trips.any() else np.inf,
-        100 * np.median(hops[hops < np.inf]) if distances.any() else 64,
-    )
-    return float(2.0 ** round(math.log2(typical / 64)))
+def _cost_unit(distances: Floats2, bound_per_customer: float) -> float:
+    """The power of two that brings a typical trip near 64. The bound sees through big-M entries."""
+    if not distances.any():
+        return 1.0
+    least = bound_per_customer or distances.min(where=distances > 0, initial=np.inf)
+    trip = np.median(distances[0, 1:] + distances[1:, 0])
+    return float(2.0 ** round(math.log2(np.clip(trip, least, 100 * least) / 64)))

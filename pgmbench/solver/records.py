@@ -70,6 +70,9 @@ class RmpSolution:
     duals: NDArray[np.float64]
     routes: Callable[[], Sequence[WeightedRoute]]
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "duals", np.array(self.duals, np.float64))
+
 
 class Family(msgspec.Struct, frozen=True):
     """A priced route, and the seed of the random choices that make it an ordering."""

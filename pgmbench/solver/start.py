@@ -7,9 +7,11 @@ import numpy as np
 from pgmbench.cvrp.instance import Route, first_fit, too_few_vehicles
 from pgmbench.solver.jit import Floats, Ints
 from pgmbench.solver.lp import WARM_PRIMAL, Lp, route_columns
-from pgmbench.solver.meter import Meter
+from pgmbench.solver.meter import LimitReached, Meter
 from pgmbench.solver.paths import as_stops
 from pgmbench.solver.problem import Network, Problem
+
+_MOST_LOADS = 1_000_000
 
 
 def starting_routes(problem: Problem, ordering: Ints, meter: Meter) -> list[Route]:
@@ -55,18 +57,25 @@ def _fractional_packing(
         if optimum.objective <= vehicles + 1e-8:
             return [load for load, value in zip(loads, optimum.values, strict=True) if value > 0]
         new, values = [], optimum.duals.copy()
-        while values[load := _knapsack(network.demands, network.capacity, values)].sum() > 1 + 2e-7:
-            meter.check()
+        while values[load := _knapsack(network, values, meter)].sum() > 1 + 2e-7:
             new.append(tuple(load.tolist()))
             values[load] = 0
     raise too_few_vehicles(vehicles, max(vehicles + 1, math.ceil(optimum.objective - 1e-4)))
 
 
-def _knapsack(demands: Ints, capacity: int, values: Floats) -> Ints:
+def _knapsack(network: Network, values: Floats, meter: Meter) -> Ints:
     """The most valuable feasible set, from the Pareto front of load against value."""
+    demands, capacity = network.demands, network.capacity
     load, value = np.zeros(1, np.int64), np.zeros(1)
     history = []
     for customer in np.flatnonzero(values > 0):
+        meter.check()
+        if len(load) > _MOST_LOADS:
+            raise LimitReached(
+                "memory_limit",
+                "The fleet is too tight, and the demands too fine, to decide whether it suffices. "
+                "Round the demands, or give more --vehicles.",
+            )
         size, fit = len(load), np.searchsorted(load, capacity - demands[customer], side="right")
         load = np.concatenate([load, load[:fit] + demands[customer]])
         value = np.concatenate([value, value[:fit] + values[customer]])

@@ -47,6 +47,7 @@ def test_the_grid_survives_the_loss_of_a_worker(cluster, small, gate, recorded, 
     gate.open()
     messages = process.communicate(timeout=120)[1]
     assert process.returncode == 0, messages
+    assert "A worker has left" in messages
 
     folders = run_folders("results")
     assert [record_of(folder)["status"] for folder in folders] == ["converged"] * 2

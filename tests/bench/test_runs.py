@@ -56,8 +56,10 @@ def test_finished_runs_are_skipped_unless_forced_or_damaged(small):
     assert run() == first
     forced = run("--force")
     assert forced["seconds"] != first["seconds"]
-    (run_folders("results")[0] / "iterations.csv").write_text("")
-    assert run()["seconds"] != forced["seconds"]
+    for name in ("iterations.csv", "instance.vrp"):
+        before = records("results")[0]
+        (run_folders("results")[0] / name).write_text("")
+        assert run()["seconds"] != before["seconds"]
 
 
 def test_a_newer_run_is_not_overwritten(small):

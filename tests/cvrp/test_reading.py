@@ -56,9 +56,9 @@ ORDINARY = {
     "UPPER_COL": explicit("UPPER_COL", "5 3 7 1 4 4"),
     "UPPER_ROW": explicit("UPPER_ROW", "5 3 1 7 4 4"),
     "LOWER_COL": explicit("LOWER_COL", "5 3 1 7 4 4"),
-    "LOWER_DIAG_ROW": explicit("LOWER_DIAG_ROW", "0 5 0 3 7 0 1 4 4 0"),
+    "LOWER_DIAG_ROW": explicit("LOWER_DIAG_ROW", "-1 5 -1 3 7 -1 1 4 4 -1"),
     "UPPER_DIAG_COL": explicit("UPPER_DIAG_COL", "0 5 0 3 7 0 1 4 4 0"),
-    "UPPER_DIAG_ROW": explicit("UPPER_DIAG_ROW", "0 5 3 1 0 7 4 0 4 0"),
+    "UPPER_DIAG_ROW": explicit("UPPER_DIAG_ROW", "-1 5 3 1 -1 7 4 -1 4 -1"),
     "LOWER_DIAG_COL": explicit("LOWER_DIAG_COL", "0 5 3 1 0 7 4 0 4 0"),
 }
 

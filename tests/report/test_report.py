@@ -63,8 +63,39 @@ def test_replays_pair_rows_and_stay_out_of_the_method_times(recorded):
     loaded = Results.load(recorded)
     assert [(s.method, s.runs) for s in summarise(loaded)] == [("bl", 1), ("pgm", 1)]
     baseline = rows_of(next(recorded.glob("*/bl-*")))
-    assert [pair.baseline.rmp_s for pair in loaded.rmp_pairs] == list(baseline.rmp_s)
-    assert {pair.method for pair in loaded.rmp_pairs} == {"pgm-paths"}
+    (series,) = loaded.replays
+    assert [pair.baseline.rmp_s for pair in series.pairs] == pytest.approx(list(baseline.rmp_s))
+    assert (series.method, series.wanted, series.failed) == ("pgm-paths", len(baseline), 0)
+
+
+@pytest.mark.parametrize(
+    ("change", "rows", "shown"),
+    [
+        ({"cpu": "another"}, None, []),
+        ({"status": "error"}, 2, [(0, 1)]),
+        ({"status": "time_limit"}, 2, [(2, 0)]),
+    ],
+)
+def test_a_foreign_failed_or_cut_replay_does_not_pass_as_whole(recorded, change, rows, shown):
+    replay = next(run for run in load_runs(recorded) if run.record.replay_of)
+    record = msgspec.structs.replace(replay.record, **change)
+    replays = Results(Path(), [replace(replay, record=record, rows=replay.rows[:rows])]).replays
+    assert [(len(series.pairs), series.failed) for series in replays] == shown
+    assert all(series.wanted == len(replay.rows) for series in replays)
+
+
+def test_one_failure_withholds_the_speedup(results):
+    runs = results(
+        {}, {"seed": 1}, {"method": "pgm"}, {"method": "pgm", "seed": 1, "status": "error"}
+    )
+    assert summarise(runs)[1].speedup is None
+
+
+def test_each_run_is_paired_with_a_baseline_on_its_own_instance(results):
+    runs = results(
+        {"instance": "a"}, {"time_limit": 60.0, "seconds": 8.0}, {"method": "pgm", "seconds": 2.0}
+    )
+    assert summarise(runs)[-1].speedup == pytest.approx(4)
 
 
 @pytest.mark.parametrize(("suffix", "start"), [("png", b"\x89PNG"), ("pdf", b"%PDF")])

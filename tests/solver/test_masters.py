@@ -151,6 +151,26 @@ def test_degenerate_instances(method, instance):
     assert result.objective == pytest.approx(lp_value(instance, all_routes(instance)))
 
 
+@pytest.mark.parametrize("method", ALL_METHODS)
+@pytest.mark.parametrize("seed", range(4))
+def test_forbidden_arcs_do_not_blunt_the_tolerances(method, seed):
+    instance = random_instance(1 + 15 * seed)
+    forbidden = np.random.default_rng(seed).random((8, 8)) < 0.7
+    forbidden[0, 1:4] = forbidden[1:, 0] = forbidden[1, 4:] = False
+    instance = replace(instance, distances=np.where(forbidden, 1e9, instance.distances))
+    allowed = [route for route in all_routes(instance) if instance.cost(route) < 1e9]
+    optimum = lp_value(replace(instance, distances=instance.distances % 1e9), allowed)
+    result = solve(instance, method, pricing="exact")
+    assert (result.status, result.objective) == ("optimal", pytest.approx(optimum))
+
+
+def test_many_customers_at_one_address():
+    distances = np.zeros((41, 41))
+    distances[0, 1:] = distances[1:, 0] = 7
+    result = solve(Instance("x", distances, np.array([0, *[1] * 40]), 15), "cg", pricing="exact")
+    assert (result.status, result.objective) == ("optimal", pytest.approx(14 * 40 / 15))
+
+
 @pytest.mark.parametrize("method", ["bl", "bl-warm", "pgm-paper"])
 def test_an_lp_that_cannot_fit_is_refused_with_an_estimate(method):
     result = solve(generate_instance(customers=400, capacity=40_000, max_demand=9000), method)

@@ -110,7 +110,9 @@ def test_the_pareto_sweep_finds_the_best_path_to_each_customer(seed):
     ordering, duals = random_ordering(instance, seed), random_duals(instance, seed)
     network = Problem.of(instance).network
     found = blank_paths(network, 0.0)
-    ParetoSweep(network).improve(found, ordering, duals, completion_bounds(network, duals, Meter()))
+    ParetoSweep(network, Meter()).improve(
+        found, ordering, duals, completion_bounds(network, duals, Meter())
+    )
     expected = best_by_last_stop(instance, family_routes(instance, ordering), duals)
     assert found.reduced_cost == pytest.approx(expected)
     assert best_by_last_stop(instance, filter(None, found.routes()), duals) == pytest.approx(

@@ -4,13 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pgmbench.solver.lp import DEFAULTS, Options
+from pgmbench.solver.lp import DEFAULTS
 from pgmbench.solver.masters.flow import Edges, add_graph, flow_solution
 from pgmbench.solver.masters.graphs import Graphs
 from pgmbench.solver.masters.protocol import Context
 from pgmbench.solver.records import Family, RmpSolution
-
-_WARM: Options = {}
 
 
 class Baseline:
@@ -40,7 +38,7 @@ class WarmBaseline(Baseline):
 
     def __init__(self, context: Context):
         super().__init__(context)
-        self._lp = context.new_lp(_WARM)
+        self._lp = context.new_lp(DEFAULTS)  # dual simplex; primal is slower on an LP this wide
 
     def solve(self, new_families: Sequence[Family]) -> RmpSolution:
         for edges in self._build(new_families):

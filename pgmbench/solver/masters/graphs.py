@@ -10,7 +10,7 @@ from pgmbench.solver.problem import Network
 from pgmbench.solver.sweep.mu import Passes, both_passes, edges_below
 
 BYTES_PER_EDGE = 1000  # peak memory of HiGHS at its defaults, on the paper's instances
-_MOST_LEVELS = 1_000_000
+_MOST_LEVELS = 100_000  # counting is slow beyond this, so it stops once the LP is too large
 
 
 class Graphs:
@@ -24,10 +24,10 @@ class Graphs:
 
     def all_edges(self, family: int, ordering: Ints) -> Edges:
         """Raises LimitReached if an LP of these edges and all those returned before cannot fit."""
-        count, levels = count_edges(self._network, ordering)
+        count, levels = count_edges(self._network, ordering, self._free_bytes / BYTES_PER_EDGE)
         self._reserved += count
         needed = self._reserved * BYTES_PER_EDGE + len(levels) * len(ordering) * 40
-        if needed > self._free_bytes or len(levels) > _MOST_LEVELS:
+        if needed > self._free_bytes:
             about = "over" if len(levels) > _MOST_LEVELS else "about"
             raise LimitReached(
                 "memory_limit",
@@ -50,7 +50,7 @@ class Graphs:
         return np.where(edges == 0, 0, edges + family * self.next_level.size)
 
 
-def count_edges(network: Network, ordering: Ints) -> tuple[int, Ints]:
+def count_edges(network: Network, ordering: Ints, most: float = np.inf) -> tuple[int, Ints]:
     """The size of a family's graph, and all the loads that routes can have, without building it."""
     loads: Ints = np.zeros(1, np.int64)
     vertices: Floats = np.ones(1)  # how many vertices so far have each load
@@ -60,6 +60,6 @@ def count_edges(network: Network, ordering: Ints) -> tuple[int, Ints]:
         edges += int(vertices[:fit].sum()) + fit
         loads, merged = np.unique(np.append(loads, loads[:fit] + demand), return_inverse=True)
         vertices = np.bincount(merged, np.append(vertices, np.ones(fit))).astype(float)
-        if len(loads) > _MOST_LEVELS:
+        if len(loads) > _MOST_LEVELS and edges > most:
             break
     return edges, loads

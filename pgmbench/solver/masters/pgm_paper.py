@@ -43,7 +43,9 @@ class PublishedPgm:
     def _best_edges(self, family: int, duals: Floats) -> Edges:
         """Line 7: the edges whose μ is negative, and within ε of the family's least."""
         passes = self._graphs.passes(self._orderings[family], duals)
-        threshold = min(-self._context.problem.tolerance, least_mu(passes) + EPSILON)
+        least = least_mu(passes)
+        epsilon = max(EPSILON, 1e-12 * abs(least))  # so that it is not lost beside huge duals
+        threshold = min(-self._context.problem.tolerance, least + epsilon)
         return self._graphs.edges_below(family, passes, threshold)
 
 

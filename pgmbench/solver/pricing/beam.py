@@ -7,6 +7,7 @@ from pgmbench.solver.meter import Meter
 from pgmbench.solver.paths import Paths, blank_paths, finish_trace
 from pgmbench.solver.problem import Network
 
+_MOST_LABELS = 2_500_000
 _MOST_WORDS = 16  # beyond these, customers share a bit; that only forbids a few more extensions
 _PARENT, _LOAD, _KEY = range(3)
 
@@ -15,8 +16,9 @@ class BeamSearch:
     """Keeps `width` paths for each (weight, customer), over the `nearest` arcs into each."""
 
     def __init__(self, network: Network, meter: Meter, width: int, nearest: int):
-        self._network, self._meter, self._width = network, meter, width
         nodes = len(network.demands)
+        width = max(1, min(width, _MOST_LABELS // (len(network.lightest) * nodes)))
+        self._network, self._meter, self._width = network, meter, width
         nearest = min(nearest, nodes - 1)
         self._tails = np.array(
             [arcs[1:].argsort(kind="stable")[:nearest] + 1 for arcs in network.into]

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from pgmbench.solver.jit import Floats, Floats2, Ints, kernel
+from pgmbench.solver.jit import Floats, Ints, kernel
 from pgmbench.solver.meter import LimitReached, Meter
 from pgmbench.solver.pricing.ng import NgSearch
-from pgmbench.solver.problem import Network, Problem
+from pgmbench.solver.problem import Problem
 from pgmbench.solver.sweep.completion import completion_bounds
 
 _FIRST_REPAIR_S = 0.5
@@ -20,7 +20,7 @@ class LowerBound:
         self._network, self._meter = problem.network, meter
         # Some optimum has a tight customer on each of its routes, so it uses at most n.
         self._most_routes = min(problem.instance.vehicles or np.inf, problem.instance.customers)
-        self.value = max(_entry_bound(self._network), _radial_bound(self._network))
+        self.value = problem.simple_bound
         self._due = _FIRST_REPAIR_S
         self._repaired: Floats | None = None
 
@@ -56,28 +56,6 @@ class LowerBound:
             if closed.min() >= 0:
                 return
             duals = duals * _safe_scales(search.labels.node, search.labels.parent, closed, duals)
-
-
-def _entry_bound(network: Network) -> float:
-    """Each customer is entered at least once."""
-    others = ~np.eye(len(network.into), dtype=bool)
-    return float(network.into.min(axis=1, where=others, initial=np.inf)[1:].sum())
-
-
-def _radial_bound(network: Network) -> float:
-    """Each unit of demand rides to its customer and back, in a vehicle that is at best full."""
-    round_trips = _shortest_from_depot(network.distances) + _shortest_from_depot(network.into)
-    return float(round_trips @ (network.demands / max(network.capacity, 1)))
-
-
-def _shortest_from_depot(distances: Floats2) -> Floats:
-    shortest: Floats = distances[0].copy()
-    settled = np.zeros(len(shortest))
-    for _ in shortest:  # Dijkstra's algorithm, since distances need not be metric
-        node = (shortest + settled).argmin()
-        settled[node] = np.inf
-        np.minimum(shortest, shortest[node] + distances[node], out=shortest)
-    return shortest
 
 
 @kernel

@@ -23,11 +23,10 @@ _SMOOTHING = (0.85, 0.6, 0.0)  # the centre's share in each point that the narro
 class ExactPricer:
     """An RMP's duals swing widely, so routes are first sought between them and a stable centre."""
 
-    ending: Status = "optimal"
-
     def __init__(self, problem: Problem, meter: Meter, seed: int, columns: int):
         self._network, self._columns = problem.network, columns
-        self._threshold = -2 * problem.tolerance  # below all that a master may have left
+        self._problem = problem
+        self.ending: Status = "optimal"
         self._random = np.random.default_rng(seed)
         self._bound = LowerBound(problem, meter)
         self._narrow = BeamSearch(problem.network, meter, width=1, nearest=16)
@@ -49,15 +48,18 @@ class ExactPricer:
 
     def price(self, rmp: RmpSolution) -> list[Family]:
         duals = np.append(min(rmp.duals[0], 0), np.maximum(rmp.duals[1:], 0))
+        threshold = self._problem.pricing_threshold(duals)
         self._bound.improve_near(self._centre)
-        for found in self._searches(duals):
+        for found in self._searches(duals, threshold):
             costs = reduced_costs(found.stops, self._network.distances, duals)
-            negative = found.take(np.flatnonzero(costs < self._threshold))
+            negative = found.take(np.flatnonzero(costs < threshold))
             if len(negative.stops):
                 return seeded(best_spread(negative, self._columns).routes(), self._random)
+        if not math.isclose(self._bound.value, rmp.objective, rel_tol=1e-6, abs_tol=-threshold / 4):
+            self.ending = "converged"  # the costs span too many digits for a proof
         return []
 
-    def _searches(self, duals: Floats) -> Iterator[Paths]:
+    def _searches(self, duals: Floats, threshold: float) -> Iterator[Paths]:
         """Ever dearer searches. They run out only if no route is below the threshold."""
         network = self._network
         fewest_routes = max(1.0, network.demands.sum() / max(network.capacity, 1))
@@ -71,8 +73,10 @@ class ExactPricer:
                 self._centre, self._estimate = point, estimate
             yield found
         yield self._wide.search(duals)
-        for least, found in self._exact.passes(duals):
-            self._bound.prove(duals, least)
-            if least >= self._threshold:
+        # A tiny charge on each route lets the search prune the many that tie at exactly zero.
+        charged = np.append(duals[0] + threshold / 10_000, duals[1:])
+        for least, found in self._exact.passes(charged):
+            self._bound.prove(charged, least)
+            if least >= threshold:
                 return
             yield found

@@ -24,10 +24,10 @@ class TopologicalPricer:
 
     def __init__(self, problem: Problem, meter: Meter, seed: int, columns: int):
         self._network, self._meter, self._columns = problem.network, meter, columns
-        self._threshold = -2 * problem.tolerance  # below all that a master may have left
+        self._problem = problem
         self._random = np.random.default_rng(seed)
         self._no_completion = no_completion(problem.network)
-        self._sweep = ParetoSweep(problem.network)
+        self._sweep = ParetoSweep(problem.network, meter)
         self._lanes = blank_lanes(problem.network, LANES) if fits_lanes(problem.network) else None
 
     def first(self) -> Family:
@@ -41,18 +41,19 @@ class TopologicalPricer:
 
     def price(self, rmp: RmpSolution) -> list[Family]:
         """Try orders until there are enough routes. For one column, that is the paper's rule."""
-        found = blank_paths(self._network, self._threshold)
+        threshold = self._problem.pricing_threshold(rmp.duals)
+        found = blank_paths(self._network, threshold)
         routes: list[Route] = []
-        for ordering, completion in self._orders(rmp.duals):
+        for ordering, completion in self._orders(rmp.duals, threshold):
             self._meter.check()
             self._sweep.improve(found, ordering, rmp.duals, completion)
-            if found.reduced_cost.min() < self._threshold:
+            if found.reduced_cost.min() < threshold:
                 routes = best_spread(found, self._columns).routes()
                 if len(routes) == self._columns:
                     break
         return seeded(routes, self._random)
 
-    def _orders(self, duals: Floats) -> Iterator[tuple[Ints, Floats2]]:
+    def _orders(self, duals: Floats, threshold: float) -> Iterator[tuple[Ints, Floats2]]:
         """The random orders, less those that are known to hold no negative route."""
         network, lanes, left = self._network, self._lanes, ORDERS - 1
         # Early in a run the first order nearly always succeeds, so it gets no preparation.
@@ -61,10 +62,10 @@ class TopologicalPricer:
         while lanes is not None and left >= LANES:
             left -= LANES
             lanes.ranks[:] = keys = self._random.random(lanes.ranks.shape)
-            sweep_lanes(network, lanes, duals, completion, self._threshold)
+            sweep_lanes(network, lanes, duals, completion, threshold)
             minima = np.zeros(LANES)
             lower_minima(network, lanes, minima)
-            for lane in np.flatnonzero(minima < self._threshold):
+            for lane in np.flatnonzero(minima < threshold):
                 yield keys[1:, lane].argsort() + 1, completion
         for _ in range(left):
             yield self._random_order(), completion

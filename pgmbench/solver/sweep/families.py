@@ -26,7 +26,7 @@ class FamilySweep:
 
     def __init__(self, problem: Problem, meter: Meter):
         self._network, self._threshold, self._meter = problem.network, -problem.tolerance, meter
-        self._pareto = ParetoSweep(problem.network)
+        self._pareto = ParetoSweep(problem.network, meter)
         self._no_completion = no_completion(problem.network)
         self._orderings: list[Ints] = []
         self._recent: list[int] = []  # the families, most recently useful first

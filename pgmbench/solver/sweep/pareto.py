@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pgmbench.solver.jit import Floats, Floats2, Ints, hot_kernel
+from pgmbench.solver.meter import Meter
 from pgmbench.solver.paths import Paths, finish_trace
 from pgmbench.solver.problem import Network
 
@@ -20,8 +21,8 @@ class _Labels(NamedTuple):
 
 
 class ParetoSweep:
-    def __init__(self, network: Network):
-        self._network = network
+    def __init__(self, network: Network, meter: Meter):
+        self._network, self._meter = network, meter
         self._allocate(1024)
 
     def improve(
@@ -29,6 +30,7 @@ class ParetoSweep:
     ) -> None:
         """Improve `found` with the family's best path that ends at each customer."""
         while not _sweep(self._network, ordering, duals, completion, self._labels, found, family):
+            self._meter.check()
             self._allocate(4 * len(self._labels.node))
 
     def _allocate(self, size: int) -> None:

@@ -1,0 +1,33 @@
+"""Sorting records into groups, and naming each group by what sets it apart."""
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from typing import TypeVar
+
+from pgmbench.errors import printable
+from pgmbench.solver.methods import METHODS
+
+_Key = TypeVar("_Key", bound=Hashable)
+_Item = TypeVar("_Item")
+
+
+def group(items: Iterable[_Item], key: Callable[[_Item], _Key]) -> dict[_Key, list[_Item]]:
+    groups = defaultdict(list)
+    for item in items:
+        groups[key(item)].append(item)
+    return dict(groups)
+
+
+def method_rank(method: str) -> tuple[int, str]:
+    """The built-in methods in their usual order, and then the others by name."""
+    return [*METHODS, method].index(method), method
+
+
+def label(method: str, phrases: Sequence[str], siblings: Sequence[Sequence[str]]) -> str:
+    """The method, with those of its phrases that differ among the groups of that method."""
+    telling = [p for i, p in enumerate(phrases) if p and any(s[i] != p for s in siblings)]
+    return printable(method + (f" ({', '.join(telling)})" if telling else ""))
+
+
+def pricing_phrases(pricing: str, columns: int) -> list[str]:
+    return [f"{pricing} pricing", f"{columns} column{'s' * (columns > 1)}"]
