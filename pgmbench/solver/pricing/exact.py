@@ -31,6 +31,7 @@ class ExactPricer:
         self._bound = LowerBound(problem, meter)
         self._narrow = BeamSearch(problem.network, meter, width=1, nearest=16)
         self._wide = BeamSearch(problem.network, meter, width=6, nearest=32)
+        self._far = BeamSearch(problem.network, meter, width=1, nearest=256)
         self._exact = ElementarySearch(problem.network, meter)
         self._centre, self._estimate = np.zeros(0), -math.inf
         self._opening: list[Paths] = []
@@ -73,6 +74,7 @@ class ExactPricer:
                 self._centre, self._estimate = point, estimate
             yield found
         yield self._wide.search(duals)
+        yield self._far.search(duals)  # in a crowded place, the nearest arcs are not enough
         # A tiny charge on each route lets the search prune the many that tie at exactly zero.
         charged = np.append(duals[0] + threshold / 10_000, duals[1:])
         for least, found in self._exact.passes(charged):
