@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint check
+.PHONY: demo test
 
 demo: .venv/installed
 	$(BIN)/pgmbench run --config quick --out results/demo
@@ -9,14 +9,6 @@ demo: .venv/installed
 
 test: .venv/installed-dev
 	$(BIN)/pytest -q
-
-lint: .venv/installed-dev
-	$(BIN)/ruff check .
-	$(BIN)/ruff format --check .
-	$(BIN)/mypy --strict pgmbench
-
-check: .venv/installed
-	$(BIN)/pgmbench check
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

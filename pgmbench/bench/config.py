@@ -92,8 +92,11 @@ def paper_profile() -> Profile:
 def load_config(path: Path) -> Config:
     with open_text(path) as text:
         try:
-            config = validated(tomllib.loads(text.read().rstrip("\x1a")), Config)
+            table = tomllib.loads(text.read().rstrip("\x1a"))
         except tomllib.TOMLDecodeError as error:
             raise InputError(f"this is not valid TOML: {error}. Correct that line.") from None
+        if not table:
+            raise InputError("the config is empty. Add its keys, or leave out --config.")
+        config = validated(table, Config)
     beside = tuple(str(path.parent / Path(entry).expanduser()) for entry in config.instances)
     return msgspec.structs.replace(config, instances=beside)

@@ -23,6 +23,7 @@ def load(text, encoding="utf-8"):
         ("time_limit = nan", "'time_limit' is not valid"),
         ("methods = 'bl'", "'methods' is not valid: expected array"),
         ("[replay]", "'replay' is not valid: .* methods"),
+        ("# nothing\n", "empty"),
         ("seed = \n", "not valid TOML.*line 1"),
     ],
 )
