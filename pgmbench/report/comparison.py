@@ -94,7 +94,7 @@ def _diagonals(axes: Axes, seconds: list[float]) -> None:
     axes.set(xlim=(low, high), ylim=(low, high), box_aspect=1)
     log_axes(axes, "xy")
     axes.grid(False)
-    for power in range(math.ceil(math.log10(high / low) - 0.9)):
+    for power in range(math.ceil(0.7 * math.log10(high / low))):  # those with room for a label
         gain = 10**power
         look: dict[str, Any] = {"color": "0.7", "ls": ":"} if power else {"color": "black"}
         axes.plot([low * gain, high], [low, high / gain], linewidth=0.8, zorder=1, **look)

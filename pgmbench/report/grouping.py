@@ -24,8 +24,13 @@ def method_rank(method: str) -> tuple[int, str]:
 
 
 def label(method: str, phrases: Sequence[str], siblings: Sequence[Sequence[str]]) -> str:
-    """The method, with those of its phrases that differ among the groups of that method."""
-    telling = [p for i, p in enumerate(phrases) if p and any(s[i] != p for s in siblings)]
+    """The method, with the phrases that it takes to tell this group from the method's others."""
+    telling = []
+    for index, phrase in enumerate(phrases):
+        alike = [other for other in siblings if other[index] == phrase]
+        if phrase and len(alike) < len(siblings):
+            telling.append(phrase)
+        siblings = alike
     return printable(method + (f" ({', '.join(telling)})" if telling else ""))
 
 

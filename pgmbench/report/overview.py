@@ -11,12 +11,7 @@ from pgmbench.bench.record import RunRecord
 from pgmbench.bench.store import DamagedRunError, Run
 from pgmbench.report.grouping import group
 from pgmbench.report.results import Results, Variant
-from pgmbench.report.style import (
-    Chart,
-    log_axes,
-    new_figure,
-    variant_look,
-)
+from pgmbench.report.style import Chart, log_axes, new_figure, variant_look
 
 _Key = tuple[str, int]  # an instance and a seed
 
@@ -29,7 +24,7 @@ def performance_profiles(results: Results) -> Iterator[Chart]:
             best = min((own[key].seconds for own in records if own[key].solved), default=0)
             for own, found in zip(records, ratios, strict=True):
                 found += [own[key].seconds / best] if own[key].solved and best else []
-        figure = new_figure(6.4, 3.2)
+        figure = new_figure(4.6, 3.0 + 0.18 * len(variants))
         axes, end = figure.subplots(), 2 * max(max(found, default=1) for found in ratios)
         lines = []
         for variant, found in zip(variants, ratios, strict=True):
@@ -40,7 +35,7 @@ def performance_profiles(results: Results) -> Iterator[Chart]:
         axes.set(xlabel="Time as a multiple of the fastest method's", ylabel="Runs solved (%)")
         axes.set_ylim(-4, 104)
         log_axes(axes, "x")
-        figure.legend(lines, [variant.label for variant in variants], loc="outside right upper")
+        figure.legend(lines, [variant.label for variant in variants], loc="outside lower center")
         caption = (
             f"Performance profile with {variants[0].setup.pricing} pricing, over the instances "
             f"and seeds that all these methods ran ({len(shared)})."

@@ -8,6 +8,7 @@ from matplotlib.lines import Line2D
 
 from pgmbench.bench.record import RunRecord
 from pgmbench.report.grouping import group
+from pgmbench.report.replays import RmpPair
 from pgmbench.report.results import Results
 from pgmbench.report.style import (
     Chart,
@@ -51,8 +52,8 @@ def speedup_against_size(results: Results) -> Chart | Missing:
         figure.subplots(len(slices), 2, squeeze=False), slices, strict=True
     ):
         keys = _draw_rmps(right, results, part) | keys | _draw_runs(left, results, part)
-        for axes, measure in ((left, "time to converge"), (right, "median on the same RMPs")):
-            axes.set(xlabel=part.varied.capitalize(), ylabel=f"Speedup, {measure}")
+        for axes in (left, right):
+            axes.set_xlabel(part.varied.capitalize())
             axes.set_title(f"{part.held.capitalize()}: {part.value:g}" if part.held else "")
             if axes.lines:
                 log_axes(axes, "xy")
@@ -76,6 +77,7 @@ def _slices(sizes: set[tuple[int, float]]) -> list[_Slice]:
 
 
 def _draw_runs(axes: Axes, results: Results, part: _Slice) -> dict[str, Line2D]:
+    axes.set_ylabel("Speedup, time to converge")
     keys = {}
     for variant in results.variants:
         look = variant_look(results, variant)
@@ -93,12 +95,24 @@ def _draw_runs(axes: Axes, results: Results, part: _Slice) -> dict[str, Line2D]:
 
 
 def _draw_rmps(axes: Axes, results: Results, part: _Slice) -> dict[str, Line2D]:
+    """Later RMPs gain more, and `bl` reaches fewer as sizes grow. So all sizes count as many."""
+    replays = [
+        group((pair for pair in series.pairs if part.holds(pair.record)), lambda p: p.record)
+        for series in results.replays
+    ]
+    count = min((len(pairs) for runs in replays for pairs in runs.values()), default=0)
+    axes.set_ylabel(f"Speedup, the first {count} RMPs" if count > 1 else "Speedup, the first RMP")
     keys = {}
-    for index, series in enumerate(results.replays):
-        own = [pair for pair in series.pairs if part.holds(pair.record)]
-        by_size = sorted(group(own, lambda pair: part.size(pair.record)).items())
-        ratios = [statistics.median(p.baseline.rmp_s / p.own.rmp_s for p in x) for _, x in by_size]
-        look = method_look(series.label, others=index)
-        if own:
-            (keys[series.label],) = axes.plot([size for size, _ in by_size], ratios, **look)
+    for index, (series, runs) in enumerate(zip(results.replays, replays, strict=True)):
+        points = [
+            (size, statistics.geometric_mean(_gain(runs[record][:count]) for record in records))
+            for size, records in sorted(group(runs, part.size).items())
+        ]
+        if points:
+            look = method_look(series.label, others=index)
+            (keys[series.label],) = axes.plot(*zip(*points, strict=True), **look)
     return keys
+
+
+def _gain(pairs: list[RmpPair]) -> float:
+    return sum(pair.baseline.rmp_s for pair in pairs) / sum(pair.own.rmp_s for pair in pairs)

@@ -12,6 +12,7 @@ from pgmbench import generate_instance, write_instance
 from pgmbench.bench.store import load_runs
 from pgmbench.report.comparison import time_to_converge
 from pgmbench.report.results import Results
+from pgmbench.report.scaling import speedup_against_size
 from pgmbench.report.summary import summarise
 from pgmbench.report.tables import method_tables
 from tests.support import cli, rows_of
@@ -43,6 +44,16 @@ def test_different_settings_are_not_averaged(results):
         "bl (1 column)": 1,
         "bl (5 columns)": 7,
     }
+
+
+def test_a_label_says_no_more_than_sets_it_apart(results):
+    limits = {"time_limit": 60.0, "memory_limit": 2.0}
+    runs = results({"time_limit": 9.0}, limits, limits | {"pricing": "exact"})
+    assert [variant.label for variant in runs.variants] == [
+        "bl (topological pricing, 9 s limit)",
+        "bl (topological pricing, 60 s limit)",
+        "bl (exact pricing)",
+    ]
 
 
 def test_a_baseline_at_its_limit_gives_a_speedup_of_at_least(results):
@@ -82,6 +93,26 @@ def test_a_foreign_failed_or_cut_replay_does_not_pass_as_whole(recorded, change,
     replays = Results(Path(), [replace(replay, record=record, rows=replay.rows[:rows])]).replays
     assert [(len(series.pairs), series.failed) for series in replays] == shown
     assert all(series.wanted == len(replay.rows) for series in replays)
+
+
+def test_every_size_is_judged_on_the_same_number_of_rmps(recorded):
+    replay = next(run for run in load_runs(recorded) if run.record.replay_of)
+
+    def sized(customers, baseline_seconds):
+        row, name = replay.rows[0], str(customers)
+        return replace(
+            replay,
+            record=msgspec.structs.replace(
+                replay.record, customers=customers, id=name, replay_of=name
+            ),
+            rows=[msgspec.structs.replace(row, rmp_s=1.0) for _ in baseline_seconds],
+            original_rows=[msgspec.structs.replace(row, rmp_s=s) for s in baseline_seconds],
+        )
+
+    runs = Results(Path(), [sized(10, [1, 3, 100, 100, 100]), sized(20, [2, 8])])
+    axes = speedup_against_size(runs).figure.axes[1]
+    assert axes.lines[0].get_xydata().ravel() == pytest.approx([10, 2, 20, 5])
+    assert "first 2 RMPs" in axes.get_ylabel()
 
 
 def test_one_failure_withholds_the_speedup(results):
