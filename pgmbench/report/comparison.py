@@ -11,6 +11,7 @@ from pgmbench.report.style import (
     Chart,
     Missing,
     folder_argument,
+    legend_below,
     log_axes,
     new_figure,
     variant_look,
@@ -21,6 +22,8 @@ _PARTS = (  # in the paper's colours
     ("mu_s", "μ computation", "#0072B2", "^"),
     ("lp_s", "LP solves", "#009E73", "+"),
 )
+_GAIN: dict[str, Any] = {"color": "0.6", "linestyle": ":", "linewidth": 0.8}
+_GAIN_KEY = {"times faster than bl": Line2D([], [], **_GAIN)}
 
 
 def time_to_converge(results: Results) -> Chart | Missing:
@@ -32,7 +35,7 @@ def time_to_converge(results: Results) -> Chart | Missing:
     if not series:
         command = f"pgmbench run --method bl --method pgm --out {folder_argument(results)}"
         return Missing("Figure 2 (left)", "bl and another method on one instance", command)
-    figure = new_figure(4.2, 4.4)
+    figure = new_figure(4.6, 4.0)
     axes = figure.subplots()
     keys: dict[str, Line2D] = {}
     for variant, pairs in series:
@@ -52,9 +55,8 @@ def time_to_converge(results: Results) -> Chart | Missing:
             [], [], color="black", marker="o", markerfacecolor="white", linestyle=""
         )
     axes.set(xlabel="bl: time to converge (s)", ylabel="Method: time to converge (s)")
-    _diagonals(axes, [record.seconds for record in records])
-    figure.legend(keys.values(), keys.keys(), loc="outside lower center")
-    figure.set_figheight(4.1 + 0.18 * len(keys))
+    _diagonals(axes, [record.seconds for record in records], [])
+    legend_below(figure, keys | _GAIN_KEY)
     return Chart("figure2-left-time-to-converge", "Figure 2 (left): time to converge.", figure)
 
 
@@ -68,10 +70,10 @@ def rmp_times(results: Results) -> Chart | Missing:
         return Missing("Figure 2 (right)", "a replay of a bl run", command)
     columns = min(len(drawn), 3)
     rows = math.ceil(len(drawn) / columns)
-    figure = new_figure(max(4.0, 3.1 * columns), (4.0 if columns == 1 else 3.1) * rows + 0.6)
+    figure = new_figure(max(4.4, 3.5 * columns), (3.8 if columns == 1 else 2.8) * rows + 0.2)
     every = [pair for series in drawn for pair in series.pairs]
-    times = [pair.baseline.rmp_s for pair in every]
-    times += [getattr(pair.own, part[0]) for pair in every for part in _PARTS]
+    baseline_times = [pair.baseline.rmp_s for pair in every]
+    own_times = [getattr(pair.own, part[0]) for pair in every for part in _PARTS]
     keys = {}
     for index, series in enumerate(drawn, 1):
         axes = figure.add_subplot(rows, columns, index)
@@ -83,28 +85,29 @@ def rmp_times(results: Results) -> Chart | Missing:
         axes.set(xlabel="bl: time for an RMP (s)", ylabel="Time for the same RMP (s)")
         missing = series.wanted - len(series.pairs)
         axes.set_title(series.label + (f"\nstopped short by {missing} RMPs" if missing else ""))
-        _diagonals(axes, times)
-    figure.legend(keys.values(), keys.keys(), loc="outside lower center", ncols=3)
+        _diagonals(axes, baseline_times, own_times)
+    legend_below(figure, keys | _GAIN_KEY)
     return Chart("figure2-right-rmp-times", "Figure 2 (right): time for each RMP.", figure)
 
 
-def _diagonals(axes: Axes, seconds: list[float]) -> None:
-    """Equal time, and each tenfold gain."""
-    low, high = min(value for value in seconds if value > 0) / 2, max(seconds) * 4
-    axes.set(xlim=(low, high), ylim=(low, high), box_aspect=1)
+def _diagonals(axes: Axes, across: list[float], others: list[float]) -> None:
+    """Equal time and each tenfold gain, labelled in the margin so that they hide no point."""
+    left, bottom = min(across) / 2, min(value for value in across + others if value > 0) / 2
+    right = top = max(across + others) * 4
+    axes.set(xlim=(left, right), ylim=(bottom, top), box_aspect=1)
     log_axes(axes, "xy")
     axes.grid(False)
-    for power in range(math.ceil(0.7 * math.log10(high / low))):  # those with room for a label
-        gain = 10**power
-        look: dict[str, Any] = {"color": "0.7", "ls": ":"} if power else {"color": "black"}
-        axes.plot([low * gain, high], [low, high / gain], linewidth=0.8, zorder=1, **look)
+    for gain in (10**power for power in range(math.ceil(math.log10(top / bottom)))):
+        look = _GAIN if gain > 1 else _GAIN | {"color": "black", "linestyle": "-"}
+        axes.plot([left, right], [left / gain, right / gain], zorder=1, **look)
         axes.annotate(
-            f"{gain:,}× faster" if power else "equal time",
-            (low * gain, low),
-            (6, 9),
+            f"{gain:,}×" if gain > 1 else "equal",
+            (1, right / gain),
+            (3, 0),
+            xycoords=axes.get_yaxis_transform(),
             textcoords="offset points",
-            rotation=45,
-            rotation_mode="anchor",
+            annotation_clip=False,
+            va="center",
             fontsize=7,
             color="0.35",
         )

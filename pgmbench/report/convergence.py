@@ -9,7 +9,14 @@ from matplotlib.lines import Line2D
 from pgmbench.bench.store import Run
 from pgmbench.report.grouping import group
 from pgmbench.report.results import Results
-from pgmbench.report.style import Chart, log_axes, method_look, new_figure, variant_look
+from pgmbench.report.style import (
+    Chart,
+    legend_below,
+    log_axes,
+    method_look,
+    new_figure,
+    variant_look,
+)
 
 _STOPPED: dict[str, Any] = {"marker": "x", "markersize": 10, "markeredgewidth": 1.6, "ls": ""}
 _BOUND: dict[str, Any] = {"linestyle": ":", "drawstyle": "steps-post"}
@@ -30,7 +37,7 @@ def convergence_charts(results: Results) -> Iterator[Chart]:
 
 
 def _chart(name: str, instance: str, series: list[_Series]) -> Chart:
-    figure = new_figure(7.2, 3.5)
+    figure = new_figure(7.2, 3.2)
     left, right = figure.subplots(1, 2, sharex=True)
     keys: dict[str, Line2D] = {}
     for run, label, look in series:
@@ -49,15 +56,15 @@ def _chart(name: str, instance: str, series: list[_Series]) -> Chart:
     log_axes(left, "xy")
     log_axes(right, "xy")
     figure.suptitle(instance, fontsize=10)
-    columns = 4 if max(map(len, keys)) < 26 else 2
-    figure.legend(keys.values(), keys.keys(), loc="outside lower center", ncols=columns)
-    figure.set_figheight(3.2 + 0.2 * -(-len(keys) // columns))
+    legend_below(figure, keys)
     return Chart(name, f"Figure 1: convergence on {instance}.", figure)
 
 
 def _draw(left: Axes, right: Axes, run: Run, look: dict[str, Any]) -> Line2D:
     times = [row.elapsed_s for row in run.rows]
-    marks = {"markevery": 1 if len(times) <= 40 else 0.04, "markerfacecolor": "white", **look}
+    # A long run has only some iterations marked, spread along the log axis.
+    some = sorted({round(len(times) ** (step / 15)) - 1 for step in range(16)})
+    marks = {"markevery": 1 if len(times) <= 40 else some, "markerfacecolor": "white", **look}
     for axes, values in (
         (right, [1 - row.reduced_cost for row in run.rows]),
         (left, [1 + row.objective for row in run.rows]),

@@ -11,7 +11,7 @@ from pgmbench.bench.record import RunRecord
 from pgmbench.bench.store import DamagedRunError, Run
 from pgmbench.report.grouping import group
 from pgmbench.report.results import Results, Variant
-from pgmbench.report.style import Chart, log_axes, new_figure, variant_look
+from pgmbench.report.style import Chart, legend_below, log_axes, new_figure, variant_look
 
 _Key = tuple[str, int]  # an instance and a seed
 
@@ -24,18 +24,18 @@ def performance_profiles(results: Results) -> Iterator[Chart]:
             best = min((own[key].seconds for own in records if own[key].solved), default=0)
             for own, found in zip(records, ratios, strict=True):
                 found += [own[key].seconds / best] if own[key].solved and best else []
-        figure = new_figure(4.6, 3.0 + 0.18 * len(variants))
+        figure = new_figure(4.6, 3.0)
         axes, end = figure.subplots(), 2 * max(max(found, default=1) for found in ratios)
-        lines = []
+        keys = {}
         for variant, found in zip(variants, ratios, strict=True):
             shares = [100 * count / len(shared) for count in range(len(found) + 1)]
             x, y = [1, *sorted(found), end], [*shares, shares[-1]]
             look = variant_look(results, variant)
-            lines += axes.step(x, y, where="post", markerfacecolor="white", **look)
+            (keys[variant.label],) = axes.step(x, y, where="post", markerfacecolor="white", **look)
         axes.set(xlabel="Time as a multiple of the fastest method's", ylabel="Runs solved (%)")
         axes.set_ylim(-4, 104)
         log_axes(axes, "x")
-        figure.legend(lines, [variant.label for variant in variants], loc="outside lower center")
+        legend_below(figure, keys)
         caption = (
             f"Performance profile with {variants[0].setup.pricing} pricing, over the instances "
             f"and seeds that all these methods ran ({len(shared)})."
@@ -82,7 +82,7 @@ def _route_map(name: str, title: str, run: Run) -> Iterator[Chart]:
     for route in run.solution().routes:
         for u, v in pairwise((0, *route.customers, 0)):
             flows[min(u, v), max(u, v)] = flows.get((min(u, v), max(u, v)), 0) + route.weight
-    figure = new_figure(4.6, 4.9)
+    figure = new_figure(4.6, 4.5)
     axes = figure.subplots()
     keys = {}
     for label, colour, depot in (("to or from the depot", "0.8", True), ("flow of 1", "C0", False)):
@@ -95,6 +95,6 @@ def _route_map(name: str, title: str, run: Run) -> Iterator[Chart]:
     (keys["depot"],) = axes.plot(*points[0], "s", color="#D55E00", markersize=7)
     axes.set(title=title, aspect="equal", adjustable="datalim", xlabel="x", ylabel="y")
     axes.grid(False)
-    figure.legend(keys.values(), keys.keys(), loc="outside lower center", ncols=2)
+    legend_below(figure, keys)
     caption = f"The fractional routes of {title}, of value {run.rows[-1].objective:.3f}"
     yield Chart(name, f"{caption}. A line's width is its flow.", figure)

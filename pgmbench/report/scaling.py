@@ -14,6 +14,7 @@ from pgmbench.report.style import (
     Chart,
     Missing,
     folder_argument,
+    legend_below,
     log_axes,
     method_look,
     new_figure,
@@ -46,7 +47,7 @@ def speedup_against_size(results: Results) -> Chart | Missing:
         command = f"pgmbench run --config scaling --out {folder_argument(results)}"
         return Missing("speedup against size", "bl and another method on one instance", command)
     slices = _slices({(record.customers, record.capacity) for record in records})
-    figure = new_figure(7.2, 3.0 * len(slices) + 0.7)
+    figure = new_figure(7.2, 3.0 * len(slices))
     keys: dict[str, Line2D] = {}
     for (left, right), part in zip(
         figure.subplots(len(slices), 2, squeeze=False), slices, strict=True
@@ -60,7 +61,7 @@ def speedup_against_size(results: Results) -> Chart | Missing:
             else:
                 axes.text(0.5, 0.5, "no data", ha="center")
     labels = sorted(keys, key=lambda label: label == _AT_LEAST)
-    figure.legend([keys[label] for label in labels], labels, loc="outside lower center", ncols=3)
+    legend_below(figure, {label: keys[label] for label in labels})
     return Chart("speedup-against-size", "Speedup over the baseline against instance size.", figure)
 
 

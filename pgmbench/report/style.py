@@ -1,6 +1,7 @@
 """The look that the figures share. Markers and dashes tell series apart without colour."""
 
 import io
+import math
 import shlex
 import warnings
 from dataclasses import dataclass
@@ -9,6 +10,7 @@ from typing import Any
 import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from pgmbench.report.results import Results, Variant
@@ -61,6 +63,14 @@ def new_figure(width: float, height: float) -> Figure:
     return Figure(figsize=(width, height), layout="constrained")
 
 
+def legend_below(figure: Figure, keys: dict[str, Line2D]) -> None:
+    """Add a legend with as many columns as fit, and make the figure taller to hold it."""
+    column_inches = 0.6 + 0.065 * max(map(len, keys), default=0)
+    columns = max(1, int(figure.get_figwidth() / column_inches))
+    figure.legend(keys.values(), keys.keys(), loc="outside lower center", ncols=columns)
+    figure.set_figheight(figure.get_figheight() + 0.19 * math.ceil(len(keys) / columns))
+
+
 def render(figure: Figure, suffix: str, dpi: int = 200) -> bytes:
     content = io.BytesIO()
     undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(suffix)
@@ -81,10 +91,13 @@ def method_look(method: str, others: int = 0) -> dict[str, Any]:
 
 
 def variant_look(results: Results, variant: Variant) -> dict[str, Any]:
+    """A method's further variants keep its colour, and differ in marker and dashes."""
     firsts = {v.method: v for v in reversed(results.variants) if v.method in METHODS}
     further = [v for v in results.variants if firsts.get(v.method) is not v]
     others = next((i for i, v in enumerate(further) if v is variant), None)
-    return method_look(variant.method) if others is None else method_look("", others)
+    if others is None:
+        return method_look(variant.method)
+    return method_look("", others) | {"color": method_look(variant.method, others)["color"]}
 
 
 def log_axes(axes: Axes, which: str) -> None:
