@@ -5,6 +5,7 @@ import math
 import shlex
 import warnings
 from dataclasses import dataclass
+from itertools import accumulate
 from typing import Any
 
 import matplotlib
@@ -65,8 +66,8 @@ def new_figure(width: float, height: float) -> Figure:
 
 def legend_below(figure: Figure, keys: dict[str, Line2D]) -> None:
     """Add a legend with as many columns as fit, and make the figure taller to hold it."""
-    column_inches = 0.6 + 0.065 * max(map(len, keys), default=0)
-    columns = max(1, int(figure.get_figwidth() / column_inches))
+    widest_first = sorted((0.6 + 0.065 * len(label) for label in keys), reverse=True)  # inches
+    columns = max(1, sum(width <= figure.get_figwidth() for width in accumulate(widest_first)))
     figure.legend(keys.values(), keys.keys(), loc="outside lower center", ncols=columns)
     figure.set_figheight(figure.get_figheight() + 0.19 * math.ceil(len(keys) / columns))
 
