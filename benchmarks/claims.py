@@ -14,9 +14,8 @@ SLOW_RMP_S = 100  # where the paper's "high computation time regime" is taken to
 FIRST_RMPS = 8
 
 
-def replayed_rmps(folder: Path) -> pd.DataFrame:
+def replayed_rmps(rows: pd.DataFrame) -> pd.DataFrame:
     """A row for each replayed RMP, with the baseline's time for it as `bl_s`."""
-    rows = read_iterations(folder)
     original = rows[["id", "iteration", "rmp_s"]].set_axis(["of", "iteration", "bl_s"], axis=1)
     return rows.merge(original, left_on=["replay_of", "iteration"], right_on=["of", "iteration"])
 
@@ -34,17 +33,19 @@ def main(reference: Path) -> None:
     show("Runs", methods.converged.agg(["sum", "size"]))
     show("At the end", methods[["seconds", "iterations", "per_cent_above"]].agg(spread))
 
-    rows = read_iterations(reference / "paper").query("replay_of.isna()")
-    totals = rows.groupby("method").sum(numeric_only=True)
+    rows = read_iterations(reference / "paper")
+    totals = rows.query("replay_of.isna()").groupby("method").sum(numeric_only=True)
     show("Shares of RMP time", totals[["lp_s", "mu_s"]].div(totals.rmp_s, axis=0))
 
-    rmps = replayed_rmps(reference / "paper").eval("whole = bl_s / rmp_s\nlp_only = bl_s / lp_s")
+    rmps = replayed_rmps(rows).eval("whole = bl_s / rmp_s\nlp_only = bl_s / lp_s")
     slow = rmps[rmps.bl_s >= SLOW_RMP_S]
     for title, chosen in (("all RMPs", rmps), (f"RMPs that took bl {SLOW_RMP_S} s or more", slow)):
         gains = chosen.groupby("method")[["whole", "lp_only"]]
         show(f"Speedup on {title}", gains.agg(["size", *spread]))
 
-    first = replayed_rmps(reference / "scaling").query(f"iteration <= {FIRST_RMPS}")
+    first = replayed_rmps(
+        read_iterations(reference / "scaling").query(f"iteration <= {FIRST_RMPS}")
+    )
     sums = first.groupby(["instance", "method"])[["bl_s", "rmp_s"]].sum()
     show(f"Speedup on the first {FIRST_RMPS} RMPs", (sums.bl_s / sums.rmp_s).unstack())
 
