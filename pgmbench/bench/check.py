@@ -8,12 +8,12 @@ from pathlib import Path
 
 import tomlkit
 
+from pgmbench.bench.atomic import write_atomically
 from pgmbench.bench.config import Check, Config, Ratios
 from pgmbench.bench.grid import instances
 from pgmbench.bench.job import Recording
 from pgmbench.bench.prepare import prepare, warm_up
 from pgmbench.bench.settings import Settings, carry
-from pgmbench.bench.writer import write_atomically
 from pgmbench.cvrp.instance import Instance
 from pgmbench.cvrp.text import open_text
 from pgmbench.solver.records import SOLVED, Family, Iteration

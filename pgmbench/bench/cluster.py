@@ -9,7 +9,7 @@ from urllib.parse import urlsplit
 
 import msgspec
 
-from pgmbench.bench.job import Ended, Event, Executor, Job
+from pgmbench.bench.job import Ended, Event, Executor, Job, decode_event
 from pgmbench.bench.supervisor import supervise
 from pgmbench.errors import InputError
 from pgmbench.solver.records import Result
@@ -19,7 +19,6 @@ _CONNECT_S = 10
 
 _log = logging.getLogger(__name__)
 _Message = tuple[str, int, bytes]  # the attempt, the event's number within it, and the event
-_EVENTS: msgspec.json.Decoder[Event] = msgspec.json.Decoder(Event)
 
 
 @contextmanager
@@ -91,7 +90,7 @@ class _Relay:
             self._attempt, self._next = attempt, 0
         if (attempt, number) == (self._attempt, self._next):
             self._next += 1
-            event = _EVENTS.decode(encoded)
+            event = decode_event(encoded)
             self.ended = isinstance(event, Ended)
             self._emit(event)
 

@@ -83,6 +83,7 @@ class Ended(msgspec.Struct, frozen=True, tag=True):
 
 
 Event = Started | Solved | Ended
+decode_event: Callable[[bytes], Event] = msgspec.json.Decoder(Event).decode
 
 
 class Executor(Protocol):

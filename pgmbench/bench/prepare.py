@@ -9,7 +9,7 @@ from pgmbench.cvrp.generator import generate_instance
 from pgmbench.cvrp.instance import Instance
 from pgmbench.solver.loop import Generation, Observer
 from pgmbench.solver.meter import Meter
-from pgmbench.solver.methods import METHODS, load_master, load_pricer
+from pgmbench.solver.methods import built_in, load_master, load_pricer
 from pgmbench.solver.pricing.protocol import Pricer
 from pgmbench.solver.pricing.recorded import RecordedPricer
 from pgmbench.solver.problem import Problem
@@ -43,5 +43,5 @@ def prepare(instance: Instance, settings: Settings, recording: Recording | None 
 
 def warm_up(settings: Settings) -> None:
     """Pay for every first call. A user's own master is not run on anything but its instance."""
-    method = settings.method if settings.method in METHODS else "pgm"
-    prepare(generate_instance(customers=8), Settings(method=method, pricing=settings.pricing)).run()
+    trial = Settings(method=built_in(settings.method), pricing=settings.pricing)
+    prepare(generate_instance(customers=8), trial).run()

@@ -14,7 +14,7 @@ from typing import IO
 import msgspec
 import psutil
 
-from pgmbench.bench.job import Ended, Event, Job, Started
+from pgmbench.bench.job import Ended, Event, Job, Started, decode_event
 from pgmbench.solver.meter import GB
 from pgmbench.solver.records import Result, Status
 
@@ -22,7 +22,6 @@ _POLL_S = 0.02
 _ASK_AFTER_S = 0.4  # past the time limit, which the solver nearly always keeps by itself
 _KILL_AFTER_S = 1.0  # after being asked to stop
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-_EVENTS: msgspec.json.Decoder[Event] = msgspec.json.Decoder(Event)
 
 
 def supervise(
@@ -65,7 +64,7 @@ class _Watch:
                 line = self._lines.get()
                 if not line.endswith(b"\n"):
                     return self._ending(Ended(self._death()))
-                match event := _EVENTS.decode(line):
+                match event := decode_event(line):
                     case Started():
                         self._started_at = time.monotonic()
                         event = Started(event.machine, self._jobs)

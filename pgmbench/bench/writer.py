@@ -7,6 +7,7 @@ from pathlib import Path
 import msgspec
 
 from pgmbench.bench import files
+from pgmbench.bench.atomic import write_atomically
 from pgmbench.bench.job import Ended, Event, Job, Solved, Started
 from pgmbench.bench.machine import this_machine
 from pgmbench.bench.record import RunRecord, opening_record
@@ -92,18 +93,6 @@ class RunWriter:
 
     def _replace(self, name: str, content: bytes) -> None:
         write_atomically(self._folder / name, content)
-
-
-def write_atomically(path: Path, content: bytes) -> None:
-    draft = path.with_name(f".{path.name}.{os.getpid()}.part")
-    try:
-        with draft.open("wb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
 
 
 def _json(record: RunRecord) -> bytes:

@@ -18,7 +18,7 @@ from pgmbench.bench.supervisor import supervise
 from pgmbench.cli.progress import display, method_of
 from pgmbench.cli.shared import BAD_INPUT, FAILED, INTERRUPTED, say
 from pgmbench.report.table import Table, print_table
-from pgmbench.solver.methods import METHODS, load_master, load_pricer
+from pgmbench.solver.methods import built_in, load_master, load_pricer
 
 
 class Experiment:
@@ -70,7 +70,7 @@ class Experiment:
 def _compile(tasks: Sequence[Task]) -> None:
     """Fill the kernel cache here, once, so that no worker's memory includes the compiler's."""
     for settings in {task.job.settings for task in tasks}:
-        load_master(settings.method if settings.method in METHODS else "pgm")
+        load_master(built_in(settings.method))
         load_pricer(settings.pricing)
 
 

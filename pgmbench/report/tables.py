@@ -24,9 +24,9 @@ def _times(summaries: Sequence[Summary]) -> Table:
             f"{s.solved}/{s.runs}",
             str(s.at_limit),
             str(s.failed),
-            "≥ " * s.seconds_is_lower_bound + figure(s.seconds),
-            f"{figure(s.seconds_min)} to {figure(s.seconds_max)}" if s.seconds_max else _NONE,
-            "at least " * s.speedup_is_lower_bound + f"{figure(s.speedup)}× ({s.speedup_pairs})"
+            "≥ " * s.seconds_is_lower_bound + _rounded(s.seconds),
+            f"{_rounded(s.seconds_min)} to {_rounded(s.seconds_max)}" if s.seconds_max else _NONE,
+            "at least " * s.speedup_is_lower_bound + f"{_rounded(s.speedup)}× ({s.speedup_pairs})"
             if s.speedup
             else _NONE,
         ]
@@ -47,9 +47,9 @@ def _work(summaries: Sequence[Summary]) -> Table:
     rows = [
         [
             s.label,
-            figure(s.iterations),
+            _rounded(s.iterations),
             *(_percent(share, 0) for share in (s.lp_share, s.mu_share, s.pricing_share)),
-            figure(s.peak_memory_gb),
+            _rounded(s.peak_memory_gb),
             _percent(s.above_best, 3),
         ]
         for s in summaries
@@ -70,7 +70,7 @@ def _replays(results: Results) -> Table:
         whole = [pair.baseline.rmp_s / pair.own.rmp_s for pair in pairs]
         lp_only = [pair.baseline.rmp_s / pair.own.lp_s for pair in pairs if pair.own.lp_s]
         cells = [
-            f"{figure(statistic(ratios))}×" if ratios else _NONE
+            f"{_rounded(statistic(ratios))}×" if ratios else _NONE
             for ratios in (whole, lp_only)
             for statistic in (statistics.median, max)
         ]
@@ -141,7 +141,7 @@ def runs_table(results: Results) -> Table:
             str(r.seed),
             *(_NONE if value is None else f"{value:.3f}" for value in (r.objective, r.lower_bound)),
             str(r.iterations),
-            figure(r.seconds),
+            _rounded(r.seconds),
         ]
         for r, label in labelled
     ]
@@ -149,7 +149,7 @@ def runs_table(results: Results) -> Table:
     return Table("Runs", heads, rows, text_columns=3)
 
 
-def figure(value: float | None) -> str:
+def _rounded(value: float | None) -> str:
     """Three significant digits, with no exponent."""
     if value is None:
         return _NONE

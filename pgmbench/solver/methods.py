@@ -33,6 +33,11 @@ def check_methods(methods: Iterable[str]) -> None:
             load_master(method)
 
 
+def built_in(method: str) -> str:
+    """The method, or a stand-in to load the kernels with if it is a user's own."""
+    return method if method in METHODS else "pgm"
+
+
 def load_pricer(pricing: "Pricing") -> "Callable[[Problem, Meter, int, int], Pricer]":
     if pricing == "exact":
         from pgmbench.solver.pricing.exact import ExactPricer
