@@ -27,7 +27,7 @@ def connect(address: str) -> Iterator[Executor]:
         import distributed
     except ImportError:
         raise InputError(
-            "--scheduler needs the extra 'cluster'. In the clone, run: pip install '.[cluster]'"
+            "--scheduler needs the extra 'cluster'. In the clone, run: pip install -e '.[cluster]'"
         ) from None
     try:
         client = distributed.Client(address, timeout=_CONNECT_S)
