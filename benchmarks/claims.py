@@ -25,7 +25,8 @@ def show(title: str, table: pd.DataFrame) -> None:
 
 
 def main(reference: Path) -> None:
-    runs = read_runs(reference / "paper").query("replay_of.isna()")
+    recorded = read_runs(reference / "paper").set_index("id")
+    runs = recorded.query("replay_of.isna()").copy()
     optimum = read_runs(reference / "exact").groupby("instance").lower_bound.max()
     runs["converged"] = runs.status == "converged"
     runs["per_cent_above"] = 100 * (runs.objective / runs.instance.map(optimum) - 1)
@@ -42,6 +43,9 @@ def main(reference: Path) -> None:
     for title, chosen in (("all RMPs", rmps), (f"RMPs that took bl {SLOW_RMP_S} s or more", slow)):
         gains = chosen.groupby("method")[["whole", "lp_only"]]
         show(f"Speedup on {title}", gains.agg(["size", *spread]))
+    cpu = slow.id.map(recorded.cpu).rename("cpu")
+    gains = slow.groupby(["method", cpu])[["whole", "lp_only"]]
+    show("The same, by processor", gains.agg(["size", *spread]))
 
     first = replayed_rmps(
         read_iterations(reference / "scaling").query(f"iteration <= {FIRST_RMPS}")
