@@ -12,6 +12,7 @@ from pgmbench import read_iterations, read_runs
 
 SLOW_RMP_S = 100  # where the paper's "high computation time regime" is taken to begin
 FIRST_RMPS = 8
+SPREAD = ["min", "median", "max"]
 
 
 def replayed_rmps(rows: pd.DataFrame) -> pd.DataFrame:
@@ -24,28 +25,42 @@ def show(title: str, table: pd.DataFrame) -> None:
     print(f"\n{title}\n{table.to_string(float_format='{:,.3f}'.format)}")
 
 
-def main(reference: Path) -> None:
-    recorded = read_runs(reference / "paper").set_index("id")
+def show_endings(recorded: pd.DataFrame, optimum: pd.Series) -> None:
     runs = recorded.query("replay_of.isna()").copy()
-    optimum = read_runs(reference / "exact").groupby("instance").lower_bound.max()
     runs["converged"] = runs.status == "converged"
     runs["per_cent_above"] = 100 * (runs.objective / runs.instance.map(optimum) - 1)
-    methods, spread = runs.groupby("method"), ["min", "median", "max"]
+    methods = runs.groupby("method")
     show("Runs", methods.converged.agg(["sum", "size"]))
-    show("At the end", methods[["seconds", "iterations", "per_cent_above"]].agg(spread))
+    show("At the end", methods[["seconds", "iterations", "per_cent_above"]].agg(SPREAD))
 
-    rows = read_iterations(reference / "paper")
-    totals = rows.query("replay_of.isna()").groupby("method").sum(numeric_only=True)
+
+def show_speedups(folder: Path, baseline: str) -> None:
+    rmps = replayed_rmps(read_iterations(folder)).eval(
+        "whole = bl_s / rmp_s\nlp_only = bl_s / lp_s"
+    )
+    rmps["cpu"] = rmps.id.map(read_runs(folder).set_index("id").cpu)
+    slow = rmps[rmps.bl_s >= SLOW_RMP_S]
+    for title, groups in (
+        (f"Speedup on all of {baseline}'s RMPs", rmps.groupby("method")),
+        (f"On those that took it {SLOW_RMP_S} s or more", slow.groupby("method")),
+        ("The same, by processor", slow.groupby(["method", "cpu"])),
+        ("For pgm-paper, by instance", slow.query("method == 'pgm-paper'").groupby("instance")),
+    ):
+        show(title, groups[["whole", "lp_only"]].agg(["size", *SPREAD]))
+
+
+def main(reference: Path) -> None:
+    paper, rivals = reference / "paper", reference / "rivals"
+    optimum = read_runs(reference / "exact").groupby("instance").lower_bound.max()
+    show_endings(pd.concat([read_runs(paper), read_runs(rivals)], ignore_index=True), optimum)
+
+    totals = (
+        read_iterations(paper).query("replay_of.isna()").groupby("method").sum(numeric_only=True)
+    )
     show("Shares of RMP time", totals[["lp_s", "mu_s"]].div(totals.rmp_s, axis=0))
 
-    rmps = replayed_rmps(rows).eval("whole = bl_s / rmp_s\nlp_only = bl_s / lp_s")
-    slow = rmps[rmps.bl_s >= SLOW_RMP_S]
-    for title, chosen in (("all RMPs", rmps), (f"RMPs that took bl {SLOW_RMP_S} s or more", slow)):
-        gains = chosen.groupby("method")[["whole", "lp_only"]]
-        show(f"Speedup on {title}", gains.agg(["size", *spread]))
-    cpu = slow.id.map(recorded.cpu).rename("cpu")
-    gains = slow.groupby(["method", cpu])[["whole", "lp_only"]]
-    show("The same, by processor", gains.agg(["size", *spread]))
+    show_speedups(paper, "bl")
+    show_speedups(rivals, "bl-warm")
 
     first = replayed_rmps(
         read_iterations(reference / "scaling").query(f"iteration <= {FIRST_RMPS}")
