@@ -34,11 +34,9 @@ def show_endings(recorded: pd.DataFrame, optimum: pd.Series) -> None:
     show("At the end", methods[["seconds", "iterations", "per_cent_above"]].agg(SPREAD))
 
 
-def show_speedups(folder: Path, baseline: str) -> None:
-    rmps = replayed_rmps(read_iterations(folder)).eval(
-        "whole = bl_s / rmp_s\nlp_only = bl_s / lp_s"
-    )
-    rmps["cpu"] = rmps.id.map(read_runs(folder).set_index("id").cpu)
+def show_speedups(recorded: pd.DataFrame, rows: pd.DataFrame, baseline: str) -> None:
+    rmps = replayed_rmps(rows).eval("whole = bl_s / rmp_s\nlp_only = bl_s / lp_s")
+    rmps["cpu"] = rmps.id.map(recorded.set_index("id").cpu)
     slow = rmps[rmps.bl_s >= SLOW_RMP_S]
     for title, groups in (
         (f"Speedup on all of {baseline}'s RMPs", rmps.groupby("method")),
@@ -50,17 +48,16 @@ def show_speedups(folder: Path, baseline: str) -> None:
 
 
 def main(reference: Path) -> None:
-    paper, rivals = reference / "paper", reference / "rivals"
+    paper, rivals = read_runs(reference / "paper"), read_runs(reference / "rivals")
     optimum = read_runs(reference / "exact").groupby("instance").lower_bound.max()
-    show_endings(pd.concat([read_runs(paper), read_runs(rivals)], ignore_index=True), optimum)
+    show_endings(pd.concat([paper, rivals], ignore_index=True), optimum)
 
-    totals = (
-        read_iterations(paper).query("replay_of.isna()").groupby("method").sum(numeric_only=True)
-    )
+    rows = read_iterations(reference / "paper")
+    totals = rows.query("replay_of.isna()").groupby("method").sum(numeric_only=True)
     show("Shares of RMP time", totals[["lp_s", "mu_s"]].div(totals.rmp_s, axis=0))
 
-    show_speedups(paper, "bl")
-    show_speedups(rivals, "bl-warm")
+    show_speedups(paper, rows, "bl")
+    show_speedups(rivals, read_iterations(reference / "rivals"), "bl-warm")
 
     first = replayed_rmps(
         read_iterations(reference / "scaling").query(f"iteration <= {FIRST_RMPS}")
