@@ -8,7 +8,7 @@ from pathlib import Path
 
 import tomlkit
 
-from pgmbench.bench.atomic import write_atomically
+from pgmbench.atomic import write_atomically
 from pgmbench.bench.config import Check, Config, Ratios
 from pgmbench.bench.grid import instances
 from pgmbench.bench.job import Recording

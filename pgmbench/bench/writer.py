@@ -6,8 +6,8 @@ from pathlib import Path
 
 import msgspec
 
+from pgmbench.atomic import write_atomically
 from pgmbench.bench import files
-from pgmbench.bench.atomic import write_atomically
 from pgmbench.bench.job import Ended, Event, Job, Solved, Started
 from pgmbench.bench.machine import this_machine
 from pgmbench.bench.record import RunRecord, opening_record

@@ -18,7 +18,7 @@ from pgmbench.errors import InputError
 @click.option("--out", type=PATH, default=Path("instances"), help="The folder to write to.")
 def generate(out: Path, **shape: Any) -> None:
     """Write random instances of the paper's kind."""
-    from pgmbench.bench.atomic import write_atomically
+    from pgmbench.atomic import write_atomically
     from pgmbench.bench.config import Generate
     from pgmbench.cvrp.vrp_writer import format_instance
 

@@ -20,7 +20,7 @@ def plot(results: Path, suffix: str, out: Path | None) -> None:
 
     RESULTS is one run's folder or any folder above runs; the default is results/local.
     """
-    from pgmbench.bench.atomic import write_atomically
+    from pgmbench.atomic import write_atomically
     from pgmbench.report.figures import paper_figures
     from pgmbench.report.results import Results
     from pgmbench.report.style import Missing, render

@@ -13,7 +13,7 @@ def report(results: Path, out: Path | None) -> None:
 
     RESULTS is one run's folder or any folder above runs; the default is results/local.
     """
-    from pgmbench.bench.atomic import write_atomically
+    from pgmbench.atomic import write_atomically
     from pgmbench.report.page import html_page
     from pgmbench.report.results import Results
     from pgmbench.report.summary import runs_csv, summarise, summary_csv

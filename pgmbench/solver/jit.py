@@ -4,12 +4,15 @@ import functools
 import logging
 import typing
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Annotated, Any, TypeVar, cast
 
 import numba
 import numpy as np
 from numba.core import event
 from numpy.typing import NDArray
+
+from pgmbench.solver.cache import KernelCache
 
 Floats = Annotated[NDArray[np.float64], numba.float64[::1]]
 Floats2 = Annotated[NDArray[np.float64], numba.float64[:, ::1]]
@@ -27,7 +30,7 @@ OPTIONS = {"nogil": True, "fastmath": {"nnan", "nsz"}, "error_model": "numpy"}
 
 
 def kernel(function: _Function) -> _Function:
-    """Compile a function. Its cache is renewed when its own file changes, not its callees'."""
+    """Compile a function, or load it from the cache."""
     return _compile(function, OPTIONS)
 
 
@@ -39,10 +42,9 @@ def hot_kernel(function: _Function) -> _Function:
 def _compile(function: _Function, options: dict[str, object]) -> _Function:
     hints = typing.get_type_hints(function, include_extras=True)
     signature = tuple(_numba_type(hint) for name, hint in hints.items() if name != "return")
-    try:
-        compiled = numba.njit(cache=True, **options)(function)
-    except RuntimeError:  # neither the install folder nor the user's cache can be written
-        compiled = numba.njit(**options)(function)
+    compiled = numba.njit(**options)(function)
+    with suppress(RuntimeError):  # neither the install folder nor the user's cache can be written
+        compiled._cache = KernelCache(function)
     with event.install_listener("numba:compile", _Notice()):
         compiled.compile(signature)
     compiled.disable_compile()

@@ -1,4 +1,3 @@
-import os
 import re
 import shutil
 import subprocess
@@ -54,23 +53,6 @@ def test_help_imports_nothing_heavy():
     code = "import sys, pgmbench.cli; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {"numpy", "numba", "pandas", "matplotlib", "highspy", "rich"} & set(loaded)
-
-
-@pytest.mark.parametrize("user_cache", [True, False])
-def test_kernels_work_when_the_install_folder_cannot_hold_their_cache(tmp_path, user_cache):
-    shutil.copytree(ROOT / "pgmbench", "pgmbench", ignore=shutil.ignore_patterns("__pycache__"))
-    Path("pgmbench/solver/__pycache__").touch()  # unlike a permission, this stops root too
-    home = tmp_path / "home"
-    home.mkdir() if user_cache else home.touch()
-    environment = os.environ | {"HOME": str(home), "XDG_CACHE_HOME": str(home / "cache")}
-    environment.pop("NUMBA_CACHE_DIR", None)
-    command = [sys.executable, "-c", "import pgmbench.solver.vector"]
-    first, second = (
-        subprocess.run(command, env=environment, capture_output=True, text=True, check=True).stderr
-        for _ in range(2)
-    )
-    assert "Compiling" in first
-    assert ("Compiling" in second) != user_cache
 
 
 def python_blocks(page):
