@@ -14,10 +14,10 @@ if TYPE_CHECKING:
     from pgmbench.cvrp.vrp_reader import read_instance
     from pgmbench.cvrp.vrp_writer import write_instance
     from pgmbench.errors import InputError
-    from pgmbench.solver.masters.protocol import Context
+    from pgmbench.solver.context import Context
     from pgmbench.solver.records import Family, Iteration, Result, RmpSolution, WeightedRoute
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "Bound",
     "Context",
@@ -47,7 +47,7 @@ _MODULES = (
     "cvrp.vrp_writer",
     "solver.records",
     "api",
-    "solver.masters.protocol",
+    "solver.context",
 )
 
 

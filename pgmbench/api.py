@@ -10,14 +10,14 @@ from typing import TYPE_CHECKING
 
 import msgspec
 
-from pgmbench.bench.settings import Settings
-from pgmbench.bench.store import load_runs
-from pgmbench.bench.validate import validated
+from pgmbench.bench.store.reader import load_runs
 from pgmbench.cvrp.instance import Instance
 from pgmbench.cvrp.solution import Solution, checked_cost, read_solution
 from pgmbench.cvrp.vrp_reader import read_instance
 from pgmbench.errors import InfeasibleError
 from pgmbench.solver.records import Iteration, Pricing, Result, Status
+from pgmbench.solver.settings import Settings
+from pgmbench.validate import validated
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -108,7 +108,7 @@ def _loaded(instance: Instance | Path | str) -> Instance:
 def _solve(
     instance: Instance, settings: Settings, on_iteration: Callable[[Iteration], object] | None
 ) -> Result:
-    from pgmbench.bench.prepare import prepare  # loads the kernels
+    from pgmbench.solver.solve import prepare  # loads the kernels
 
     prepared = prepare(instance, settings)
     try:

@@ -11,12 +11,11 @@ import tomlkit
 from pgmbench.atomic import write_atomically
 from pgmbench.bench.config import Check, Config, Ratios
 from pgmbench.bench.grid import instances
-from pgmbench.bench.job import Recording
-from pgmbench.bench.prepare import prepare, warm_up
-from pgmbench.bench.settings import Settings, carry
 from pgmbench.cvrp.instance import Instance
 from pgmbench.cvrp.text import open_text
-from pgmbench.solver.records import SOLVED, Family, Iteration
+from pgmbench.solver.records import SOLVED, Family, Iteration, Recording
+from pgmbench.solver.settings import Settings, carry
+from pgmbench.solver.solve import prepare, warm_up
 
 
 class CheckError(RuntimeError):

@@ -7,12 +7,13 @@ from typing import Annotated
 
 import msgspec
 
-from pgmbench.bench.settings import Count, Options, Positive, Profile, Seed
-from pgmbench.bench.validate import validated
+from pgmbench.bench.execution.machine import Profile
 from pgmbench.cvrp.generator import generate_instance
 from pgmbench.cvrp.instance import Instance
 from pgmbench.cvrp.text import open_text
 from pgmbench.errors import InputError, suggest
+from pgmbench.solver.settings import Count, Options, Positive, Seed
+from pgmbench.validate import validated
 
 Names = Annotated[tuple[str, ...], msgspec.Meta(min_length=1)]
 

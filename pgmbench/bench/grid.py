@@ -4,15 +4,16 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from pgmbench.bench import files
 from pgmbench.bench.config import Config, Generate, Replay, paper_profile
-from pgmbench.bench.job import InstanceFile, Job, Recording
-from pgmbench.bench.settings import Settings, carry
-from pgmbench.bench.store import Run, load_run, load_runs
+from pgmbench.bench.execution.job import InstanceFile, Job
+from pgmbench.bench.store import files
+from pgmbench.bench.store.reader import Run, load_run, load_runs
 from pgmbench.cvrp.distances import ROUNDINGS, euclidean
 from pgmbench.cvrp.instance import Instance
 from pgmbench.cvrp.vrp_reader import read_instance
 from pgmbench.errors import InputError
+from pgmbench.solver.records import Recording
+from pgmbench.solver.settings import Settings, carry
 
 
 @dataclass(frozen=True)

@@ -9,12 +9,12 @@ from typing import NoReturn, Self
 
 import click
 
-from pgmbench.bench import cluster
+from pgmbench.bench.execution import cluster
+from pgmbench.bench.execution.job import Executor
+from pgmbench.bench.execution.machine import usable_cores
+from pgmbench.bench.execution.runner import Outcome, Runner
+from pgmbench.bench.execution.supervisor import supervise
 from pgmbench.bench.grid import Task
-from pgmbench.bench.job import Executor
-from pgmbench.bench.machine import usable_cores
-from pgmbench.bench.runner import Outcome, Runner
-from pgmbench.bench.supervisor import supervise
 from pgmbench.cli.progress import display, method_of
 from pgmbench.cli.shared import BAD_INPUT, FAILED, INTERRUPTED, say
 from pgmbench.report.table import Table, print_table

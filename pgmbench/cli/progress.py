@@ -10,9 +10,9 @@ from rich import progress as bars
 from rich.console import Console
 from rich.table import Column
 
+from pgmbench.bench.execution.job import Job
+from pgmbench.bench.execution.runner import Outcome, Progress
 from pgmbench.bench.grid import Task
-from pgmbench.bench.job import Job
-from pgmbench.bench.runner import Outcome, Progress
 from pgmbench.cli.shared import LINE_EVERY_S, describe
 from pgmbench.errors import printable
 from pgmbench.solver.records import Iteration

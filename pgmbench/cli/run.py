@@ -64,7 +64,7 @@ def run(config: str | None, scheduler: str | None, force: bool, out: Path, **opt
 
     from pgmbench.bench.config import Config, find_config, load_config
     from pgmbench.bench.grid import is_baseline, replay_tasks, run_tasks
-    from pgmbench.bench.store import load_run
+    from pgmbench.bench.store.reader import load_run
     from pgmbench.cli.experiment import Experiment
 
     given = {name: value for name, value in options.items() if value not in (None, ())}

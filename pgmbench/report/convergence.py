@@ -6,7 +6,7 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from pgmbench.bench.store import Run
+from pgmbench.bench.store.reader import Run
 from pgmbench.report.grouping import group
 from pgmbench.report.results import Results
 from pgmbench.report.style import (

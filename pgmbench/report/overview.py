@@ -7,8 +7,8 @@ from itertools import pairwise
 from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 
-from pgmbench.bench.record import RunRecord
-from pgmbench.bench.store import DamagedRunError, Run
+from pgmbench.bench.store.reader import DamagedRunError, Run
+from pgmbench.bench.store.record import RunRecord
 from pgmbench.report.grouping import group
 from pgmbench.report.results import Results, Variant
 from pgmbench.report.style import Chart, legend_below, log_axes, new_figure, variant_look

@@ -4,8 +4,8 @@ import logging
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from pgmbench.bench.record import RunRecord
-from pgmbench.bench.store import Run
+from pgmbench.bench.store.reader import Run
+from pgmbench.bench.store.record import RunRecord
 from pgmbench.report.grouping import group, label, method_rank, pricing_phrases
 from pgmbench.solver.records import Iteration
 

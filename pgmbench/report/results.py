@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from pgmbench.bench.record import RunRecord
-from pgmbench.bench.store import Run, load_runs
+from pgmbench.bench.store.reader import Run, load_runs
+from pgmbench.bench.store.record import RunRecord
 from pgmbench.errors import printable
 from pgmbench.report.grouping import group, label, method_rank, pricing_phrases
 from pgmbench.report.replays import ReplaySeries, replay_series

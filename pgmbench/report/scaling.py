@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from pgmbench.bench.record import RunRecord
+from pgmbench.bench.store.record import RunRecord
 from pgmbench.report.grouping import group
 from pgmbench.report.replays import RmpPair
 from pgmbench.report.results import Results

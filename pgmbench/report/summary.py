@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 
 import msgspec
 
-from pgmbench.bench.record import RunRecord
+from pgmbench.bench.store.record import RunRecord
 from pgmbench.report.grouping import group
 from pgmbench.report.results import Results, Variant
 

@@ -6,14 +6,14 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from pgmbench.errors import InfeasibleError
-from pgmbench.solver.family import ordering_of
-from pgmbench.solver.masters.protocol import Context, Master
+from pgmbench.solver.context import Context, Master
+from pgmbench.solver.families.orderings import ordering_of
+from pgmbench.solver.families.start import starting_routes
+from pgmbench.solver.kernels.paths import as_stops, reduced_costs
 from pgmbench.solver.meter import LimitReached, Meter
-from pgmbench.solver.paths import as_stops, reduced_costs
 from pgmbench.solver.pricing.protocol import Pricer
 from pgmbench.solver.problem import Problem
 from pgmbench.solver.records import Family, Iteration, LpSolution, Result, RmpSolution, Status
-from pgmbench.solver.start import starting_routes
 
 # Called with each iteration's row, and the families that were new in its RMP.
 Observer = Callable[[Iteration, Sequence[Family]], object]

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, cast
 from pgmbench.errors import InputError, suggest
 
 if TYPE_CHECKING:
-    from pgmbench.solver.masters.protocol import Master
+    from pgmbench.solver.context import Master
     from pgmbench.solver.meter import Meter
     from pgmbench.solver.pricing.protocol import Pricer
     from pgmbench.solver.problem import Problem
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 METHODS = {
     "bl": "pgmbench.solver.masters.baseline:Baseline",
-    "bl-warm": "pgmbench.solver.masters.baseline:WarmBaseline",
+    "bl-warm": "pgmbench.solver.masters.baseline_warm:WarmBaseline",
     "pgm-paper": "pgmbench.solver.masters.pgm_paper:PublishedPgm",
     "pgm": "pgmbench.solver.masters.pgm:TunedPgm",
     "pgm-paths": "pgmbench.solver.masters.pgm_paths:PathPgm",
@@ -40,7 +40,7 @@ def built_in(method: str) -> str:
 
 def load_pricer(pricing: "Pricing") -> "Callable[[Problem, Meter, int, int], Pricer]":
     if pricing == "exact":
-        from pgmbench.solver.pricing.exact import ExactPricer
+        from pgmbench.solver.pricing.exact.pricer import ExactPricer
 
         return ExactPricer
     from pgmbench.solver.pricing.topological import TopologicalPricer

@@ -2,38 +2,13 @@
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
 from pgmbench.cvrp.instance import Instance
-from pgmbench.solver.jit import Floats, Floats2, Ints
-from pgmbench.solver.simple_bound import simple_bound
-
-_MOST_EXACT_STEPS = 256
-_STEPS_PER_CUSTOMER = 16
-_MOST_STEPS, _MOST_CELLS = 1024, 400_000
-
-
-class Network(NamedTuple):
-    """The arrays that the kernels read.
-
-    Tables have a row for each step of load, and a capacity may be in the millions. So each demand
-    has a small positive `weight`, and `lightest[k]` is the least load of any customers whose
-    weights add up to k or more. No feasible route weighs more than the last step. When the
-    capacity is small, weights are the demands themselves.
-    """
-
-    distances: Floats2
-    into: Floats2  # the transpose, so that the arcs into a node are contiguous
-    demands: Ints
-    capacity: int
-    weights: Ints
-    lightest: Ints
-    longest: int  # the most customers that a route can hold
-
-    def reversed(self) -> "Network":
-        return self._replace(distances=self.into, into=self.distances)
+from pgmbench.solver.bounds.simple import simple_bound
+from pgmbench.solver.kernels.jit import Floats, Floats2
+from pgmbench.solver.kernels.network import Network, network_of
 
 
 @dataclass(frozen=True)
@@ -56,32 +31,7 @@ class Problem:
     def of(cls, instance: Instance) -> "Problem":
         bound = simple_bound(instance)
         unit = _cost_unit(instance.distances, bound / instance.customers)
-        return cls(instance, _network(instance), bound, unit)
-
-
-def _network(instance: Instance) -> Network:
-    factor = int(np.gcd.reduce(instance.demands)) or 1
-    demands = instance.demands // factor
-    capacity = min(instance.capacity // factor, int(demands.sum()))
-    longest = int(np.searchsorted(np.sort(demands[1:]).cumsum(), capacity, side="right"))
-    distances = instance.distances
-    into = distances if np.array_equal(distances, distances.T) else distances.T.copy()
-    weights, lightest = _load_steps(demands, capacity)
-    return Network(distances, into, demands, capacity, weights, lightest, longest)
-
-
-def _load_steps(demands: Ints, capacity: int) -> tuple[Ints, Ints]:
-    unit = max(1.0, capacity / min(_MOST_STEPS, _MOST_CELLS // len(demands)))
-    if capacity > _MOST_EXACT_STEPS:
-        unit = max(unit, demands[1:].mean() / _STEPS_PER_CUSTOMER)
-    weights = np.maximum(1, demands // unit).astype(np.int64)
-    weights[0] = 0
-    lightest = np.full(int(capacity / unit) + len(demands) + 1, capacity + 1)
-    lightest[0] = 0
-    for weight, demand in zip(weights[1:], demands[1:], strict=True):  # a 0-1 knapsack
-        lightest[weight:] = np.minimum(lightest[weight:], lightest[:-weight] + demand)
-    lightest = np.minimum.accumulate(lightest[::-1])[::-1]
-    return weights, lightest[lightest <= capacity]
+        return cls(instance, network_of(instance), bound, unit)
 
 
 def _cost_unit(distances: Floats2, bound_per_customer: float) -> float:

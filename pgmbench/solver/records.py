@@ -81,6 +81,17 @@ class Family(msgspec.Struct, frozen=True):
     seed: int
 
 
+class Recording(msgspec.Struct, frozen=True):
+    """The RMPs of an earlier run: its rows, and the families that were new in each."""
+
+    run: str
+    method: str
+    status: Status
+    rows: list[Iteration]
+    families: list[list[Family]]
+    cpu: str | None = None
+
+
 class Result(msgspec.Struct, frozen=True):
     """How a solve ended."""
 

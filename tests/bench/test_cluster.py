@@ -68,7 +68,7 @@ def test_stopping_the_client_stops_its_runs(cluster, small, gate, how):
 
 
 def test_an_absent_scheduler_is_bad_input(small, monkeypatch):
-    monkeypatch.setattr("pgmbench.bench.cluster._CONNECT_S", 0.5)
+    monkeypatch.setattr("pgmbench.bench.execution.cluster._CONNECT_S", 0.5)
     with socket.socket() as ours:
         ours.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{ours.getsockname()[1]}"

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from pgmbench import generate_instance, read_instance, read_runs
-from pgmbench.bench.store import load_runs
+from pgmbench.bench.store.reader import load_runs
 from pgmbench.cvrp.vrp_writer import format_instance
 from tests.support import ROOT, assert_solution_holds, cli, record_of, records, rows_of, run_folders
 

@@ -9,7 +9,7 @@ import msgspec
 import pytest
 
 from pgmbench import generate_instance, write_instance
-from pgmbench.bench.store import load_runs
+from pgmbench.bench.store.reader import load_runs
 from pgmbench.report.comparison import time_to_converge
 from pgmbench.report.results import Results
 from pgmbench.report.scaling import speedup_against_size

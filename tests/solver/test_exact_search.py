@@ -4,12 +4,13 @@ import numpy as np
 import pytest
 
 from pgmbench import generate_instance, solve
+from pgmbench.solver.bounds import lagrangian as bounds
+from pgmbench.solver.kernels.completion import no_completion
 from pgmbench.solver.meter import LimitReached, Meter
-from pgmbench.solver.pricing import bounds, ng
-from pgmbench.solver.pricing.beam import BeamSearch
-from pgmbench.solver.pricing.elementary import ElementarySearch
+from pgmbench.solver.pricing.exact import ng
+from pgmbench.solver.pricing.exact.beam import BeamSearch
+from pgmbench.solver.pricing.exact.elementary import ElementarySearch
 from pgmbench.solver.problem import Problem
-from pgmbench.solver.sweep.completion import no_completion
 from tests.support import all_routes, lp_value, random_duals, random_instance, reduced_cost
 
 

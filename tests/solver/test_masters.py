@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from pgmbench import InputError, Instance, generate_instance, solve
-from pgmbench.bench.job import Recording
-from pgmbench.bench.prepare import prepare
-from pgmbench.bench.settings import Settings
-from pgmbench.solver.family import ordering_of
+from pgmbench.solver.families.orderings import ordering_of
+from pgmbench.solver.records import Recording
+from pgmbench.solver.settings import Settings
+from pgmbench.solver.solve import prepare
 from tests.support import (
     ALL_METHODS,
     GG_METHODS,

@@ -7,17 +7,17 @@ import numpy as np
 import pytest
 
 from pgmbench import Family, generate_instance
-from pgmbench.solver import jit
-from pgmbench.solver.family import ordering_of
-from pgmbench.solver.masters.graphs import Graphs, count_edges
-from pgmbench.solver.masters.protocol import Context
+from pgmbench.solver.context import Context
+from pgmbench.solver.families import lanes, mu
+from pgmbench.solver.families.orderings import ordering_of
+from pgmbench.solver.families.pareto import ParetoSweep
+from pgmbench.solver.families.sweep import FamilySweep
+from pgmbench.solver.kernels import jit
+from pgmbench.solver.kernels.completion import completion_bounds
+from pgmbench.solver.kernels.paths import blank_paths
+from pgmbench.solver.lp.graphs import Graphs, count_edges
 from pgmbench.solver.meter import Meter
-from pgmbench.solver.paths import blank_paths
 from pgmbench.solver.problem import Problem
-from pgmbench.solver.sweep import lanes, mu
-from pgmbench.solver.sweep.completion import completion_bounds
-from pgmbench.solver.sweep.families import FamilySweep
-from pgmbench.solver.sweep.pareto import ParetoSweep
 from tests.support import (
     all_routes,
     cost,

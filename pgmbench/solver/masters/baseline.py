@@ -1,13 +1,13 @@
-"""`bl` and `bl-warm`: the whole arc-flow LP, with every edge of every family."""
+"""`bl`: the whole arc-flow LP, with every edge of every family."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from pgmbench.solver.lp import DEFAULTS
-from pgmbench.solver.masters.flow import Edges, add_graph, flow_solution
-from pgmbench.solver.masters.graphs import Graphs
-from pgmbench.solver.masters.protocol import Context
+from pgmbench.solver.context import Context
+from pgmbench.solver.lp.flow import Edges, add_graph, flow_solution
+from pgmbench.solver.lp.graphs import Graphs
+from pgmbench.solver.lp.highs import DEFAULTS
 from pgmbench.solver.records import Family, RmpSolution
 
 
@@ -31,16 +31,3 @@ class Baseline:
             ordering = self._context.ordering(family)
             self._edges.append(self._graphs.all_edges(len(self._edges), ordering))
         return self._edges[-len(families) :]
-
-
-class WarmBaseline(Baseline):
-    """The same LP, kept in HiGHS and solved again from the last basis."""
-
-    def __init__(self, context: Context):
-        super().__init__(context)
-        self._lp = context.new_lp(DEFAULTS)  # dual simplex; primal is slower on an LP this wide
-
-    def solve(self, new_families: Sequence[Family]) -> RmpSolution:
-        for edges in self._build(new_families):
-            add_graph(self._lp, edges, self._context.instance.distances)
-        return flow_solution(self._lp.solve(), np.concatenate(self._edges))

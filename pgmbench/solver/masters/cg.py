@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pgmbench.solver.masters.protocol import Context
-from pgmbench.solver.masters.route_lp import RouteLp
-from pgmbench.solver.paths import as_stops, reduced_costs
+from pgmbench.solver.context import Context
+from pgmbench.solver.kernels.paths import as_stops, reduced_costs
+from pgmbench.solver.lp.route_lp import RouteLp
 from pgmbench.solver.records import Family, RmpSolution
 
 

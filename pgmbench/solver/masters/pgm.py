@@ -3,12 +3,12 @@
 from collections.abc import Callable, Sequence
 from typing import Protocol
 
-from pgmbench.solver.lp import Optimum
-from pgmbench.solver.masters.edge_lp import EdgeLp
-from pgmbench.solver.masters.protocol import Context
-from pgmbench.solver.paths import Paths, best_spread
+from pgmbench.solver.context import Context
+from pgmbench.solver.families.sweep import FamilySweep
+from pgmbench.solver.kernels.paths import Paths, best_spread
+from pgmbench.solver.lp.edge_lp import EdgeLp
+from pgmbench.solver.lp.highs import Optimum
 from pgmbench.solver.records import Family, RmpSolution
-from pgmbench.solver.sweep.families import FamilySweep
 
 _OVERLAP = 2.0  # see best_spread
 

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pgmbench.solver.jit import Floats, Ints
-from pgmbench.solver.lp import DEFAULTS
-from pgmbench.solver.masters.flow import NO_FLOW, Edges, add_graph, flow_solution
-from pgmbench.solver.masters.graphs import Graphs
-from pgmbench.solver.masters.protocol import Context
+from pgmbench.solver.context import Context
+from pgmbench.solver.families.mu import least_mu
+from pgmbench.solver.kernels.jit import Floats, Ints
+from pgmbench.solver.lp.flow import NO_FLOW, Edges, add_graph, flow_solution
+from pgmbench.solver.lp.graphs import Graphs
+from pgmbench.solver.lp.highs import DEFAULTS
 from pgmbench.solver.records import Family, RmpSolution
-from pgmbench.solver.sweep.mu import least_mu
 
 EPSILON = 1e-3
 

@@ -1,7 +1,7 @@
 """`pgm-paths`: PGM's families, with each path as one column, so that there are no flow rows."""
 
+from pgmbench.solver.lp.route_lp import RouteLp
 from pgmbench.solver.masters.pgm import TunedPgm
-from pgmbench.solver.masters.route_lp import RouteLp
 
 
 class PathPgm(TunedPgm):

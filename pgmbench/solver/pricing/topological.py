@@ -5,15 +5,15 @@ from collections.abc import Iterator
 import numpy as np
 
 from pgmbench.cvrp.instance import Route
-from pgmbench.solver.jit import Floats, Floats2, Ints
+from pgmbench.solver.families.lanes import LANES, blank_lanes, fits_lanes, lower_minima, sweep_lanes
+from pgmbench.solver.families.pareto import ParetoSweep
+from pgmbench.solver.kernels.completion import completion_bounds, no_completion
+from pgmbench.solver.kernels.jit import Floats, Floats2, Ints
+from pgmbench.solver.kernels.paths import best_spread, blank_paths
 from pgmbench.solver.meter import Meter
-from pgmbench.solver.paths import best_spread, blank_paths
 from pgmbench.solver.pricing.protocol import seeded
 from pgmbench.solver.problem import Problem
 from pgmbench.solver.records import Family, RmpSolution, Status
-from pgmbench.solver.sweep.completion import completion_bounds, no_completion
-from pgmbench.solver.sweep.lanes import LANES, blank_lanes, fits_lanes, lower_minima, sweep_lanes
-from pgmbench.solver.sweep.pareto import ParetoSweep
 
 ORDERS = 100
 

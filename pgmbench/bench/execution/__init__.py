@@ -1,0 +1,1 @@
+"""Jobs, and the processes and machines that run them."""

@@ -1,0 +1,97 @@
+"""One run as a self-contained message, and the events that its worker sends back."""
+
+import hashlib
+import re
+import unicodedata
+from collections.abc import Callable
+from typing import Protocol
+
+import msgspec
+
+from pgmbench.bench.execution.machine import Machine, Profile
+from pgmbench.cvrp.instance import Instance
+from pgmbench.cvrp.vrp_writer import format_instance
+from pgmbench.solver.records import Family, Iteration, Recording, Result
+from pgmbench.solver.settings import Settings
+
+
+class InstanceFile(msgspec.Struct, frozen=True):
+    name: str
+    digest: str
+    customers: int
+    capacity: float
+    fleet: int | None
+    text: str
+    origin: str  # the file that it was read from, for messages only
+
+    @classmethod
+    def of(cls, instance: Instance, origin: object = "") -> "InstanceFile":
+        capacity = instance.capacity / instance.demand_scale
+        facts = instance.name, instance.digest, instance.customers, capacity, instance.vehicles
+        return cls(*facts, format_instance(instance), str(origin or instance.name))
+
+    @property
+    def folder(self) -> str:
+        return instance_folder(self.name, self.digest)
+
+
+class Job(msgspec.Struct, frozen=True):
+    instance: InstanceFile
+    settings: Settings
+    profile: Profile | None = None
+    recording: Recording | None = None
+
+    @property
+    def folder(self) -> str:
+        """Differs whenever a setting does. The instance's hash covers the fleet and rounding."""
+        settings = msgspec.structs.replace(self.settings, vehicles=None, rounding=None)
+        # Defaults are left out, so that a setting added later does not rename old runs.
+        default = Settings(method="")
+        chosen = {
+            name: value
+            for name, value in msgspec.structs.asdict(settings).items()
+            if value != getattr(default, name)
+        }
+        digest = short_hash([chosen, self.recording and self.recording.run])
+        return f"{slug(settings.method)}-{settings.pricing}-seed{settings.seed}-{digest}"
+
+
+class Started(msgspec.Struct, frozen=True, tag=True):
+    machine: Machine
+    jobs: int = 1
+
+
+class Solved(msgspec.Struct, frozen=True, tag=True):
+    row: Iteration
+    families: list[Family]
+
+
+class Ended(msgspec.Struct, frozen=True, tag=True):
+    result: Result
+    peak_memory_gb: float = 0.0
+
+
+Event = Started | Solved | Ended
+decode_event: Callable[[bytes], Event] = msgspec.json.Decoder(Event).decode
+
+
+class Executor(Protocol):
+    """Runs a job to its end. The last event is an `Ended`; a `Started` begins afresh."""
+
+    def __call__(
+        self, job: Job, emit: Callable[[Event], None], cancelled: Callable[[], bool]
+    ) -> None: ...
+
+
+def instance_folder(name: str, digest: str) -> str:
+    return f"{slug(name)}-{short_hash([name, digest])}"
+
+
+def short_hash(value: object) -> str:
+    return hashlib.sha256(msgspec.json.encode(value, order="sorted")).hexdigest()[:8]
+
+
+def slug(name: str) -> str:
+    """A part of a file name that is safe on any system, whatever the name holds."""
+    plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
+    return re.sub(r"[^A-Za-z0-9_]+", "-", plain)[:48].strip("-") or "unnamed"

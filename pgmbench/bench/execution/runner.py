@@ -1,0 +1,122 @@
+"""Work through a list of tasks: skip what is finished, and keep one failure from the others."""
+
+import threading
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import dataclass
+from typing import Protocol
+
+import filelock
+
+from pgmbench.bench.execution.job import Event, Executor, Solved, short_hash
+from pgmbench.bench.grid import Task
+from pgmbench.bench.store.reader import DamagedRunError, load_run
+from pgmbench.bench.store.record import RunRecord
+from pgmbench.bench.store.writer import RunWriter
+from pgmbench.errors import InputError
+from pgmbench.solver.records import Iteration
+
+
+@dataclass(frozen=True)
+class Outcome:
+    task: Task
+    record: RunRecord | None  # None if the run could not be stored
+    skipped: bool = False
+    error: str = ""
+    refused: bool = False  # the fault is in the input
+
+
+class Progress(Protocol):
+    """Called from the threads that run the tasks."""
+
+    def waiting(self, task: Task) -> None: ...
+    def began(self, task: Task) -> None: ...
+    def advanced(self, task: Task, row: Iteration) -> None: ...
+    def ended(self, outcome: Outcome) -> None: ...
+
+
+class Runner:
+    def __init__(self, execute: Executor, at_once: int, progress: Progress, force: bool = False):
+        self._execute, self._at_once = execute, at_once
+        self._progress, self._force = progress, force
+        self._cancel = threading.Event()
+
+    @property
+    def interrupted(self) -> bool:
+        return self._cancel.is_set()
+
+    def run(self, tasks: Sequence[Task]) -> list[Outcome]:
+        """After Ctrl-C this returns the outcomes so far, with `interrupted` set."""
+        with ThreadPoolExecutor(self._at_once) as pool:
+            futures = []
+            try:
+                futures += [pool.submit(self._run_alone, task) for task in tasks]
+                while wait(futures, timeout=0.5).not_done:
+                    pass
+            except KeyboardInterrupt:
+                self._cancel.set()
+        return [outcome for future in futures if (outcome := future.result())]
+
+    def _run_alone(self, task: Task) -> Outcome | None:
+        """Another command may want the same run. The system frees a dead one's lock."""
+        if self.interrupted:
+            return None
+        lock = filelock.FileLock(task.folder.with_name(f".{task.folder.name}.lock"))
+        try:
+            task.folder.parent.mkdir(parents=True, exist_ok=True)
+            if not _try(lock):
+                self._progress.waiting(task)
+                while not _try(lock):
+                    if self._cancel.wait(0.2):
+                        return None
+            outcome = self._run(task)
+        except OSError as error:
+            cause = f"cannot write {task.folder} ({error.strerror}). Mend that, and run it again."
+            outcome = Outcome(task, None, error=cause)
+        except InputError as error:
+            outcome = Outcome(task, None, error=str(error), refused=True)
+        except Exception as error:  # whatever it is, the other runs go on
+            outcome = Outcome(task, None, error=f"{type(error).__name__}: {error}")
+        finally:
+            lock.release()
+        self._progress.ended(outcome)
+        return outcome
+
+    def _run(self, task: Task) -> Outcome:
+        old = _finished(task)
+        if old and not self._force:
+            return Outcome(task, old, skipped=True)
+        writer = RunWriter(task.folder, task.job, keep_old=old is not None)
+
+        def emit(event: Event) -> None:
+            writer.write(event)
+            if isinstance(event, Solved):
+                self._progress.advanced(task, event.row)
+
+        self._progress.began(task)
+        self._execute(task.job, emit, self._cancel.is_set)
+        if writer.record is None:
+            return Outcome(task, None, error="interrupted before it began")
+        if writer.record.status == "infeasible":
+            cause = f"{task.job.instance.origin}: {writer.record.message}"
+            return Outcome(task, writer.record, error=cause, refused=True)
+        return Outcome(task, writer.record)
+
+
+def _try(lock: filelock.BaseFileLock) -> bool:
+    try:
+        lock.acquire(blocking=False)
+    except filelock.Timeout:
+        return False
+    return True
+
+
+def _finished(task: Task) -> RunRecord | None:
+    try:
+        run = load_run(task.folder)
+        run.verify()
+    except DamagedRunError:
+        return None
+    recording = task.job.recording
+    current = run.record.replay_of_hash == (recording and short_hash(recording.rows))
+    return run.record if run.record.finished and current else None

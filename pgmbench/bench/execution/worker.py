@@ -1,0 +1,90 @@
+"""The process that solves one job.
+
+Its standard input brings the job, and later perhaps the status to stop with. If that pipe
+closes, the supervisor is gone and the worker exits. Its standard output carries the events.
+"""
+
+import os
+import sys
+import threading
+import time
+import traceback
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any, BinaryIO, NoReturn
+
+import msgspec
+
+from pgmbench.bench.execution.job import Ended, Event, Job, Solved, Started
+from pgmbench.bench.execution.machine import peak_memory_gb, this_machine
+from pgmbench.solver.records import Family, Iteration, Result, Status
+
+_GRACE_S = 0.3
+
+
+class Worker:
+    def __init__(self, job: Job, orders: BinaryIO, events: BinaryIO):
+        self._job, self._orders, self._events = job, orders, events
+        self._sending = threading.RLock()
+        self._stop: Callable[[Status], Result] = lambda status: Result(status, None, None, 0, 0.0)
+
+    def main(self) -> NoReturn:
+        threading.Thread(target=self._obey, daemon=True).start()
+        # Imported only now, so that a supervisor's death is noticed even while kernels compile.
+        from pgmbench.cvrp.vrp_reader import parse_instance
+        from pgmbench.solver.solve import prepare, warm_up
+
+        job, machine = self._job, this_machine()
+        warm_up(job.settings)
+        solve = prepare(parse_instance(job.instance.text), job.settings, job.recording)
+
+        def stop(status: Status) -> Result:
+            solve.meter.stop(status)
+            time.sleep(_GRACE_S)  # most solves notice, and end by themselves
+            self._sending.acquire()
+            return solve.generation.result(status)
+
+        self._stop = stop
+        self._send(Started(machine))
+        try:
+            result = solve.run(self._observe)
+        except Exception as error:
+            place = traceback.extract_tb(error.__traceback__)[-1]
+            where = f"{Path(place.filename).name}, line {place.lineno}"
+            result = solve.generation.result("error", f"{type(error).__name__}: {error} ({where})")
+        self._end(result)
+
+    def _obey(self) -> NoReturn:
+        if order := self._orders.readline():
+            self._end(self._stop(msgspec.json.decode(order, type=Status)))
+        os._exit(1)
+
+    def _observe(self, row: Iteration, families: Sequence[Family]) -> None:
+        self._send(Solved(row, list(families)))
+
+    def _send(self, event: Event) -> None:
+        with self._sending:
+            try:
+                self._events.write(msgspec.json.encode(event, enc_hook=_plain) + b"\n")
+                self._events.flush()
+            except BrokenPipeError:
+                os._exit(1)
+
+    def _end(self, result: Result) -> NoReturn:
+        self._sending.acquire()
+        self._send(Ended(result, peak_memory_gb()))
+        sys.stdout.flush()
+        os._exit(0)  # a solve that ignored the order cannot be joined
+
+
+def _plain(value: Any) -> object:
+    """A user's master may answer with numpy's numbers and arrays."""
+    return value.tolist()
+
+
+if __name__ == "__main__":
+    pipe = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # whatever a master prints is not an event
+    Worker(
+        msgspec.json.decode(sys.stdin.buffer.readline(), type=Job), sys.stdin.buffer, pipe
+    ).main()

@@ -1,0 +1,1 @@
+"""A run's folder: its records, reading it and writing it."""

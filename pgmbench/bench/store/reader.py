@@ -1,0 +1,131 @@
+"""Read run folders. They hold only JSON, CSV and `.vrp` text, and none of it is ever executed."""
+
+import logging
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TypeVar
+
+import msgspec
+
+from pgmbench.bench.store import files
+from pgmbench.bench.store.record import FORMAT, RunRecord
+from pgmbench.cvrp.instance import Instance
+from pgmbench.cvrp.vrp_reader import read_instance
+from pgmbench.errors import InputError
+from pgmbench.solver.records import Family, Iteration, LpSolution
+
+_T = TypeVar("_T")
+
+
+class DamagedRunError(InputError):
+    def __init__(self, folder: Path, name: str, cause: object):
+        super().__init__(f"the run is damaged ({name}: {cause}). Run it again.", folder)
+
+
+class NewerFormatError(InputError):
+    pass
+
+
+class _Version(msgspec.Struct):
+    format: int
+
+
+@dataclass(frozen=True)
+class Run:
+    folder: Path
+    record: RunRecord
+    rows: list[Iteration]
+    original_rows: list[Iteration]  # of the run that this one replays, if it does
+
+    def instance(self) -> Instance:
+        try:
+            instance = read_instance(self.folder / files.INSTANCE)
+        except InputError as error:
+            raise DamagedRunError(self.folder, files.INSTANCE, error.cause) from None
+        if instance.digest != self.record.instance_hash:
+            raise DamagedRunError(self.folder, files.INSTANCE, "not the instance that was solved")
+        return instance
+
+    def families(self) -> list[list[Family]]:
+        def parse(text: str) -> list[list[Family]]:
+            families = files.parse_families(text, len(self.rows))
+            if not all(families) or not all(
+                0 <= family.seed < 2**63 and self._is_route(family.route)
+                for new in families
+                for family in new
+            ):
+                raise ValueError("a family is missing or impossible")
+            return families
+
+        return _read(self.folder, files.FAMILIES, parse)
+
+    def solution(self) -> LpSolution:
+        def parse(text: str) -> LpSolution:
+            solution = msgspec.json.decode(text, type=LpSolution)
+            if not all(self._is_route(route.customers) for route in solution.routes):
+                raise ValueError("a route is impossible")
+            return solution
+
+        return _read(self.folder, files.SOLUTION, parse)
+
+    def verify(self) -> None:
+        """Raise DamagedRunError unless the files that `load_run` left unread are sound too."""
+        self.families()
+        self.instance()
+        if (self.folder / files.SOLUTION).exists() or self.record.solved:
+            self.solution()
+
+    def _is_route(self, route: tuple[int, ...]) -> bool:
+        distinct = len(set(route)) == len(route) > 0
+        return distinct and 1 <= min(route) <= max(route) <= self.record.customers
+
+
+def load_run(folder: Path) -> Run:
+    version = _read(folder, files.RECORD, msgspec.json.Decoder(_Version).decode).format
+    if version > FORMAT:
+        raise NewerFormatError(
+            f"the run has format {version}, which is newer than this pgmbench's {FORMAT}. "
+            "Upgrade pgmbench to read it.",
+            folder,
+        )
+    record = _read(folder, files.RECORD, msgspec.json.Decoder(RunRecord).decode)
+    rows = _read(folder, files.ROWS, files.parse_rows)
+    if record.finished and len(rows) != record.iterations:
+        raise DamagedRunError(folder, files.ROWS, f"{len(rows)} rows of {record.iterations}")
+    record = record.up_to(rows[-1]) if rows else record
+    original = _read(folder, files.ORIGINAL_ROWS, files.parse_rows) if record.replay_of else []
+    return Run(folder, record, rows, original)
+
+
+def load_runs(results: Path) -> list[Run]:
+    """Every sound run at or below a folder. Each other one is named in a warning."""
+    if not results.is_dir():
+        raise InputError("there is no such folder. Make results with 'pgmbench run'.", results)
+    folders = {
+        path.parent
+        for name in (files.RECORD, files.ROWS)
+        for path in results.rglob(name)
+        if ".repeat" not in path.relative_to(results).parts
+    }
+    runs, errors = [], []
+    for folder in sorted(folders):
+        try:
+            runs.append(load_run(folder))
+        except InputError as error:
+            errors.append(error)
+    fatal = errors.pop() if errors and not runs else None
+    for skipped in errors:
+        logging.getLogger(__name__).warning("Skipped %s", skipped)
+    if not runs:
+        raise fatal or InputError("there are no runs here. Make some with 'pgmbench run'.", results)
+    return runs
+
+
+def _read(folder: Path, name: str, parse: Callable[[str], _T]) -> _T:
+    try:
+        return parse((folder / name).read_text("utf-8"))
+    except OSError as error:
+        raise DamagedRunError(folder, name, error.strerror) from None
+    except (ValueError, msgspec.DecodeError, RecursionError) as error:
+        raise DamagedRunError(folder, name, error) from None

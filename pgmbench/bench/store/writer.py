@@ -1,0 +1,99 @@
+"""Write a run's folder so that, wherever it stops, nothing half-written passes as complete."""
+
+import os
+import shutil
+from pathlib import Path
+
+import msgspec
+
+from pgmbench.atomic import write_atomically
+from pgmbench.bench.execution.job import Ended, Event, Job, Solved, Started
+from pgmbench.bench.execution.machine import this_machine
+from pgmbench.bench.store import files
+from pgmbench.bench.store.record import RunRecord, opening_record
+from pgmbench.solver.records import Iteration
+
+
+class RunWriter:
+    """With `keep_old`, the folder's finished run stays until the new one is finished too."""
+
+    def __init__(self, folder: Path, job: Job, keep_old: bool):
+        self._home, self._job = folder, job
+        self._folder = folder / ".repeat" if keep_old else folder
+        self.record: RunRecord | None = None
+        self._last: Iteration | None = None
+
+    def write(self, event: Event) -> None:
+        match event:
+            case Started():
+                self._start(event)
+            case Solved(row, families):
+                self._append(files.FAMILIES, files.format_families(row.iteration, families))
+                self._append(files.ROWS, files.format_row(row))
+                self._last = row
+            case Ended(result) if result.status == "interrupted" and self.record is None:
+                pass  # it never began, so what an earlier attempt left may stay
+            case Ended():
+                self._end(event)
+
+    def _start(self, started: Started) -> RunRecord:
+        self._folder.mkdir(parents=True, exist_ok=True)
+        self.record, self._last = opening_record(self._job, started), None
+        self._replace(files.RECORD, _json(self.record))
+        (self._folder / files.SOLUTION).unlink(missing_ok=True)
+        self._replace(files.ROWS, files.ROWS_HEADER.encode())
+        self._replace(files.FAMILIES, files.FAMILIES_HEADER.encode())
+        self._replace(files.INSTANCE, self._job.instance.text.encode())
+        if recording := self._job.recording:
+            rows = files.ROWS_HEADER + "".join(map(files.format_row, recording.rows))
+            self._replace(files.ORIGINAL_ROWS, rows.encode())
+        return self.record
+
+    def _end(self, ended: Ended) -> None:
+        result = ended.result
+        record = msgspec.structs.replace(
+            self.record or self._start(Started(this_machine())),
+            status=result.status,
+            objective=result.objective,
+            lower_bound=result.lower_bound,
+            iterations=result.iterations,
+            seconds=result.seconds,
+            message=result.message,
+            peak_memory_gb=round(ended.peak_memory_gb, 4) or None,
+        )
+        record = record.up_to(self._last) if self._last else record
+        if result.solution is not None:
+            self._replace(files.SOLUTION, msgspec.json.encode(result.solution) + b"\n")
+        for name in (files.ROWS, files.FAMILIES):
+            with (self._folder / name).open("ab") as file:
+                os.fsync(file.fileno())
+        self._replace(files.RECORD, _json(record))
+        self.record = record
+        if record.finished:
+            self._take_over()
+
+    def _take_over(self) -> None:
+        """The record goes first and returns last, so old and new files never pass as one run."""
+        if self._folder != self._home:
+            for name in (files.RECORD, files.SOLUTION):
+                (self._home / name).unlink(missing_ok=True)
+            for path in sorted(self._folder.iterdir(), key=lambda path: path.name == files.RECORD):
+                path.replace(self._home / path.name)
+        shutil.rmtree(self._home / ".repeat", ignore_errors=True)
+
+    def _append(self, name: str, text: str) -> None:
+        path = self._folder / name
+        size = path.stat().st_size
+        try:
+            with path.open("ab") as file:
+                file.write(text.encode())
+        except OSError:
+            os.truncate(path, size)  # a full disk may have taken part of the line
+            raise
+
+    def _replace(self, name: str, content: bytes) -> None:
+        write_atomically(self._folder / name, content)
+
+
+def _json(record: RunRecord) -> bytes:
+    return msgspec.json.format(msgspec.json.encode(record, order="sorted")) + b"\n"

@@ -1,0 +1,1 @@
+"""The HiGHS wrapper, and the route, edge and whole-graph forms of the RMP."""

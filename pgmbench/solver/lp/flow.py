@@ -1,0 +1,65 @@
+"""The arc-flow LP over a set of edges (section 4), and the routes that its flows stand for."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from pgmbench.solver.kernels.jit import Floats, Floats2, Ints2
+from pgmbench.solver.lp.highs import Columns, Lp, Optimum
+from pgmbench.solver.records import RmpSolution, WeightedRoute
+
+NO_FLOW = 1e-11
+
+# An edge is a row (tail, head). A vertex is a number that leaves its customer as the remainder
+# when divided by the number of nodes. The source and the sink of every family are 0.
+Edges = Ints2
+
+
+def add_graph(lp: Lp, edges: Edges, distances: Floats2) -> None:
+    """Add edges whose vertices are all new to the LP."""
+    vertices, rows = np.unique(np.append(edges, 0), return_inverse=True)
+    rows = np.where(edges == 0, -1, rows[:-1].reshape(edges.shape) - 1 + lp.rows)
+    lp.add_flow_rows(len(vertices) - 1)
+    lp.add_columns(edge_columns(edges, rows, distances))
+
+
+def edge_columns(edges: Edges, flow_rows: Ints2, distances: Floats2) -> Columns:
+    """An edge covers its head's customer, or uses a vehicle if it ends at the depot.
+
+    `flow_rows` has the rows of each edge's tail and head, and -1 for the depot.
+    """
+    tail, head = (edges % len(distances)).T
+    rows = np.column_stack([head, flow_rows])
+    present = rows >= 0
+    sizes = present.sum(axis=1)
+    values = np.broadcast_to([1.0, -1.0, 1.0], rows.shape)[present]
+    return Columns(distances[tail, head], sizes.cumsum() - sizes, rows[present], values)
+
+
+def flow_solution(optimum: Optimum, edges: Edges) -> RmpSolution:
+    def routes() -> list[WeightedRoute]:
+        return _decompose(edges, optimum.values, len(optimum.duals))
+
+    return RmpSolution(optimum.objective, optimum.duals, routes)
+
+
+def _decompose(edges: Edges, flows: Floats, nodes: int) -> list[WeightedRoute]:
+    used = flows > NO_FLOW
+    leaving: dict[int, dict[int, float]] = defaultdict(dict)
+    for (tail, head), flow in zip(edges[used].tolist(), flows[used].tolist(), strict=True):
+        leaving[tail][head] = flow
+    routes = []
+    while leaving[0]:
+        path: list[tuple[int, int]] = []
+        vertex = 0
+        while leaving[vertex] and (vertex or not path):
+            path.append((vertex, next(iter(leaving[vertex]))))
+            vertex = path[-1][1]
+        weight = min(leaving[tail][head] for tail, head in path)
+        for tail, head in path:
+            leaving[tail][head] -= weight
+            if leaving[tail][head] <= NO_FLOW:
+                del leaving[tail][head]
+        if vertex == 0:  # anything else is rounding error that leads nowhere
+            routes.append(WeightedRoute(tuple(head % nodes for _, head in path[:-1]), weight))
+    return routes

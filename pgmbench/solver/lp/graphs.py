@@ -1,0 +1,65 @@
+"""The complete graphs of families, for the methods that put whole graphs in an LP."""
+
+import numpy as np
+
+from pgmbench.solver.context import Context
+from pgmbench.solver.families.mu import Passes, both_passes, edges_below
+from pgmbench.solver.kernels.jit import Floats, Ints
+from pgmbench.solver.kernels.network import Network
+from pgmbench.solver.lp.flow import Edges
+from pgmbench.solver.meter import GB, LimitReached
+
+BYTES_PER_EDGE = 1000  # peak memory of HiGHS at its defaults, on the paper's instances
+_MOST_LEVELS = 100_000  # counting is slow beyond this, so it stops once the LP is too large
+
+
+class Graphs:
+    """A vertex is a customer and a load with which some path of the family leaves it."""
+
+    def __init__(self, context: Context):
+        self._network = context.problem.network
+        self._free_bytes = context.meter.free_bytes
+        self._reserved = 0
+        self.next_level = np.zeros((0, 0), np.int64)
+
+    def all_edges(self, family: int, ordering: Ints) -> Edges:
+        """Raises LimitReached if an LP of these edges and all those returned before cannot fit."""
+        count, levels = count_edges(self._network, ordering, self._free_bytes / BYTES_PER_EDGE)
+        self._reserved += count
+        needed = self._reserved * BYTES_PER_EDGE + len(levels) * len(ordering) * 40
+        if needed > self._free_bytes:
+            about = "over" if len(levels) > _MOST_LEVELS else "about"
+            raise LimitReached(
+                "memory_limit",
+                f"The LP would have {about} {self._reserved:,} edges and need {about} "
+                f"{needed / GB:,.2f} GB, an estimate; {max(self._free_bytes, 0) / GB:.2f} GB of "
+                "memory is left. The methods pgm, pgm-paths and cg build no whole graphs.",
+            )
+        if not self.next_level.size:
+            loads = levels[:, None] + self._network.demands
+            following = np.searchsorted(levels, loads).clip(max=len(levels) - 1)
+            self.next_level = np.where(levels[following] == loads, following, -1)
+        return self.edges_below(family, self.passes(ordering, np.zeros(len(ordering) + 1)), np.inf)
+
+    def passes(self, ordering: Ints, duals: Floats) -> Passes:
+        return both_passes(self._network, self.next_level, ordering, duals)
+
+    def edges_below(self, family: int, passes: Passes, threshold: float) -> Edges:
+        tails, heads, _ = edges_below(passes, self.next_level, threshold)
+        edges = np.column_stack([tails, heads])
+        return np.where(edges == 0, 0, edges + family * self.next_level.size)
+
+
+def count_edges(network: Network, ordering: Ints, most: float = np.inf) -> tuple[int, Ints]:
+    """The size of a family's graph, and all the loads that routes can have, without building it."""
+    loads: Ints = np.zeros(1, np.int64)
+    vertices: Floats = np.ones(1)  # how many vertices so far have each load
+    edges = 0
+    for demand in network.demands[ordering]:
+        fit = int(np.searchsorted(loads, network.capacity - demand, side="right"))
+        edges += int(vertices[:fit].sum()) + fit
+        loads, merged = np.unique(np.append(loads, loads[:fit] + demand), return_inverse=True)
+        vertices = np.bincount(merged, np.append(vertices, np.ones(fit))).astype(float)
+        if len(loads) > _MOST_LEVELS and edges > most:
+            break
+    return edges, loads

@@ -1,0 +1,162 @@
+"""The set-cover LP in HiGHS. This is the only file that imports highspy."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import highspy
+import numpy as np
+from numpy.typing import NDArray
+
+from pgmbench.solver.kernels.jit import Floats, Ints, Ints2
+from pgmbench.solver.meter import LimitReached, Meter
+
+Options = Mapping[str, int | float | str]
+
+DEFAULTS: Options = {}
+# New columns leave the last basis feasible, so primal simplex carries on from it.
+WARM_PRIMAL: Options = {
+    "simplex_strategy": 4,
+    "presolve": "off",
+    "primal_simplex_bound_perturbation_multiplier": 0.0,  # undoing it costs pivots each time
+    "simplex_iteration_limit": 5000,  # Ctrl-C waits for HiGHS, so long solves come up for air
+    "simplex_scale_strategy": 0,  # every entry is 1 or -1
+}
+
+_STATUS = highspy.HighsModelStatus
+_BASIS = highspy.HighsBasisStatus
+_BASIS_STATUS = np.array([_BASIS.kLower, _BASIS.kBasic, _BASIS.kUpper], dtype=object)
+
+
+class LpError(RuntimeError):
+    """HiGHS failed on an LP that has an optimum."""
+
+
+@dataclass(frozen=True)
+class Columns:
+    """Column j holds `values[starts[j]:starts[j + 1]]` in `rows[starts[j]:starts[j + 1]]`."""
+
+    costs: Floats
+    starts: Ints
+    rows: Ints
+    values: Floats
+
+
+@dataclass(frozen=True)
+class Optimum:
+    objective: float
+    duals: Floats  # of the fleet row and the cover rows
+    iterations: int
+    _solution: Any
+
+    @cached_property
+    def values(self) -> Floats:
+        return np.array(self._solution.col_value)
+
+
+class Lp:
+    """Row 0 limits the fleet, row c covers customer c, and later rows conserve flow."""
+
+    def __init__(
+        self, customers: int, vehicles: int | None, cost_unit: float, meter: Meter, options: Options
+    ):
+        self._nodes, self._unit, self._meter = customers + 1, cost_unit, meter
+        self.rows = self.columns = 0
+        with meter.lp:
+            self._highs = highspy.Highs()
+            self._set({"output_flag": False, "threads": 1, **options})
+        lower, upper = np.ones(self._nodes), np.full(self._nodes, np.inf)
+        lower[0], upper[0] = -np.inf, vehicles or np.inf
+        self._add_rows(lower, upper)
+
+    def add_flow_rows(self, count: int) -> None:
+        self._add_rows(np.zeros(count), np.zeros(count))
+
+    def add_columns(self, columns: Columns) -> None:
+        count = len(columns.costs)
+        bounds = (columns.costs / self._unit, np.zeros(count), np.full(count, np.inf))
+        matrix = (columns.starts.astype(np.int32), columns.rows.astype(np.int32), columns.values)
+        with self._meter.lp:
+            _require(self._highs.addCols(count, *bounds, len(columns.rows), *matrix))
+        self.columns += count
+
+    def delete_columns(self, ascending: Ints) -> None:
+        with self._meter.lp:
+            _require(self._highs.deleteCols(len(ascending), ascending.astype(np.int32)))
+        self.columns -= len(ascending)
+
+    def basis(self) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+        """Which columns, and which rows' slacks, are basic."""
+        with self._meter.lp:
+            status, variables = self._highs.getBasicVariables()
+        _require(status)
+        columns, rows = np.zeros(self.columns, bool), np.zeros(self.rows, bool)
+        columns[variables[variables >= 0]] = True
+        rows[-1 - variables[variables < 0]] = True
+        return columns, rows
+
+    def set_basis(self, columns: NDArray[np.bool_], rows: NDArray[np.bool_]) -> None:
+        row_status = rows.astype(np.int8)
+        row_status[0] = 1 if rows[0] else 2  # the fleet row is the only one with an upper bound
+        lists = _BASIS_STATUS[columns.view(np.int8)].tolist(), _BASIS_STATUS[row_status].tolist()
+        with self._meter.lp:
+            basis = highspy.HighsBasis()
+            basis.col_status, basis.row_status = lists
+            basis.valid, basis.alien = True, False
+            _require(self._highs.setBasis(basis))
+
+    def solve(self) -> Optimum:
+        with self._meter.lp:
+            status, iterations = self._run()
+            if status != _STATUS.kOptimal:  # a warm start can go astray
+                self._highs.clearSolver()
+                status, more = self._run()
+                iterations += more
+            if status != _STATUS.kOptimal:
+                raise LpError(f"HiGHS ended with '{self._highs.modelStatusToString(status)}'")
+            objective = self._highs.getObjectiveValue()
+            solution = self._highs.getSolution()
+        self._meter.count_lp(iterations, self.rows, self.columns)
+        duals = np.array(solution.row_dual[: self._nodes]) * self._unit
+        return Optimum(objective * self._unit, duals, iterations, solution)
+
+    def _run(self) -> tuple[Any, int]:
+        highs = self._highs
+        # HiGHS counts all the runs of one object against its limit.
+        self._set({"time_limit": highs.getRunTime() + max(self._meter.remaining, 0.0)})
+        status, iterations = _STATUS.kIterationLimit, 0
+        while status == _STATUS.kIterationLimit:
+            self._meter.check()
+            highs.run()
+            status = highs.getModelStatus()
+            iterations += max(0, highs.getInfoValue("simplex_iteration_count")[1])
+        if status == _STATUS.kTimeLimit:
+            raise LimitReached("time_limit")
+        if status == _STATUS.kMemoryLimit:
+            raise LimitReached("memory_limit", "HiGHS ran out of memory.")
+        if status == _STATUS.kNotset:  # another library has sized HiGHS's shared thread pool
+            self._set({"threads": 0})
+        return status, iterations
+
+    def _add_rows(self, lower: Floats, upper: Floats) -> None:
+        starts, none = np.zeros(len(lower), np.int32), np.zeros(0, np.int32)
+        with self._meter.lp:
+            _require(self._highs.addRows(len(lower), lower, upper, 0, starts, none, np.zeros(0)))
+        self.rows += len(lower)
+
+    def _set(self, options: Options) -> None:
+        for name, value in options.items():
+            _require(self._highs.setOptionValue(name, value))
+
+
+def _require(status: Any) -> None:
+    if status == highspy.HighsStatus.kError:
+        raise LpError("HiGHS refused a change to the model")
+
+
+def route_columns(stops: Ints2, costs: Floats) -> Columns:
+    """A column for each row of `Paths.stops`: a 1 for each customer, and one for the vehicle."""
+    sizes = np.count_nonzero(stops, axis=1) + 1
+    rows = stops[np.arange(stops.shape[1]) < sizes[:, None]]
+    return Columns(costs, sizes.cumsum() - sizes, rows, np.ones(len(rows)))

@@ -1,0 +1,56 @@
+"""A warm LP with one column a route, which sheds its worst columns when it has grown."""
+
+import numpy as np
+
+from pgmbench.solver.context import Context
+from pgmbench.solver.kernels.jit import Ints2
+from pgmbench.solver.kernels.paths import Paths, as_routes, as_stops, reduced_costs
+from pgmbench.solver.lp.highs import WARM_PRIMAL, Optimum, route_columns
+from pgmbench.solver.records import RmpSolution, WeightedRoute
+
+_MOST, _KEEP = 3.5, 2.0  # columns a row, before and after shedding
+
+
+class RouteLp:
+    def __init__(self, context: Context):
+        network = context.problem.network
+        self._distances, self._no_duals = network.distances, np.zeros(len(network.distances))
+        self._tolerance = context.problem.tolerance
+        self._lp = context.new_lp(WARM_PRIMAL)
+        self._stops = as_stops([], network)
+        self._shed_at = np.inf
+        self.add(context.starting_paths())
+
+    def add(self, paths: Paths) -> None:
+        self.add_stops(paths.stops)
+
+    def add_stops(self, stops: Ints2) -> None:
+        costs = reduced_costs(stops, self._distances, self._no_duals)
+        self._lp.add_columns(route_columns(stops, costs))
+        self._stops = np.concatenate([self._stops, stops])
+
+    def solve(self) -> Optimum:
+        return self._lp.solve()
+
+    def shed(self, optimum: Optimum) -> Ints2:
+        """Drop the dearest columns, if it is time to, and return them. None of them is basic."""
+        # Shedding only after progress rules out cycling.
+        stalled = optimum.objective > self._shed_at - self._tolerance
+        if stalled or len(self._stops) <= _MOST * self._lp.rows:
+            return self._stops[:0]
+        self._shed_at = optimum.objective
+        costs = reduced_costs(self._stops, self._distances, optimum.duals)
+        keep = int(_KEEP * self._lp.rows)
+        dear = costs > max(np.partition(costs, keep)[keep], self._tolerance)
+        self._lp.delete_columns(np.flatnonzero(dear))
+        dropped, self._stops = self._stops[dear], self._stops[~dear]
+        return dropped
+
+    def solution(self, optimum: Optimum) -> RmpSolution:
+        stops = self._stops
+
+        def routes() -> list[WeightedRoute]:
+            used = optimum.values > 0
+            return list(map(WeightedRoute, as_routes(stops[used]), optimum.values[used].tolist()))
+
+        return RmpSolution(optimum.objective, optimum.duals, routes)

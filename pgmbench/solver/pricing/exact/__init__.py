@@ -1,0 +1,1 @@
+"""Pricing that proves the optimum, and its searches."""

@@ -1,1 +1,0 @@
-"""Compiled shortest-path sweeps over the graphs that orderings define."""
