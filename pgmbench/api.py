@@ -15,7 +15,7 @@ from pgmbench.cvrp.instance import Instance
 from pgmbench.cvrp.solution import Solution, checked_cost, read_solution
 from pgmbench.cvrp.vrp_reader import read_instance
 from pgmbench.errors import InfeasibleError
-from pgmbench.solver.records import Iteration, Pricing, Result, Status
+from pgmbench.solver.records import FamilyRule, Iteration, Pricing, Result, Status
 from pgmbench.solver.settings import Settings
 from pgmbench.validate import validated
 
@@ -40,6 +40,7 @@ def solve(
     method: str = "pgm",
     *,
     pricing: Pricing = "topological",
+    families: FamilyRule = "paper",
     columns: int = 1,
     time_limit: float = 3000,
     max_iterations: int | None = None,
@@ -48,7 +49,8 @@ def solve(
 ) -> Result:
     """Solve the set-cover LP in this process. Ctrl-C raises KeyboardInterrupt as usual."""
     options = {"columns": columns, "time_limit": time_limit, "max_iterations": max_iterations}
-    settings = validated({"method": method, "pricing": pricing, "seed": seed} | options, Settings)
+    choices = {"method": method, "pricing": pricing, "families": families, "seed": seed}
+    settings = validated(choices | options, Settings)
     result = _solve(_loaded(instance), settings, on_iteration)
     if result.status == "interrupted":
         raise KeyboardInterrupt
@@ -68,7 +70,7 @@ def bound(
     """
     instance = _loaded(instance)
     # The fastest settings measured; see docs/performance.md.
-    fastest = {"method": "cg", "pricing": "exact", "columns": 4 * instance.customers}
+    fastest = {"method": "pgm-lazy", "pricing": "exact", "families": "insertion", "columns": 10_000}
     settings = validated(fastest | {"time_limit": time_limit}, Settings)
     cost = None if solution is None else _cost(instance, solution)
     result = _solve(instance, settings, on_iteration)

@@ -6,6 +6,7 @@ import os
 import subprocess
 import sys
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -21,7 +22,8 @@ ROOT = Path(__file__).parents[1]
 SHARED = ROOT.parent / "shared"
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="no ../shared folder of public files")
 GG_METHODS = ["bl", "bl-warm", "pgm-paper", "pgm", "pgm-paths"]
-ALL_METHODS = [*GG_METHODS, "cg"]
+ALL_METHODS = [*GG_METHODS, "pgm-lazy", "cg"]
+RULES = ["paper", "insertion"]
 
 
 def random_instance(seed, customers=7):
@@ -45,6 +47,10 @@ def random_instance(seed, customers=7):
     loads = {tuple(sorted(route)) for route in all_routes(instance)}
     fewest = linprog(np.ones(len(loads)), -cover_matrix(instance, loads), -np.ones(customers)).fun
     return Instance(instance.name, distances, demands, capacity, int(np.ceil(fewest - 1e-9)))
+
+
+def symmetric(instance):
+    return replace(instance, distances=np.minimum(instance.distances, instance.distances.T))
 
 
 def all_routes(instance, route=()):

@@ -1,5 +1,6 @@
 """Turn a config, or recorded runs, into the list of jobs to do."""
 
+import logging
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -14,6 +15,8 @@ from pgmbench.cvrp.vrp_reader import read_instance
 from pgmbench.errors import InputError
 from pgmbench.solver.records import Recording
 from pgmbench.solver.settings import Settings, carry
+
+_MOST_TOPOLOGICAL_STOPS = 7
 
 
 @dataclass(frozen=True)
@@ -35,9 +38,26 @@ def run_tasks(config: Config, out: Path) -> list[Task]:
         for repeat in range(config.repeats)
         for method in config.methods
     ]
-    sources = (InstanceFile.of(instance, origin) for instance, origin in instances(config))
+    sources, lengths = [], {}
+    for instance, origin in instances(config):
+        sources.append(InstanceFile.of(instance, origin))
+        lengths[instance.name] = instance.typical_stops
+    if config.pricing == "topological":
+        _warn_of_long_routes(lengths)
     jobs = (Job(source, chosen, profile) for source in sources for chosen in settings)
     return _distinct([Task(job, out / job.instance.folder / job.folder) for job in jobs])
+
+
+def _warn_of_long_routes(typical_stops: dict[str, float]) -> None:
+    if long := [name for name, stops in typical_stops.items() if stops > _MOST_TOPOLOGICAL_STOPS]:
+        logging.getLogger(__name__).warning(
+            "Warning: the routes of %s%s hold about %.0f customers, too many for topological "
+            "pricing. It will stop well above the LP optimum, and still say 'converged'. "
+            "Use --config standard, or --pricing exact.",
+            long[0],
+            f" (and {len(long) - 1} more with long routes)" if len(long) > 1 else "",
+            typical_stops[long[0]],
+        )
 
 
 def instances(config: Config) -> Iterator[tuple[Instance, Path | None]]:
@@ -108,6 +128,11 @@ def replay_tasks(runs: Sequence[Run], replay: Replay, out: Path | None = None) -
 
 
 def _check_replayable(original: str, replay: Replay) -> None:
+    if "pgm-lazy" in (original, *replay.methods):
+        raise InputError(
+            "pgm-lazy does not solve each RMP to the end, so its RMPs cannot be paired with any "
+            "other run's in a replay. Compare whole runs with 'pgmbench run'."
+        )
     if any((method == "cg") != (original == "cg") for method in replay.methods):
         raise InputError(
             "cg solves a smaller RMP than Graph Generation, so neither can replay the other. "

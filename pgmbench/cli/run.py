@@ -18,7 +18,9 @@ from pgmbench.solver.methods import METHODS, check_methods
 
 @click.command()
 @click.argument("instances", nargs=-1, metavar="[INSTANCE]...")
-@click.option("--config", metavar="NAME|FILE", help="paper, quick, scaling, or a TOML file.")
+@click.option(
+    "--config", metavar="NAME|FILE", help="standard, paper, quick, scaling, or a TOML file."
+)
 @click.option(
     "--method",
     "methods",
@@ -30,6 +32,11 @@ from pgmbench.solver.methods import METHODS, check_methods
     "--pricing",
     type=click.Choice(["topological", "exact"]),
     help="Only exact pricing proves the optimum.  [default: topological]",
+)
+@click.option(
+    "--families",
+    type=click.Choice(["paper", "insertion"]),
+    help="How routes become orderings. Long routes need insertion.  [default: paper]",
 )
 @click.option("--columns", type=COUNT, help="The most routes priced an iteration.  [default: 1]")
 @click.option("--time-limit", type=POSITIVE, help="Seconds for each run.  [default: 3000]")

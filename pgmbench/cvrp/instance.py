@@ -41,6 +41,11 @@ class Instance:
     def customers(self) -> int:
         return len(self.demands) - 1
 
+    @property
+    def typical_stops(self) -> float:
+        """How many customers of average demand fill a vehicle."""
+        return self.customers * min(1.0, self.capacity / max(1, int(self.demands.sum())))
+
     @cached_property
     def digest(self) -> str:
         """A hash of all that decides the LP; the name and the coordinates are left out."""

@@ -34,5 +34,5 @@ def label(method: str, phrases: Sequence[str], siblings: Sequence[Sequence[str]]
     return printable(method + (f" ({', '.join(telling)})" if telling else ""))
 
 
-def pricing_phrases(pricing: str, columns: int) -> list[str]:
-    return [f"{pricing} pricing", f"{columns} column{'s' * (columns > 1)}"]
+def pricing_phrases(pricing: str, columns: int, families: str) -> list[str]:
+    return [f"{pricing} pricing", f"{columns} column{'s' * (columns > 1)}", f"{families} families"]

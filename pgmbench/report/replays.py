@@ -61,7 +61,8 @@ def replay_series(runs: Sequence[Run]) -> list[ReplaySeries]:
 
 
 def _phrases(side: _Side) -> tuple[str, ...]:
-    return *pricing_phrases(side.record.pricing, side.record.columns), side.cpu or ""
+    record = side.record
+    return *pricing_phrases(record.pricing, record.columns, record.families), side.cpu or ""
 
 
 def _matches(replays: list[Run]) -> Iterator[tuple[_Side, _Side]]:

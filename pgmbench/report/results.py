@@ -18,6 +18,7 @@ class Setup:
 
     pricing: str
     columns: int
+    families: str
     time_limit: float
     finish_iteration: bool
     max_iterations: int | None
@@ -34,7 +35,7 @@ class Setup:
 
     def settings(self) -> list[str]:
         return [
-            *pricing_phrases(self.pricing, self.columns),
+            *pricing_phrases(self.pricing, self.columns, self.families),
             f"{self.time_limit:g} s limit",
             "last iteration finished" if self.finish_iteration else "",
             f"at most {self.max_iterations} iterations" if self.max_iterations else "",
@@ -124,5 +125,5 @@ def was_timed(record: RunRecord) -> bool:
 
 
 def _terms(record: RunRecord) -> object:
-    run = record.instance_id, record.seed, record.pricing, record.columns
+    run = record.instance_id, record.seed, record.pricing, record.columns, record.families
     return *run, record.cpu, record.highs_version

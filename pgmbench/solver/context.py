@@ -6,12 +6,12 @@ from typing import Protocol
 
 from pgmbench.cvrp.instance import Instance, Route
 from pgmbench.solver.families.orderings import ordering_of
-from pgmbench.solver.kernels.jit import Ints
+from pgmbench.solver.kernels.jit import Floats, Ints
 from pgmbench.solver.kernels.paths import Paths, as_stops, first_family_paths
 from pgmbench.solver.lp.highs import Lp, Options
 from pgmbench.solver.meter import Meter
 from pgmbench.solver.problem import Problem
-from pgmbench.solver.records import Family, RmpSolution
+from pgmbench.solver.records import Family, FamilyRule, RmpSolution
 
 
 @dataclass(frozen=True)
@@ -21,6 +21,8 @@ class Context:
     problem: Problem
     start: Sequence[Route]  # routes of the first family that make the RMP feasible
     meter: Meter
+    rule: FamilyRule = "paper"
+    centre: Floats | None = None  # duals that pricing expects to be near the optimal ones
 
     @property
     def instance(self) -> Instance:
@@ -28,7 +30,7 @@ class Context:
 
     def ordering(self, family: Family) -> Ints:
         """All the customers; the family holds every feasible route that follows this order."""
-        return ordering_of(family, self.instance)
+        return ordering_of(family, self.problem.network, self.rule)
 
     def starting_paths(self) -> Paths:
         return first_family_paths(as_stops(self.start, self.problem.network))

@@ -7,20 +7,30 @@ import numpy as np
 
 from pgmbench.errors import InfeasibleError
 from pgmbench.solver.context import Context, Master
-from pgmbench.solver.families.orderings import ordering_of
 from pgmbench.solver.families.start import starting_routes
 from pgmbench.solver.kernels.paths import as_stops, reduced_costs
 from pgmbench.solver.meter import LimitReached, Meter
 from pgmbench.solver.pricing.protocol import Pricer
 from pgmbench.solver.problem import Problem
-from pgmbench.solver.records import Family, Iteration, LpSolution, Result, RmpSolution, Status
+from pgmbench.solver.records import (
+    Family,
+    FamilyRule,
+    Iteration,
+    LpSolution,
+    Result,
+    RmpSolution,
+    Status,
+)
 
 # Called with each iteration's row, and the families that were new in its RMP.
 Observer = Callable[[Iteration, Sequence[Family]], object]
 
 
 class Generation:
-    def __init__(self, problem: Problem, master: type[Master], pricer: Pricer, meter: Meter):
+    def __init__(
+        self, problem: Problem, master: type[Master], pricer: Pricer, meter: Meter, rule: FamilyRule
+    ):
+        self._rule = rule
         self._problem, self._master, self._pricer, self._meter = problem, master, pricer, meter
         self._last: tuple[Iteration, RmpSolution] | None = None
 
@@ -40,19 +50,20 @@ class Generation:
     def _iterate(self, observe: Observer, time_limit: float, max_iterations: int | None) -> Status:
         problem, pricer, meter = self._problem, self._pricer, self._meter
         with meter.pricing:
-            families = [pricer.first()]
+            families = [pricer.first(self._rule)]
         with meter.rmp:
-            start = starting_routes(problem, ordering_of(families[0], problem.instance), meter)
-            master = self._master(Context(problem, start, meter))
+            start = starting_routes(problem, families[0], self._rule, meter)
+            master = self._master(Context(problem, start, meter, self._rule, pricer.centre))
         known = {families[0].route}
         while True:
+            last = self._iterations + 1 == max_iterations
             with meter.rmp:
                 rmp = master.solve(families)
             _check_form(rmp, problem)
             priced: list[Family] = []
             try:
                 with meter.pricing:
-                    priced = pricer.price(rmp)
+                    priced = pricer.price(rmp, last)
             finally:  # the RMP is solved, even if a limit ends its pricing
                 row = self._record(rmp, len(families), priced)
                 observe(row, families)
@@ -61,7 +72,7 @@ class Generation:
             if not known.isdisjoint(routes := [family.route for family in priced]):
                 raise RuntimeError("the master's duals are not optimal: a route was priced twice")
             known.update(routes)
-            if row.iteration == max_iterations:
+            if last:
                 return "iteration_limit"
             if meter.elapsed >= time_limit:
                 return "time_limit"
@@ -69,12 +80,16 @@ class Generation:
             meter.begin_iteration()
             families = priced
 
+    @property
+    def _iterations(self) -> int:
+        return self._last[0].iteration if self._last else 0
+
     def _record(self, rmp: RmpSolution, added: int, priced: list[Family]) -> Iteration:
         meter, network, bound = self._meter, self._problem.network, self._pricer.lower_bound
         best = as_stops([family.route for family in priced[:1]], network)
-        done, families = (self._last[0].iteration, self._last[0].families) if self._last else (0, 0)
+        families = self._last[0].families if self._last else 0
         row = Iteration(
-            iteration=done + 1,
+            iteration=self._iterations + 1,
             elapsed_s=meter.elapsed,
             objective=float(rmp.objective),
             reduced_cost=min([0.0, *reduced_costs(best, network.distances, rmp.duals).tolist()]),

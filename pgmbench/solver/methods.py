@@ -22,6 +22,7 @@ METHODS = {
     "pgm-paper": "pgmbench.solver.masters.pgm_paper:PublishedPgm",
     "pgm": "pgmbench.solver.masters.pgm:TunedPgm",
     "pgm-paths": "pgmbench.solver.masters.pgm_paths:PathPgm",
+    "pgm-lazy": "pgmbench.solver.masters.pgm_lazy:LazyPgm",
     "cg": "pgmbench.solver.masters.cg:ColumnGeneration",
 }
 

@@ -2,13 +2,17 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from pgmbench.cvrp.instance import Instance
 from pgmbench.solver.bounds.simple import simple_bound
-from pgmbench.solver.kernels.jit import Floats, Floats2
+from pgmbench.solver.kernels.jit import Floats, Floats2, Ints2
 from pgmbench.solver.kernels.network import Network, network_of
+from pgmbench.solver.kernels.scans import nearest_customers
+
+_NEAREST = 64
 
 
 @dataclass(frozen=True)
@@ -23,15 +27,21 @@ class Problem:
         """A reduced cost counts as negative below minus this: ten times HiGHS's own tolerance."""
         return 1e-6 * self.cost_unit
 
+    @cached_property
+    def nearest(self) -> Ints2:
+        """For each node, the other customers with the cheapest arcs into it, nearest first."""
+        return nearest_customers(self.network.into, min(_NEAREST, self.instance.customers - 1))
+
     def pricing_threshold(self, duals: Floats) -> float:
         """Below all that a master may have left, and below the rounding error of huge duals."""
         return -max(2 * self.tolerance, 1e-11 * float(np.abs(duals).max()))
 
     @classmethod
     def of(cls, instance: Instance) -> "Problem":
-        bound = simple_bound(instance)
+        network = network_of(instance)
+        bound = simple_bound(network)
         unit = _cost_unit(instance.distances, bound / instance.customers)
-        return cls(instance, network_of(instance), bound, unit)
+        return cls(instance, network, bound, unit)
 
 
 def _cost_unit(distances: Floats2, bound_per_customer: float) -> float:

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from pgmbench.cvrp.instance import Route
 
 Pricing = Literal["topological", "exact"]
+FamilyRule = Literal["paper", "insertion"]
 Status = Literal[
     "optimal",
     "converged",
@@ -75,10 +76,15 @@ class RmpSolution:
 
 
 class Family(msgspec.Struct, frozen=True):
-    """A priced route, and the seed of the random choices that make it an ordering."""
+    """A priced route, and the seed of the random choices that make it an ordering.
+
+    A family that is made from a whole solution has its `others` too: all the routes, end to end,
+    are the ordering.
+    """
 
     route: Route
     seed: int
+    others: tuple[Route, ...] = ()
 
 
 class Recording(msgspec.Struct, frozen=True):

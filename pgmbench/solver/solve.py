@@ -26,21 +26,23 @@ class Solve:
 
 
 def prepare(instance: Instance, settings: Settings, recording: Recording | None = None) -> Solve:
-    """The clock runs from when this returns."""
+    """The clock starts once the code is loaded."""
     master = load_master(settings.method)
     new_pricer = None if recording else load_pricer(settings.pricing)
-    problem = Problem.of(instance)
     hard_limit = math.inf if settings.finish_iteration else settings.time_limit
     meter = Meter(hard_limit, settings.memory_limit)
+    problem = Problem.of(instance)
     pricer: Pricer
     if new_pricer:
         pricer = new_pricer(problem, meter, settings.seed, settings.columns)
     elif recording:
         pricer = RecordedPricer(recording.rows, recording.families, recording.status)
-    return Solve(settings, Generation(problem, master, pricer, meter), meter)
+    return Solve(settings, Generation(problem, master, pricer, meter, settings.families), meter)
 
 
 def warm_up(settings: Settings) -> None:
     """Pay for every first call. A user's own master is not run on anything but its instance."""
-    trial = Settings(method=built_in(settings.method), pricing=settings.pricing)
+    trial = Settings(
+        method=built_in(settings.method), pricing=settings.pricing, families=settings.families
+    )
     prepare(generate_instance(customers=8), trial).run()

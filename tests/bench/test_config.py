@@ -39,7 +39,7 @@ def test_configs_read_as_windows_saves_them(encoding, end):
     assert (config.instances, config.seed) == (("dépôt a",), 4)
 
 
-@pytest.mark.parametrize("name", ["paper", "quick", "scaling", "ci"])
+@pytest.mark.parametrize("name", ["paper", "quick", "scaling", "ci", "standard"])
 def test_the_shipped_configs_make_tasks(name):
     assert run_tasks(load_config(find_config(name)), Path())
 

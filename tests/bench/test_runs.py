@@ -5,7 +5,9 @@ from pathlib import Path
 import pytest
 
 from pgmbench import generate_instance, read_instance, read_runs
-from pgmbench.bench.store.reader import load_runs
+from pgmbench.bench.config import find_config, load_config
+from pgmbench.bench.grid import run_tasks
+from pgmbench.bench.store.reader import load_run, load_runs
 from pgmbench.cvrp.vrp_writer import format_instance
 from tests.support import ROOT, assert_solution_holds, cli, record_of, records, rows_of, run_folders
 
@@ -44,6 +46,36 @@ def test_a_replay_that_disagrees_fails(recorded):
 
 def test_cg_cannot_replay_graph_generation(recorded):
     assert "smaller RMP" in cli("replay", recorded, "--method", "cg", code=2).stderr
+
+
+def test_lazy_pgm_cannot_take_part_in_a_replay(recorded, small):
+    cli("run", small, "--method", "pgm-lazy", "--out", "lazy")
+    for results, method in ((recorded, "pgm-lazy"), (run_folders("lazy")[0], "pgm")):
+        assert "cannot be paired" in cli("replay", results, "--method", method, code=2).stderr
+
+
+def test_a_replay_takes_its_originals_families(small):
+    cli("run", small, "--method", "bl", "--families", "insertion")
+    cli("replay", "--method", "pgm")
+    original, replay = run_folders("results")
+    assert record_of(original)["families"] == record_of(replay)["families"] == "insertion"
+    assert list(rows_of(replay).objective) == pytest.approx(list(rows_of(original).objective))
+
+
+def test_a_released_run_has_the_papers_families_and_its_old_folder():
+    tasks = run_tasks(load_config(find_config("paper")), ROOT / "results/reference/paper")
+    assert {load_run(task.folder).record.families for task in tasks} == {"paper"}
+    shutil.copytree(next(task.folder for task in tasks if "pgm-paper" in task.folder.name), "old")
+    cli("replay", "old", "--method", "pgm-paths")
+
+
+@pytest.mark.parametrize(
+    ("capacity", "options", "warned"), [(6, [], 0), (10, [], 1), (10, ["--config", "standard"], 0)]
+)
+def test_topological_pricing_warns_of_long_routes(capacity, options, warned):
+    cli("generate", "--count", 2, "--customers", 12, "--capacity", capacity)
+    messages = cli("run", "instances", "--method", "cg", *options).stderr
+    assert messages.count("--config standard") == warned
 
 
 def test_finished_runs_are_skipped_unless_forced_or_damaged(small):

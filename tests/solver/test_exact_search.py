@@ -3,81 +3,126 @@
 import numpy as np
 import pytest
 
-from pgmbench import generate_instance, solve
-from pgmbench.solver.bounds import lagrangian as bounds
-from pgmbench.solver.kernels.completion import no_completion
+from pgmbench import Instance, generate_instance, solve
+from pgmbench.solver.bounds.lagrangian import LowerBound
 from pgmbench.solver.meter import LimitReached, Meter
 from pgmbench.solver.pricing.exact import ng
 from pgmbench.solver.pricing.exact.beam import BeamSearch
-from pgmbench.solver.pricing.exact.elementary import ElementarySearch
+from pgmbench.solver.pricing.exact.elementary import one_pass, passes
 from pgmbench.solver.problem import Problem
-from tests.support import all_routes, lp_value, random_duals, random_instance, reduced_cost
+from tests.support import (
+    all_routes,
+    lp_value,
+    random_duals,
+    random_instance,
+    reduced_cost,
+    symmetric,
+)
 
 
-@pytest.mark.parametrize("neighbours", [0, 3])
+def started(instance, neighbours, meter=None):
+    problem = Problem.of(instance)
+    search = ng.NgSearch(problem, meter or Meter())
+    search.restart(neighbours)
+    return search, problem.network
+
+
+@pytest.mark.parametrize("both_ways", [False, True])
 @pytest.mark.parametrize("seed", range(40))
-def test_the_passes_rise_to_the_least_reduced_cost(seed, neighbours, monkeypatch):
-    monkeypatch.setattr(ng, "_NEIGHBOURS", neighbours)
+def test_the_passes_rise_to_the_least_reduced_cost(seed, both_ways):
     instance = random_instance(seed, customers=8)
+    instance = symmetric(instance) if both_ways else instance
     routes = set(all_routes(instance))
-    search = ElementarySearch(Problem.of(instance).network, Meter())
-    for share in (1.0, 0.5):
+    for share, neighbours in ((1.0, 0), (0.5, 0), (0.7, 3)):
         duals = random_duals(instance, seed) * share
         least = min(0, *(reduced_cost(instance, route, duals) for route in routes))
-        for bound, found in search.passes(duals):
-            assert bound <= least + 1e-9 * instance.distances.max()
-            for route, value in zip(found.routes(), found.reduced_cost, strict=True):
-                assert not route or route in routes
-                assert not route or reduced_cost(instance, route, duals) == pytest.approx(value)
-        assert found.reduced_cost.min() == pytest.approx(least)
+        for last in passes(*started(instance, neighbours), duals):
+            assert last.least <= least + 1e-9 * instance.distances.max()
+            for route, value in zip(last.found.routes(), last.found.reduced_cost, strict=True):
+                assert route in routes
+                assert reduced_cost(instance, route, duals) == pytest.approx(value)
+        assert last.found.reduced_cost.min(initial=0) == pytest.approx(least)
 
 
-def test_the_search_is_exact_beyond_one_word_of_customers(monkeypatch):
-    monkeypatch.setattr(ng, "_NEIGHBOURS", 0)
+def least_by_subsets(instance, duals):
+    """Held and Karp's recursion over every set of customers."""
+    count = instance.customers
+    arcs, sets = instance.distances - duals, np.arange(2**count)
+    members = sets[:, None] >> np.arange(count) & 1
+    best = np.full((2**count, count), np.inf)
+    best[1 << np.arange(count), np.arange(count)] = arcs[0, 1:]
+    for size in range(2, count + 1):
+        for v in range(count):
+            chosen = sets[(members.sum(axis=1) == size) & (members[:, v] == 1)]
+            best[chosen, v] = (best[chosen ^ 1 << v] + arcs[1:, v + 1]).min(axis=1)
+    return (best + arcs[1:, 0])[members @ instance.demands[1:] <= instance.capacity].min()
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_long_routes_that_are_barely_negative_are_found(seed):
+    """Most labels are then pruned from the other end."""
+    largest = [1, 9, 5000][seed % 3]
+    instance = generate_instance(seed, customers=13, capacity=4 * largest + 4, max_demand=largest)
+    if seed % 2:
+        detours = np.random.default_rng(seed).integers(0, 9, (14, 14))
+        instance = Instance("", instance.distances + detours, instance.demands, instance.capacity)
+    duals = np.append(0, np.random.default_rng(seed).uniform(5, 30, 13))
+    duals[0] = min(0, least_by_subsets(instance, duals) + 2)
+    *_, last = passes(*started(instance, 2), duals)
+    assert last.least == pytest.approx(min(0, least_by_subsets(instance, duals)))
+
+
+@pytest.mark.parametrize("neighbours", [0, 64])  # the second needs another word of memory
+def test_the_search_is_exact_with_many_customers(neighbours):
     instance = generate_instance(customers=140, capacity=3)
-    arcs = instance.distances - (duals := random_duals(instance, 0) / 2)
+    duals = random_duals(instance, 0) / 2
+    duals[0], duals[35] = 0, 150  # worth a second visit by way of even a distant customer
+    arcs = instance.distances - duals
     inner = arcs[1:, 1:] + np.diag(np.full(140, np.inf))
     triples = arcs[0, 1:, None, None] + inner[:, :, None] + inner[None] + arcs[1:, 0]
     triples[np.arange(140), :, np.arange(140)] = np.inf
-    *_, (bound, _) = ElementarySearch(Problem.of(instance).network, Meter()).passes(duals)
-    assert bound == pytest.approx(triples.min())
+    search, network = started(instance, neighbours)
+    *_, last = passes(search, network, duals)
+    assert last.least == pytest.approx(triples.min())
+    assert (search.near.sizes.max() > 64) == (neighbours > 0)
 
 
 @pytest.mark.parametrize("seed", range(12))
 def test_the_beam_returns_feasible_routes_at_their_cost(seed):
     instance = random_instance(seed, customers=8)
     duals, routes = random_duals(instance, seed), set(all_routes(instance))
-    found = BeamSearch(Problem.of(instance).network, Meter(), width=3, nearest=5).search(duals)
+    found = BeamSearch(Problem.of(instance), Meter(), width=3, nearest=5, detail=2).search(duals)
     for route, value in zip(found.routes()[1:], found.reduced_cost[1:], strict=True):
         assert route in routes
         assert reduced_cost(instance, route, duals) == pytest.approx(value)
 
 
+@pytest.mark.parametrize("begun", [False, True])
 @pytest.mark.parametrize("seed", range(24))
-def test_a_repaired_bound_never_exceeds_the_optimum(seed, monkeypatch):
-    monkeypatch.setattr(bounds, "_FIRST_REPAIR_S", 0)
-    instance = random_instance(seed)
-    bound = bounds.LowerBound(Problem.of(instance), Meter())
-    bound.improve_near(random_duals(instance, seed))
-    assert bound.value <= lp_value(instance, all_routes(instance)) * (1 + 1e-9)
+def test_a_repaired_bound_never_exceeds_the_optimum(seed, begun):
+    instance = symmetric(random_instance(seed)) if seed % 2 else random_instance(seed)
+    bound, duals = LowerBound(Problem.of(instance), Meter()), random_duals(instance, seed)
+    bound.value = -np.inf
+    search, network = started(instance, 0)
+    bound.improve(duals, (search, one_pass(search, network, duals)) if begun else None)
+    assert -np.inf < bound.value <= lp_value(instance, all_routes(instance)) * (1 + 1e-12)
 
 
-def test_a_run_that_stops_early_keeps_a_close_bound(monkeypatch):
-    monkeypatch.setattr(bounds, "_FIRST_REPAIR_S", 0)
-    instance = generate_instance(customers=60, capacity=8)
-    optimum = solve(instance, "cg", pricing="exact", columns=60).objective
-    early = solve(instance, "cg", pricing="exact", max_iterations=1)
+@pytest.mark.parametrize(("iterations", "share"), [(1, 0.95), (7, 0.98)])
+def test_a_run_that_stops_early_keeps_a_close_bound(iterations, share):
+    instance, settings = generate_instance(customers=80, capacity=12), {"pricing": "exact"}
+    optimum = solve(instance, "cg", columns=999, **settings).objective
+    early = solve(instance, "cg", columns=999, max_iterations=iterations, **settings)
     assert early.status == "iteration_limit"
-    assert 0.9 * optimum < early.lower_bound <= optimum < early.objective
+    assert share * optimum < early.lower_bound <= optimum < early.objective
 
 
 @pytest.mark.parametrize(("limit", "status"), [("time", "time_limit"), ("memory", "memory_limit")])
 def test_limits_act_inside_a_search_that_would_not_end(limit, status, monkeypatch):
-    monkeypatch.setattr(ng, "_NEIGHBOURS", 60)
     if limit == "memory":
         monkeypatch.setattr(ng, "_MOST_LABEL_BYTES", 1000)
-    network = Problem.of(generate_instance(customers=60, capacity=30)).network
-    search = ng.NgSearch(network, Meter(0.3 if limit == "time" else 600))
+    meter = Meter(0.3 if limit == "time" else 600)
+    search, _ = started(generate_instance(customers=60, capacity=30), 59, meter)
     with pytest.raises(LimitReached) as reached:
-        search.label(network, np.append(0.0, np.full(60, 100.0)), no_completion(network))
+        search.label(np.append(0.0, np.full(60, 100.0)))
     assert reached.value.status == status

@@ -1,16 +1,19 @@
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pytest
 
 from pgmbench import InputError, Instance, generate_instance, solve
 from pgmbench.solver.families.orderings import ordering_of
+from pgmbench.solver.problem import Problem
 from pgmbench.solver.records import Recording
 from pgmbench.solver.settings import Settings
 from pgmbench.solver.solve import prepare
 from tests.support import (
     ALL_METHODS,
     GG_METHODS,
+    RULES,
     all_routes,
     assert_solution_holds,
     family_routes,
@@ -27,6 +30,12 @@ def history(instance, recording=None, **settings):
     return result, rows, families
 
 
+@cache
+def enumerated(seed):
+    instance = random_instance(seed)
+    return instance, lp_value(instance, all_routes(instance))
+
+
 def assert_result_holds(instance, result):
     solution = result.solution
     routes = [(route.customers, route.weight) for route in solution.routes]
@@ -35,13 +44,14 @@ def assert_result_holds(instance, result):
 
 @pytest.mark.parametrize("method", GG_METHODS)
 @pytest.mark.parametrize("seed", range(15))
-def test_each_rmp_equals_the_lp_over_its_families_routes(method, seed):
+@pytest.mark.parametrize("rule", RULES)
+def test_each_rmp_equals_the_lp_over_its_families_routes(method, seed, rule):
     instance = random_instance(seed, customers=8)
-    result, rows, families = history(instance, method=method, columns=1 + seed % 2)
-    routes = []
+    result, rows, families = history(instance, method=method, columns=1 + seed % 2, families=rule)
+    routes, network = [], Problem.of(instance).network
     for row, new in zip(rows, families, strict=True):
         for family in new:
-            routes += family_routes(instance, ordering_of(family, instance))
+            routes += family_routes(instance, ordering_of(family, network, rule))
         assert row.objective == pytest.approx(lp_value(instance, routes))
     assert result.status == "converged"
     assert result.lower_bound is None
@@ -50,14 +60,17 @@ def test_each_rmp_equals_the_lp_over_its_families_routes(method, seed):
 
 @pytest.mark.parametrize("method", ALL_METHODS)
 @pytest.mark.parametrize("seed", range(15))
-def test_exact_pricing_reaches_the_lp_over_all_routes(method, seed):
-    instance = random_instance(seed)
-    optimum = lp_value(instance, all_routes(instance))
-    result, rows, _ = history(instance, method=method, pricing="exact", columns=1 + seed % 2 * 4)
+@pytest.mark.parametrize("rule", RULES)
+def test_exact_pricing_reaches_the_lp_over_all_routes(method, seed, rule):
+    instance, optimum = enumerated(seed)
+    columns = 1 + seed % 2 * 4
+    result, rows, _ = history(
+        instance, method=method, pricing="exact", columns=columns, families=rule
+    )
     assert result.status == "optimal"
     assert result.objective == pytest.approx(optimum)
     assert result.lower_bound == pytest.approx(optimum)
-    assert max(row.lower_bound for row in rows) <= optimum * (1 + 1e-9)
+    assert max(row.lower_bound for row in rows) <= optimum * (1 + 1e-12)
     assert_result_holds(instance, result)
 
 
@@ -71,13 +84,14 @@ def test_the_random_instances_include_binding_fleets():
     assert sum(binds(random_instance(seed)) for seed in range(0, 15, 3)) >= 3
 
 
-@pytest.mark.parametrize("shape", [{}, {"capacity": 36, "max_demand": 30}])
+@pytest.mark.parametrize("shape", [{}, {"capacity": 36, "max_demand": 30}, {"capacity": 10}])
 def test_tuned_masters_agree_with_the_baseline_after_shedding(shape):
     instance = generate_instance(3, customers=36, **shape)
-    _, rows, families = history(instance, method="bl", max_iterations=10)
+    rule = RULES[shape == {"capacity": 10}]  # these routes are long enough for smoothing
+    _, rows, families = history(instance, method="bl", max_iterations=8, families=rule)
     for method in GG_METHODS[1:]:
         recording = Recording("", "bl", "converged", rows, families)
-        result, replayed, _ = history(instance, recording, method=method)
+        result, replayed, _ = history(instance, recording, method=method, families=rule)
         assert [r.objective for r in replayed] == pytest.approx([r.objective for r in rows])
         assert_result_holds(instance, result)
 
@@ -88,6 +102,18 @@ def test_hundreds_of_families_reach_the_optimum_of_cg():
     assert rows[-1].families > 128  # more than one block of lanes
     assert result.objective == pytest.approx(solve(instance, "cg", pricing="exact").objective)
     assert_result_holds(instance, result)
+
+
+@pytest.mark.parametrize("rule", RULES)
+@pytest.mark.parametrize("one_way", [0, 6])
+def test_lazy_sweeps_save_pricings_and_reach_the_optimum_of_cg(rule, one_way):
+    instance = generate_instance(customers=40, capacity=8000, max_demand=1000)
+    detours = np.random.default_rng(0).integers(0, one_way + 1, (41, 41))
+    instance = replace(instance, distances=instance.distances + detours, vehicles=3)
+    lazy, plain = (solve(instance, m, pricing="exact", families=rule) for m in ("pgm-lazy", "cg"))
+    assert (lazy.status, lazy.objective) == ("optimal", pytest.approx(plain.objective))
+    assert lazy.iterations < plain.iterations / 2
+    assert_result_holds(instance, lazy)
 
 
 def test_cg_keeps_every_priced_route_in_its_rmp():
@@ -123,9 +149,10 @@ def packing(demands, capacity, vehicles):
 
 
 @pytest.mark.parametrize("method", ALL_METHODS)
-def test_a_fleet_that_first_fit_cannot_fill_is_still_feasible(method):
+@pytest.mark.parametrize("rule", RULES)
+def test_a_fleet_that_first_fit_cannot_fill_is_still_feasible(method, rule):
     instance = packing([4, 4, 3, 3, 3, 3], 10, 2)
-    result = solve(instance, method, pricing="exact")
+    result = solve(instance, method, pricing="exact", families=rule)
     assert result.objective == pytest.approx(lp_value(instance, all_routes(instance)))
 
 
@@ -146,8 +173,9 @@ def test_loads_that_do_not_pack_are_proven_infeasible(method):
         packing([1, 1, 10**9, 10**9 - 1], 10**9, None),
     ],
 )
-def test_degenerate_instances(method, instance):
-    result = solve(instance, method, pricing="exact")
+@pytest.mark.parametrize("rule", RULES)
+def test_degenerate_instances(method, instance, rule):
+    result = solve(instance, method, pricing="exact", families=rule)
     assert result.objective == pytest.approx(lp_value(instance, all_routes(instance)))
 
 

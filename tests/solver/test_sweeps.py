@@ -6,25 +6,30 @@ import numba
 import numpy as np
 import pytest
 
-from pgmbench import Family, generate_instance
+from pgmbench import Family, bound, generate_instance
 from pgmbench.solver.context import Context
 from pgmbench.solver.families import lanes, mu
+from pgmbench.solver.families.local import LocalSweep
 from pgmbench.solver.families.orderings import ordering_of
 from pgmbench.solver.families.pareto import ParetoSweep
+from pgmbench.solver.families.savings import savings_family
 from pgmbench.solver.families.sweep import FamilySweep
 from pgmbench.solver.kernels import jit
 from pgmbench.solver.kernels.completion import completion_bounds
-from pgmbench.solver.kernels.paths import blank_paths
+from pgmbench.solver.kernels.paths import as_routes, as_stops, blank_paths
+from pgmbench.solver.kernels.polish import polished
 from pgmbench.solver.lp.graphs import Graphs, count_edges
 from pgmbench.solver.meter import Meter
 from pgmbench.solver.problem import Problem
 from tests.support import (
+    RULES,
     all_routes,
     cost,
     family_routes,
     random_duals,
     random_instance,
     reduced_cost,
+    symmetric,
 )
 
 SEEDS = range(12)
@@ -32,6 +37,10 @@ SEEDS = range(12)
 
 def random_ordering(instance, seed):
     return np.random.default_rng(seed).permutation(instance.customers) + 1
+
+
+def order(instance, route, seed, rule):
+    return ordering_of(Family(route, seed), Problem.of(instance).network, rule)
 
 
 def graph_paths(edges, vertex=0):
@@ -76,25 +85,90 @@ def test_mu_of_each_edge_is_the_least_reduced_cost_of_a_path_through_it(seed):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_a_route_lies_in_its_own_family(seed):
+@pytest.mark.parametrize("rule", RULES)
+def test_a_route_lies_in_its_own_family(seed, rule):
     instance = random_instance(seed)
     for number, route in enumerate(itertools.islice(all_routes(instance), 0, None, 17)):
-        assert route in family_routes(instance, ordering_of(Family(route, number), instance))
+        assert route in family_routes(instance, order(instance, route, number, rule))
 
 
 def test_each_customer_follows_its_nearest_stop_or_comes_first():
     instance, route = generate_instance(), (9, 77, 31, 140)
     anchor = 0
-    for customer in ordering_of(Family(route, 1), instance):
+    for customer in order(instance, route, 1, "paper"):
         if customer in route:
             anchor = customer
         nearest = min(instance.distances[stop, customer] for stop in (0, *route))
         assert instance.distances[anchor, customer] == nearest
 
 
-def test_stored_families_keep_their_meaning():
-    ordering = ordering_of(Family((3, 8), 12345), generate_instance(customers=10))
-    assert ordering.tolist() == [6, 10, 4, 3, 2, 1, 5, 7, 8, 9]
+@pytest.mark.parametrize("seed", SEEDS)
+def test_each_customer_is_inserted_in_its_cheapest_leg(seed):
+    instance, route, leg = random_instance(seed, customers=8), (5, 2, 7), 0
+    for customer in order(instance, route, 0, "insertion").tolist():
+        if customer in route:
+            leg += 1
+            continue
+        costs = [cost(instance, (*route[:k], customer, *route[k:])) for k in range(4)]
+        assert costs[leg] == pytest.approx(min(costs))
+
+
+@pytest.mark.parametrize(
+    ("rule", "expected"),
+    [("paper", [6, 10, 4, 3, 2, 1, 5, 7, 8, 9]), ("insertion", [1, 7, 3, 2, 5, 4, 10, 6, 9, 8])],
+)
+def test_stored_families_keep_their_meaning(rule, expected):
+    assert order(generate_instance(customers=10), (3, 8), 12345, rule).tolist() == expected
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_savings_routes_are_a_solution_and_the_first_ordering(seed):
+    instance = symmetric(random_instance(seed)) if seed % 2 else random_instance(seed)
+    problem = Problem.of(instance)
+    family = savings_family(problem, Meter())
+    routes = [family.route, *family.others]
+    assert set(routes) <= set(all_routes(instance))
+    assert sorted(sum(routes, ())) == [*range(1, 8)]
+    assert tuple(ordering_of(family, problem.network, "insertion")) == sum(routes, ())
+
+
+def test_savings_come_close_to_the_bound():
+    instance = generate_instance(customers=60)
+    family = savings_family(Problem.of(instance), Meter())
+    total = sum(cost(instance, route) for route in (family.route, *family.others))
+    assert total < 1.1 * bound(instance).lower_bound
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_local_sweep_finds_the_best_path_of_a_family_that_is_all_near(seed):
+    instance = random_instance(seed, customers=4)
+    network, duals = (
+        Problem.of(instance).network,
+        random_duals(instance, seed) + instance.distances.max(),
+    )
+    routes = [route for route in all_routes(instance) if len(route) > 1]
+    sweep = LocalSweep(network, "insertion", Meter())
+    found = as_routes(sweep.best_paths(as_stops(routes, network), duals))
+    for route, path in zip(routes, found, strict=True):
+        members = family_routes(instance, order(instance, route, 0, "insertion"))
+        assert path in members
+        if network.capacity < 100:  # finer demands are rounded
+            least = min(reduced_cost(instance, member, duals) for member in members)
+            assert reduced_cost(instance, path, duals) == pytest.approx(least, rel=1e-5)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_no_single_stop_of_a_polished_route_has_a_better_place(seed):
+    instance = symmetric(random_instance(seed)) if seed % 2 else random_instance(seed)
+    network, routes = Problem.of(instance).network, list(all_routes(instance))[::5]
+    better = as_routes(polished(network, as_stops(routes, network), Meter()))
+    for old, new in zip(routes, better, strict=True):
+        assert sorted(old) == sorted(new)
+        others = [old]
+        for stop, k in itertools.product(new, range(len(new))):
+            rest = [customer for customer in new if customer != stop]
+            others.append((*rest[:k], stop, *rest[k:]))
+        assert cost(instance, new) <= min(cost(instance, route) for route in others) * (1 + 1e-8)
 
 
 def best_by_last_stop(instance, routes, duals):

@@ -1,7 +1,7 @@
 """The names of a run folder's files, and the text of its CSV files."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 import msgspec
 
@@ -27,8 +27,10 @@ def format_row(row: Iteration) -> str:
     return ",".join(cells) + "\n"
 
 
-def format_families(iteration: int, families: Iterable[Family]) -> str:
-    return "".join(f"{iteration},{f.seed},{' '.join(map(str, f.route))}\n" for f in families)
+def format_families(iteration: int, families: Sequence[Family]) -> str:
+    """The routes of a whole solution have the depot, 0, between them."""
+    texts = (" 0 ".join(" ".join(map(str, r)) for r in (f.route, *f.others)) for f in families)
+    return "".join(f"{iteration},{f.seed},{t}\n" for f, t in zip(families, texts, strict=True))
 
 
 def parse_rows(text: str) -> list[Iteration]:
@@ -49,9 +51,10 @@ def parse_rows(text: str) -> list[Iteration]:
 def parse_families(text: str, iterations: int) -> list[list[Family]]:
     """The families that were new in each of the first `iterations` RMPs."""
     families: list[list[Family]] = [[] for _ in range(iterations)]
-    for iteration, seed, route in _records(text, FAMILIES_HEADER):
+    for iteration, seed, stops in _records(text, FAMILIES_HEADER):
         if 1 <= int(iteration) <= iterations:
-            families[int(iteration) - 1].append(Family(tuple(map(int, route.split())), int(seed)))
+            route, *others = (tuple(map(int, part.split())) for part in stops.split(" 0 "))
+            families[int(iteration) - 1].append(Family(route, int(seed), tuple(others)))
     return families
 
 

@@ -50,11 +50,7 @@ class Run:
     def families(self) -> list[list[Family]]:
         def parse(text: str) -> list[list[Family]]:
             families = files.parse_families(text, len(self.rows))
-            if not all(families) or not all(
-                0 <= family.seed < 2**63 and self._is_route(family.route)
-                for new in families
-                for family in new
-            ):
+            if not all(families) or not all(self._is_family(f) for new in families for f in new):
                 raise ValueError("a family is missing or impossible")
             return families
 
@@ -75,6 +71,11 @@ class Run:
         self.instance()
         if (self.folder / files.SOLUTION).exists() or self.record.solved:
             self.solution()
+
+    def _is_family(self, family: Family) -> bool:
+        stops = sum(family.others, family.route)
+        whole = not family.others or (len(stops) == self.record.customers and all(family.others))
+        return 0 <= family.seed < 2**63 and bool(family.route) and self._is_route(stops) and whole
 
     def _is_route(self, route: tuple[int, ...]) -> bool:
         distinct = len(set(route)) == len(route) > 0

@@ -2,33 +2,38 @@
 
 import numpy as np
 
-from pgmbench.cvrp.instance import Instance
-from pgmbench.solver.kernels.jit import Floats, Floats2
+from pgmbench.solver.kernels.jit import Floats, Floats2, kernel
+from pgmbench.solver.kernels.network import Network
+
+_ROUNDING = 1e-11  # more than the relative error of these sums, which have no negative terms
 
 
-def simple_bound(instance: Instance) -> float:
-    return max(_entry_bound(instance.distances), _radial_bound(instance))
+def simple_bound(network: Network) -> float:
+    return max(_entry_bound(network.into), _radial_bound(network)) * (1 - _ROUNDING)
 
 
-def _entry_bound(distances: Floats2) -> float:
+def _entry_bound(into: Floats2) -> float:
     """Each customer is entered at least once."""
-    others = ~np.eye(len(distances), dtype=bool)
-    return float(distances.min(axis=0, where=others, initial=np.inf)[1:].sum())
+    rows = enumerate(into[1:], 1)
+    return float(sum(row[v + 1 :].min(initial=row[:v].min()) for v, row in rows))
 
 
-def _radial_bound(instance: Instance) -> float:
+def _radial_bound(network: Network) -> float:
     """Each unit of demand rides to its customer and back, in a vehicle that is at best full."""
-    distances = instance.distances
-    round_trips = _shortest_from_depot(distances) + _shortest_from_depot(distances.T)
-    full = max(1, min(instance.capacity, instance.demands.sum()))
-    return float(round_trips @ (instance.demands / full))
+    out = _shortest_from_depot(network.distances)
+    back = out if network.symmetric else _shortest_from_depot(network.into)
+    return float(((out + back) * network.demands).sum() / max(1, network.capacity))
 
 
+@kernel
 def _shortest_from_depot(distances: Floats2) -> Floats:
+    """Dijkstra's algorithm, since distances need not be metric."""
     shortest: Floats = distances[0].copy()
-    settled = np.zeros(len(shortest))
-    for _ in shortest:  # Dijkstra's algorithm, since distances need not be metric
-        node = (shortest + settled).argmin()
-        settled[node] = np.inf
-        np.minimum(shortest, shortest[node] + distances[node], out=shortest)
+    settled, node = np.zeros(len(distances)), 0
+    for _ in range(len(shortest)):
+        settled[node], base, arcs, least = np.inf, shortest[node], distances[node], np.inf
+        for v in range(len(shortest)):
+            shortest[v] = min(shortest[v], base + arcs[v])
+            if shortest[v] + settled[v] < least:
+                least, node = shortest[v] + settled[v], v
     return shortest

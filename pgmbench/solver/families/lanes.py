@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pgmbench.solver.kernels.jit import Floats, Floats2, Floats3, Ints, Ranks, hot_kernel
+from pgmbench.solver.kernels.jit import Floats, Floats2, Floats3, Ints, Singles2, hot_kernel
 from pgmbench.solver.kernels.network import Network
 from pgmbench.solver.kernels.paths import Paths, finish_trace
 from pgmbench.solver.kernels.vector import fmin, sums_below
@@ -19,7 +19,7 @@ _MOST_STEPS = 32
 
 
 class Lanes(NamedTuple):
-    ranks: Ranks  # [customer, family], rising along the family's ordering
+    ranks: Singles2  # [customer, family], rising along the family's ordering
     costs: Floats3  # [load, customer, family], of the cheapest path from the depot
     least: Floats2  # the least of `costs` over the families; infinite where they were not needed
     tails: Ints  # scratch

@@ -1,32 +1,86 @@
-"""From a route to the ordering that defines its family (section 5)."""
+"""From a route to the ordering that defines its family (section 5).
+
+Both rules put each other customer in a leg of the route, and then order each leg. Stored runs
+hold only routes and seeds, so what `ordering_of` returns must never change.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from pgmbench.cvrp.instance import Instance
-from pgmbench.solver.kernels.jit import Bits, Ints
-from pgmbench.solver.records import Family
+from pgmbench.solver.kernels.jit import Floats, Ints, hot_kernel, inlined
+from pgmbench.solver.kernels.network import Network
+from pgmbench.solver.kernels.vector import Word, fmin, scramble
+from pgmbench.solver.records import Family, FamilyRule
 
 
-def ordering_of(family: Family, instance: Instance) -> Ints:
-    """All the customers. The family holds every feasible route that follows this order.
+class Places(NamedTuple):
+    """Where each customer stands in an ordering. Leg k begins with the route's k-th stop."""
 
-    Inserting the other customers, in random order, each directly after its nearest stop leaves
-    the stops in the route's order, each followed by its own customers in random order.
-    Stored runs hold only the route and the seed, so what this returns must never change.
-    """
-    route = np.array(family.route)
-    stops = np.append(route, 0)  # the depot is last, so that it loses ties
-    anchor = (instance.distances[stops].argmin(axis=0) + 1) % len(stops)
-    anchor[route] = np.arange(1, len(stops))
-    shuffle = _split_mix(family.seed, len(anchor))
-    shuffle[route] = 0
-    return np.lexsort((shuffle[1:], anchor[1:])) + 1
+    leg: Ints
+    remoteness: Floats  # how far it is from that leg
+    rank: Floats  # its order within the leg
 
 
-def _split_mix(seed: int, count: int) -> Bits:
+def blank_places(network: Network) -> Places:
+    nodes = len(network.demands)
+    return Places(np.zeros(nodes, np.int64), np.zeros(nodes), np.zeros(nodes))
+
+
+def ordering_of(family: Family, network: Network, rule: FamilyRule) -> Ints:
+    """All the customers. The family holds every feasible route that follows this order."""
+    if family.others:
+        return np.concatenate([family.route, *family.others])
+    places = blank_places(network)
+    place(network, np.array(family.route), rule == "insertion", family.seed, places)
+    return np.lexsort((places.rank[1:], places.leg[1:])) + 1
+
+
+@inlined
+def _split_mix(seed: int, index: int) -> float:
     """SplitMix64, because numpy's own streams may change between its versions."""
-    bits: Bits = np.arange(1, count + 1, dtype=np.uint64) * 0x9E3779B97F4A7C15 + np.uint64(seed)
-    bits = (bits ^ (bits >> 30)) * 0xBF58476D1CE4E5B9
-    bits = (bits ^ (bits >> 27)) * 0x94D049BB133111EB
-    bits ^= bits >> 31
-    return bits
+    return float(scramble(Word(index + 1) * Word(0x9E3779B97F4A7C15) + Word(seed)) >> Word(11))
+
+
+@inlined
+def _behind_nearest_stop(network: Network, route: Ints, seed: int, places: Places) -> None:
+    """The paper's rule: each customer follows its nearest stop, in random order."""
+    leg, remoteness = places.leg, places.remoteness
+    for k in range(1, len(route) + 2):  # the depot is last, so that it loses ties
+        own = k % (len(route) + 1)
+        distances = network.distances[route[own - 1] if own else 0]
+        for u in range(len(leg)):
+            leg[u] = own if distances[u] < remoteness[u] else leg[u]
+            remoteness[u] = fmin(remoteness[u], distances[u])
+    for u in range(len(leg)):
+        places.rank[u] = _split_mix(seed, u)
+
+
+@inlined
+def _in_cheapest_leg(network: Network, route: Ints, places: Places) -> None:
+    """Each customer goes where its detour is least, in order of how far along that leg it lies."""
+    leg, remoteness = places.leg, places.remoteness
+    for k in range(len(route) + 1):
+        tail, head = route[k - 1] if k else 0, route[k] if k < len(route) else 0
+        out, back = network.distances[tail], network.into[head]
+        direct = out[head]
+        for u in range(len(leg)):
+            detour = out[u] + back[u] - direct
+            leg[u] = max(leg[u], k if detour < remoteness[u] else 0)
+            remoteness[u] = fmin(remoteness[u], detour)
+    for u in range(len(leg)):
+        k = leg[u]
+        tail, head = route[k - 1] if k else 0, route[k] if k < len(route) else 0
+        places.rank[u] = network.distances[tail, u] - network.into[head, u]
+
+
+@hot_kernel
+def place(network: Network, route: Ints, insertion: bool, seed: int, places: Places) -> None:
+    places.remoteness[:] = np.inf
+    places.leg[:] = 0
+    if insertion:
+        _in_cheapest_leg(network, route, places)
+    else:
+        _behind_nearest_stop(network, route, seed, places)
+    for k, stop in enumerate(route):
+        places.leg[stop], places.remoteness[stop], places.rank[stop] = k + 1, -np.inf, -np.inf

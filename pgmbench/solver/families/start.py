@@ -5,23 +5,26 @@ import math
 import numpy as np
 
 from pgmbench.cvrp.instance import Route, first_fit, too_few_vehicles
+from pgmbench.solver.families.orderings import ordering_of
 from pgmbench.solver.kernels.jit import Floats, Ints
 from pgmbench.solver.kernels.network import Network
 from pgmbench.solver.kernels.paths import as_stops
 from pgmbench.solver.lp.highs import WARM_PRIMAL, Lp, route_columns
 from pgmbench.solver.meter import LimitReached, Meter
 from pgmbench.solver.problem import Problem
+from pgmbench.solver.records import Family, FamilyRule
 
 _MOST_LOADS = 1_000_000
 
 
-def starting_routes(problem: Problem, ordering: Ints, meter: Meter) -> list[Route]:
+def starting_routes(problem: Problem, first: Family, rule: FamilyRule, meter: Meter) -> list[Route]:
     """A family holds every feasible set of customers, so this is bin packing, with no big-M.
 
     The one-stop routes are included because they cap the first duals.
     """
     network, vehicles = problem.network, problem.instance.vehicles
-    routes = _split(network, ordering)
+    ordering = ordering_of(first, network, rule)
+    routes = [first.route, *first.others] if first.others else _split(network, ordering)
     enough = vehicles is None or len(routes) <= vehicles
     routes += [(customer,) for customer in ordering.tolist()]
     if vehicles is None or enough:

@@ -7,15 +7,17 @@ import numpy as np
 from pgmbench.solver.ascent import ascend, settled_routes
 from pgmbench.solver.families.lanes import LANES, blank_lanes, fits_lanes, sweep_lanes, trace_lanes
 from pgmbench.solver.families.pareto import ParetoSweep
+from pgmbench.solver.families.smoothing import Smoothing
 from pgmbench.solver.kernels.completion import completion_bounds, no_completion
-from pgmbench.solver.kernels.jit import Floats, Floats2, Ints, Ranks
-from pgmbench.solver.kernels.paths import Paths, blank_paths
+from pgmbench.solver.kernels.jit import Floats, Ints, Singles2
+from pgmbench.solver.kernels.paths import Paths, blank_paths, reduced_costs
 from pgmbench.solver.meter import Meter
 from pgmbench.solver.problem import Problem
 
 _BLOCK = 4 * LANES
-_ASCENT_ROUNDS = 40
+_ROUNDS_A_STOP, _ASCENT_ROUNDS = 6, (40, 150)
 _ENOUGH_FAMILIES = 8
+_SHORT_ROUTE = 8  # stops, up to which smoothing costs more sweeps than it saves
 
 
 class FamilySweep:
@@ -26,12 +28,14 @@ class FamilySweep:
 
     def __init__(self, problem: Problem, meter: Meter):
         self._network, self._threshold, self._meter = problem.network, -problem.tolerance, meter
+        self._stops = problem.instance.typical_stops
         self._pareto = ParetoSweep(problem.network, meter)
+        self._smoothing = Smoothing()
         self._no_completion = no_completion(problem.network)
         self._orderings: list[Ints] = []
         self._recent: list[int] = []  # the families, most recently useful first
         self._lanes = blank_lanes(problem.network, 0)
-        self._ranks: list[Ranks] = []  # a block of lanes each, when the loads allow lanes
+        self._ranks: list[Singles2] = []  # a block of lanes each, when the loads allow lanes
 
     def open(self, orderings: Sequence[Ints], count: int) -> Paths:
         """Take the first families, and guess `count` paths of their RMP's optimum.
@@ -47,7 +51,9 @@ class FamilySweep:
 
         for ordering in orderings:
             self._add(ordering)
-        steps = list(ascend(self._network, search, _ASCENT_ROUNDS))
+        rounds = int(np.clip(_ROUNDS_A_STOP * self._stops, *_ASCENT_ROUNDS))
+        steps = list(ascend(self._network, search, rounds))
+        self._smoothing = Smoothing(steps[-1].duals)
         return settled_routes(self._network, steps, count)
 
     def negative_paths(self, duals: Floats, new: Sequence[Ints] = ()) -> Paths:
@@ -57,27 +63,42 @@ class FamilySweep:
         """
         for ordering in new:
             self._add(ordering)
-        found = blank_paths(self._network, self._threshold)
         if len(new) == 1:
-            newest = len(self._orderings) - 1
-            self._pareto.improve(found, new[0], duals, self._no_completion, newest)
+            found = blank_paths(self._network, self._threshold)
+            self._pareto.improve(
+                found, new[0], duals, self._no_completion, len(self._orderings) - 1
+            )
             return found
-        completion = completion_bounds(self._network, duals, self._meter)
-        if self._ranks:
-            self._search_in_lanes(found, duals, completion)
-        else:
-            self._search_singly(found, duals, completion)
+        for point in (
+            [duals] if new or self._stops <= _SHORT_ROUTE else self._smoothing.points(duals)
+        ):
+            found = self._search(point)
+            costs = reduced_costs(found.stops, self._network.distances, duals)
+            found = found.take(np.flatnonzero((costs < self._threshold) & (found.stops[:, 0] > 0)))
+            if len(found.stops):
+                break
         return found
 
-    def _search_in_lanes(self, found: Paths, duals: Floats, completion: Floats2) -> None:
+    def _search(self, duals: Floats) -> Paths:
+        found = blank_paths(self._network, self._threshold)
+        if self._ranks:
+            self._search_in_lanes(found, duals)
+        else:
+            self._search_singly(found, duals)
+        return found
+
+    def _search_in_lanes(self, found: Paths, duals: Floats) -> None:
+        completion = completion_bounds(self._network, duals, self._meter)
         for block, ranks in enumerate(self._ranks):
             self._meter.check()
             lanes = self._lanes._replace(ranks=ranks)
             sweep_lanes(self._network, lanes, duals, completion, self._threshold)
             trace_lanes(self._network, lanes, duals, found, block * _BLOCK)
 
-    def _search_singly(self, found: Paths, duals: Floats, completion: Floats2) -> None:
-        useful = []
+    def _search_singly(self, found: Paths, duals: Floats) -> None:
+        useful, completion = [], self._no_completion
+        if len(self._orderings) >= _ENOUGH_FAMILIES:  # to share the cost of the bounds
+            completion = completion_bounds(self._network, duals, self._meter)
         for family in self._recent:
             self._meter.check()
             self._pareto.improve(found, self._orderings[family], duals, completion, family)

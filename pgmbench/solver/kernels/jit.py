@@ -17,11 +17,13 @@ from pgmbench.solver.kernels.cache import KernelCache
 Floats = Annotated[NDArray[np.float64], numba.float64[::1]]
 Floats2 = Annotated[NDArray[np.float64], numba.float64[:, ::1]]
 Floats3 = Annotated[NDArray[np.float64], numba.float64[:, :, ::1]]
-Ranks = Annotated[NDArray[np.float32], numba.float32[:, ::1]]
+Singles = Annotated[NDArray[np.float32], numba.float32[::1]]
+Singles2 = Annotated[NDArray[np.float32], numba.float32[:, ::1]]
 Ints = Annotated[NDArray[np.int64], numba.int64[::1]]
 Ints2 = Annotated[NDArray[np.int64], numba.int64[:, ::1]]
 Bits = Annotated[NDArray[np.uint64], numba.uint64[::1]]
 Bits2 = Annotated[NDArray[np.uint64], numba.uint64[:, ::1]]
+HalfBits2 = Annotated[NDArray[np.uint32], numba.uint32[:, ::1]]
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _SCALARS = {int: numba.int64, float: numba.float64, bool: numba.boolean}
@@ -39,7 +41,15 @@ def hot_kernel(function: _Function) -> _Function:
     return _compile(function, OPTIONS | {"_nrt": False})
 
 
+def inlined(function: _Function) -> _Function:
+    """A named step of a kernel, which is compiled into its callers. It allocates nothing."""
+    private = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(_Function, numba.njit(forceinline=True, _nrt=False, **private, **OPTIONS)(function))
+
+
 def _compile(function: _Function, options: dict[str, object]) -> _Function:
+    if numba.config.DISABLE_JIT:
+        return function
     hints = typing.get_type_hints(function, include_extras=True)
     signature = tuple(_numba_type(hint) for name, hint in hints.items() if name != "return")
     compiled = numba.njit(**options)(function)

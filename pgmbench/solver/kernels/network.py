@@ -6,6 +6,7 @@ import numpy as np
 
 from pgmbench.cvrp.instance import Instance
 from pgmbench.solver.kernels.jit import Floats2, Ints
+from pgmbench.solver.kernels.scans import is_symmetric, transpose
 
 _MOST_EXACT_STEPS = 256
 _STEPS_PER_CUSTOMER = 16
@@ -28,6 +29,7 @@ class Network(NamedTuple):
     weights: Ints
     lightest: Ints
     longest: int  # the most customers that a route can hold
+    symmetric: bool
 
     def reversed(self) -> "Network":
         return self._replace(distances=self.into, into=self.distances)
@@ -39,9 +41,12 @@ def network_of(instance: Instance) -> Network:
     capacity = min(instance.capacity // factor, int(demands.sum()))
     longest = int(np.searchsorted(np.sort(demands[1:]).cumsum(), capacity, side="right"))
     distances = instance.distances
-    into = distances if np.array_equal(distances, distances.T) else distances.T.copy()
+    symmetric = is_symmetric(distances)
+    into = distances if symmetric else np.empty_like(distances)
+    if not symmetric:
+        transpose(distances, into)
     weights, lightest = _load_steps(demands, capacity)
-    return Network(distances, into, demands, capacity, weights, lightest, longest)
+    return Network(distances, into, demands, capacity, weights, lightest, longest, symmetric)
 
 
 def _load_steps(demands: Ints, capacity: int) -> tuple[Ints, Ints]:

@@ -1,6 +1,6 @@
 """Routes in bulk, as the kernels return them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +8,10 @@ import numpy as np
 from pgmbench.cvrp.instance import Route
 from pgmbench.solver.kernels.jit import Floats, Floats2, Ints, Ints2, hot_kernel, kernel
 from pgmbench.solver.kernels.network import Network
+from pgmbench.solver.kernels.vector import Word, scramble
+from pgmbench.solver.meter import Meter
+
+_WORK_BETWEEN_CHECKS = 10**8
 
 
 class Paths(NamedTuple):
@@ -46,6 +50,14 @@ def as_stops(routes: Sequence[Route], network: Network) -> Ints2:
     return stops
 
 
+def batches(stops: Ints2, work_a_row: int, meter: Meter) -> Iterator[Ints2]:
+    """Views of the rows, few enough at a time for a kernel to keep to the limits."""
+    size = max(1, _WORK_BETWEEN_CHECKS // work_a_row)
+    for first in range(0, len(stops), size):
+        meter.check()
+        yield stops[first : first + size]
+
+
 @hot_kernel
 def finish_trace(row: Ints, count: int) -> None:
     """Turn `count` stops that were traced from last to first into a row of `Paths.stops`."""
@@ -68,10 +80,33 @@ def reduced_costs(stops: Ints2, distances: Floats2, duals: Floats) -> Floats:
     return costs
 
 
+def negative_routes(stops: Ints2, network: Network, duals: Floats, threshold: float) -> Ints2:
+    """The rows whose reduced cost is below the threshold, best first, and each route once."""
+    return stops[_distinct_below(stops, reduced_costs(stops, network.distances, duals), threshold)]
+
+
+@kernel
+def _distinct_below(stops: Ints2, costs: Floats, threshold: float) -> Ints:
+    """Routes with the same customers make the same column, so only the cheapest is listed."""
+    rows, count, seen = np.empty(len(costs), np.int64), 0, {Word(0)}  # that of an empty row
+    for row in np.argsort(costs, kind="mergesort"):
+        if costs[row] >= threshold:
+            break
+        key = Word(0)
+        for v in stops[row]:
+            if v == 0:
+                break
+            key ^= scramble(Word(v))
+        if key not in seen:
+            seen.add(key)
+            rows[count], count = row, count + 1
+    return rows[:count]
+
+
 @kernel
 def _spread(stops: Ints2, by_cost: Ints, limit: int, overlap: float) -> Ints:
     taken = np.empty(len(by_cost), np.int64)
-    covered = np.zeros(stops.max() + 1, np.int64)
+    covered = np.zeros(stops.max() + 1 if stops.size else 0, np.int64)
     count = 0
     for row in by_cost:
         size = shared = 0

@@ -15,7 +15,9 @@ _GROWTH = 2.2
 class EdgeLp:
     """A vertex is numbered `flow row * nodes + customer`."""
 
-    def __init__(self, context: Context):
+    overlap = 2.0
+
+    def __init__(self, context: Context, paths: Paths):
         self._context = context
         self._nodes = context.instance.customers + 1
         self._demands: list[int] = context.problem.network.demands.tolist()
@@ -23,6 +25,7 @@ class EdgeLp:
         self._restart({}, np.zeros((0, 2), np.int64))
         self._basic_columns, self._basic_rows = np.zeros(0, bool), np.ones(self._nodes, bool)
         self.add(context.starting_paths())
+        self.add(paths)
 
     def add(self, paths: Paths) -> None:
         """The edge into each new vertex starts in the basis, in place of the vertex's slack.

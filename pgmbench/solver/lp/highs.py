@@ -14,13 +14,15 @@ from pgmbench.solver.meter import LimitReached, Meter
 
 Options = Mapping[str, int | float | str]
 
+_PERTURBATION = "primal_simplex_bound_perturbation_multiplier"
+
 DEFAULTS: Options = {}
 # New columns leave the last basis feasible, so primal simplex carries on from it.
 WARM_PRIMAL: Options = {
     "simplex_strategy": 4,
     "presolve": "off",
-    "primal_simplex_bound_perturbation_multiplier": 0.0,  # undoing it costs pivots each time
-    "simplex_iteration_limit": 5000,  # Ctrl-C waits for HiGHS, so long solves come up for air
+    _PERTURBATION: 0.0,  # undoing it costs pivots each time, so it waits for a long solve
+    "simplex_iteration_limit": 1000,  # Ctrl-C waits for HiGHS, so long solves come up for air
     "simplex_scale_strategy": 0,  # every entry is 1 or -1
 }
 
@@ -47,7 +49,7 @@ class Columns:
 class Optimum:
     objective: float
     duals: Floats  # of the fleet row and the cover rows
-    iterations: int
+    unmoved: bool  # the last basis was still optimal
     _solution: Any
 
     @cached_property
@@ -119,7 +121,7 @@ class Lp:
             solution = self._highs.getSolution()
         self._meter.count_lp(iterations, self.rows, self.columns)
         duals = np.array(solution.row_dual[: self._nodes]) * self._unit
-        return Optimum(objective * self._unit, duals, iterations, solution)
+        return Optimum(objective * self._unit, duals, not iterations, solution)
 
     def _run(self) -> tuple[Any, int]:
         highs = self._highs
@@ -131,6 +133,8 @@ class Lp:
             highs.run()
             status = highs.getModelStatus()
             iterations += max(0, highs.getInfoValue("simplex_iteration_count")[1])
+            if status == _STATUS.kIterationLimit:  # it may be stalling at a degenerate vertex
+                self._set({_PERTURBATION: 1.0})
         if status == _STATUS.kTimeLimit:
             raise LimitReached("time_limit")
         if status == _STATUS.kMemoryLimit:

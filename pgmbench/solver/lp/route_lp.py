@@ -12,12 +12,14 @@ _MOST, _KEEP = 3.5, 2.0  # columns a row, before and after shedding
 
 
 class RouteLp:
+    overlap = 8.0
+
     def __init__(self, context: Context):
         network = context.problem.network
         self._distances, self._no_duals = network.distances, np.zeros(len(network.distances))
         self._tolerance = context.problem.tolerance
         self._lp = context.new_lp(WARM_PRIMAL)
-        self._stops = as_stops([], network)
+        self.stops = as_stops([], network)
         self._shed_at = np.inf
         self.add(context.starting_paths())
 
@@ -27,7 +29,7 @@ class RouteLp:
     def add_stops(self, stops: Ints2) -> None:
         costs = reduced_costs(stops, self._distances, self._no_duals)
         self._lp.add_columns(route_columns(stops, costs))
-        self._stops = np.concatenate([self._stops, stops])
+        self.stops = np.concatenate([self.stops, stops])
 
     def solve(self) -> Optimum:
         return self._lp.solve()
@@ -36,18 +38,18 @@ class RouteLp:
         """Drop the dearest columns, if it is time to, and return them. None of them is basic."""
         # Shedding only after progress rules out cycling.
         stalled = optimum.objective > self._shed_at - self._tolerance
-        if stalled or len(self._stops) <= _MOST * self._lp.rows:
-            return self._stops[:0]
+        if stalled or len(self.stops) <= _MOST * self._lp.rows:
+            return self.stops[:0]
         self._shed_at = optimum.objective
-        costs = reduced_costs(self._stops, self._distances, optimum.duals)
+        costs = reduced_costs(self.stops, self._distances, optimum.duals)
         keep = int(_KEEP * self._lp.rows)
         dear = costs > max(np.partition(costs, keep)[keep], self._tolerance)
         self._lp.delete_columns(np.flatnonzero(dear))
-        dropped, self._stops = self._stops[dear], self._stops[~dear]
+        dropped, self.stops = self.stops[dear], self.stops[~dear]
         return dropped
 
     def solution(self, optimum: Optimum) -> RmpSolution:
-        stops = self._stops
+        stops = self.stops
 
         def routes() -> list[WeightedRoute]:
             used = optimum.values > 0

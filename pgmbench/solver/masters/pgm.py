@@ -1,56 +1,27 @@
-"""`pgm`: Algorithm 3, tuned. It keeps one warm model and adds many paths a round."""
+"""`pgm`: Algorithm 3, tuned, on the paper's LP over edges."""
 
-from collections.abc import Callable, Sequence
-from typing import Protocol
+from collections.abc import Sequence
+from dataclasses import replace
 
-from pgmbench.solver.context import Context
-from pgmbench.solver.families.sweep import FamilySweep
-from pgmbench.solver.kernels.paths import Paths, best_spread
+import numpy as np
+
+from pgmbench.solver.kernels.paths import first_family_paths, negative_routes
 from pgmbench.solver.lp.edge_lp import EdgeLp
-from pgmbench.solver.lp.highs import Optimum
+from pgmbench.solver.masters.pgm_paths import PathPgm
 from pgmbench.solver.records import Family, RmpSolution
 
-_OVERLAP = 2.0  # see best_spread
 
+class TunedPgm(PathPgm):
+    """The first RMP starts from nothing, and is several times cheaper to solve over whole paths.
 
-class PartialLp(Protocol):
-    """The RMP over the paths that it has been given, less those that it has shed."""
-
-    def add(self, paths: Paths) -> None: ...
-    def solve(self) -> Optimum: ...
-    def shed(self, optimum: Optimum) -> object: ...
-    def solution(self, optimum: Optimum) -> RmpSolution: ...
-
-
-class TunedPgm:
-    partial_lp: Callable[[Context], PartialLp] = EdgeLp
-    opening = 2  # paths a customer in the first LP
-
-    def __init__(self, context: Context):
-        self._context = context
-        self._families = FamilySweep(context.problem, context.meter)
-        self._lp = self.partial_lp(context)
-        self._optimum: Optimum | None = None
+    Its best paths then make the first edges.
+    """
 
     def solve(self, new_families: Sequence[Family]) -> RmpSolution:
-        orderings = [self._context.ordering(family) for family in new_families]
-        customers, mu = self._context.instance.customers, self._context.meter.mu
-        optimum = self._optimum
-        if optimum is None:
-            with mu:
-                paths = self._families.open(orderings, self.opening * customers)
-            self._lp.add(paths)
-            optimum, orderings = self._lp.solve(), []
-        while True:
-            with mu:
-                paths = self._families.negative_paths(optimum.duals, new=orderings)
-                paths, orderings = best_spread(paths, customers, _OVERLAP), []
-            if not len(paths.stops):
-                break
-            self._lp.shed(optimum)
-            self._lp.add(paths)
-            optimum = self._lp.solve()
-            if not optimum.iterations:  # they were negative only by rounding error
-                break
-        self._optimum = optimum
-        return self._lp.solution(optimum)
+        if self._optimum is not None and self._lp is self._routes:
+            network, duals = self._context.problem.network, self._optimum.duals
+            best = negative_routes(self._routes.stops, network, duals, np.inf)[: len(duals)]
+            used = self._routes.stops[self._optimum.values > 0]
+            self._lp = EdgeLp(self._context, first_family_paths(np.concatenate([used, best])))
+            self._optimum = replace(self._lp.solve(), duals=duals)  # no path is negative for these
+        return super().solve(new_families)

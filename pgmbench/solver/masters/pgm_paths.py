@@ -1,9 +1,58 @@
-"""`pgm-paths`: PGM's families, with each path as one column, so that there are no flow rows."""
+"""`pgm-paths`: Algorithm 3, tuned, with each path as one column, so that there are no flow rows."""
 
+from collections.abc import Sequence
+from typing import Protocol
+
+from pgmbench.solver.context import Context
+from pgmbench.solver.families.sweep import FamilySweep
+from pgmbench.solver.kernels.paths import Paths, best_spread
+from pgmbench.solver.lp.highs import Optimum
 from pgmbench.solver.lp.route_lp import RouteLp
-from pgmbench.solver.masters.pgm import TunedPgm
+from pgmbench.solver.records import Family, RmpSolution
+
+_OPENING = 4  # paths a customer in the first LP
 
 
-class PathPgm(TunedPgm):
-    partial_lp = RouteLp
-    opening = 4
+class PartialLp(Protocol):
+    """The RMP over the paths that it has been given, less those that it has shed."""
+
+    overlap: float  # that the paths of one round may have; see best_spread
+
+    def add(self, paths: Paths) -> None: ...
+    def solve(self) -> Optimum: ...
+    def shed(self, optimum: Optimum) -> object: ...
+    def solution(self, optimum: Optimum) -> RmpSolution: ...
+
+
+class PathPgm:
+    """It keeps one warm model, and adds many paths a round."""
+
+    def __init__(self, context: Context):
+        self._context = context
+        self._families = FamilySweep(context.problem, context.meter)
+        self._routes = RouteLp(context)
+        self._lp: PartialLp = self._routes
+        self._optimum: Optimum | None = None
+
+    def solve(self, new_families: Sequence[Family]) -> RmpSolution:
+        orderings = [self._context.ordering(family) for family in new_families]
+        customers, mu = self._context.instance.customers, self._context.meter.mu
+        optimum = self._optimum
+        if optimum is None:
+            with mu:
+                paths = self._families.open(orderings, _OPENING * customers)
+            self._lp.add(paths)
+            optimum, orderings = self._lp.solve(), []
+        while True:
+            with mu:
+                paths = self._families.negative_paths(optimum.duals, new=orderings)
+                paths, orderings = best_spread(paths, customers, self._lp.overlap), []
+            if not len(paths.stops):
+                break
+            self._lp.shed(optimum)
+            self._lp.add(paths)
+            optimum = self._lp.solve()
+            if optimum.unmoved:  # they were negative only by rounding error
+                break
+        self._optimum = optimum
+        return self._lp.solution(optimum)

@@ -6,23 +6,32 @@ from typing import Protocol
 import numpy as np
 
 from pgmbench.cvrp.instance import Route
-from pgmbench.solver.records import Family, RmpSolution, Status
+from pgmbench.solver.kernels.jit import Floats
+from pgmbench.solver.records import Family, FamilyRule, RmpSolution, Status
 
 
 class Pricer(Protocol):
     ending: Status  # what it means when pricing finds nothing
 
     @property
+    def centre(self) -> Floats | None:
+        """A guess at the optimal duals, once `first` has been called."""
+        ...
+
+    @property
     def lower_bound(self) -> float | None:
         """The best bound on the full LP that has been proven so far."""
         ...
 
-    def first(self) -> Family:
+    def first(self, rule: FamilyRule) -> Family:
         """The family of the first RMP."""
         ...
 
-    def price(self, rmp: RmpSolution) -> list[Family]:
-        """The families of routes with negative reduced cost, best first."""
+    def price(self, rmp: RmpSolution, last: bool) -> list[Family]:
+        """The families of routes with negative reduced cost, best first.
+
+        With `last`, the run ends after this iteration whatever is found.
+        """
         ...
 
 

@@ -3,7 +3,8 @@
 import math
 from collections.abc import Sequence
 
-from pgmbench.solver.records import SOLVED, Family, Iteration, RmpSolution, Status
+from pgmbench.solver.kernels.jit import Floats
+from pgmbench.solver.records import SOLVED, Family, FamilyRule, Iteration, RmpSolution, Status
 
 
 class DisagreementError(RuntimeError):
@@ -11,16 +12,18 @@ class DisagreementError(RuntimeError):
 
 
 class RecordedPricer:
+    centre: Floats | None = None
+
     def __init__(self, rows: Sequence[Iteration], families: Sequence[list[Family]], status: Status):
         self._rows, self._families = rows, families
         self._solved = 0
         self.ending: Status = status if status in SOLVED else "iteration_limit"
         self.lower_bound: float | None = None
 
-    def first(self) -> Family:
+    def first(self, rule: FamilyRule) -> Family:
         return self._families[0][0]
 
-    def price(self, rmp: RmpSolution) -> list[Family]:
+    def price(self, rmp: RmpSolution, last: bool) -> list[Family]:
         row = self._rows[self._solved]
         self._solved += 1
         if not math.isclose(rmp.objective, row.objective, rel_tol=1e-6, abs_tol=1e-9):

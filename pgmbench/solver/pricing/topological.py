@@ -7,13 +7,14 @@ import numpy as np
 from pgmbench.cvrp.instance import Route
 from pgmbench.solver.families.lanes import LANES, blank_lanes, fits_lanes, lower_minima, sweep_lanes
 from pgmbench.solver.families.pareto import ParetoSweep
+from pgmbench.solver.families.savings import savings_family
 from pgmbench.solver.kernels.completion import completion_bounds, no_completion
 from pgmbench.solver.kernels.jit import Floats, Floats2, Ints
 from pgmbench.solver.kernels.paths import best_spread, blank_paths
 from pgmbench.solver.meter import Meter
 from pgmbench.solver.pricing.protocol import seeded
 from pgmbench.solver.problem import Problem
-from pgmbench.solver.records import Family, RmpSolution, Status
+from pgmbench.solver.records import Family, FamilyRule, RmpSolution, Status
 
 ORDERS = 100
 
@@ -21,6 +22,7 @@ ORDERS = 100
 class TopologicalPricer:
     ending: Status = "converged"
     lower_bound: float | None = None
+    centre: Floats | None = None
 
     def __init__(self, problem: Problem, meter: Meter, seed: int, columns: int):
         self._network, self._meter, self._columns = problem.network, meter, columns
@@ -30,8 +32,10 @@ class TopologicalPricer:
         self._sweep = ParetoSweep(problem.network, meter)
         self._lanes = blank_lanes(problem.network, LANES) if fits_lanes(problem.network) else None
 
-    def first(self) -> Family:
-        """Price with the same very large dual for every customer."""
+    def first(self, rule: FamilyRule) -> Family:
+        """The paper's rule is to price with the same very large dual for every customer."""
+        if rule == "insertion":
+            return savings_family(self._problem, self._meter)
         network = self._network
         duals = np.full(len(network.demands), 10 * network.distances.max() + 1)
         duals[0] = 0
@@ -39,7 +43,7 @@ class TopologicalPricer:
         self._sweep.improve(found, self._random_order(), duals, self._no_completion)
         return seeded(best_spread(found, 1).routes(), self._random)[0]
 
-    def price(self, rmp: RmpSolution) -> list[Family]:
+    def price(self, rmp: RmpSolution, last: bool) -> list[Family]:
         """Try orders until there are enough routes. For one column, that is the paper's rule."""
         threshold = self._problem.pricing_threshold(rmp.duals)
         found = blank_paths(self._network, threshold)

@@ -1,103 +1,136 @@
 """A cheap search over elementary routes that keeps only a few paths for each vertex."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from pgmbench.solver.kernels.jit import Bits2, Floats, Ints2, hot_kernel
+from pgmbench.solver.kernels.jit import Bits, Bits2, Floats, Ints, Ints2, hot_kernel, inlined
 from pgmbench.solver.kernels.network import Network
-from pgmbench.solver.kernels.paths import Paths, blank_paths, finish_trace
+from pgmbench.solver.kernels.paths import Paths, blank_paths
+from pgmbench.solver.kernels.vector import NONE, ONE, Word
 from pgmbench.solver.meter import Meter
+from pgmbench.solver.problem import Problem
 
-_MOST_LABELS = 2_500_000
+_MOST_CELLS, _MOST_LABELS = 400_000, 2_500_000
 _MOST_WORDS = 16  # beyond these, customers share a bit; that only forbids a few more extensions
-_PARENT, _LOAD, _KEY = range(3)
+
+
+class _Beam(NamedTuple):
+    """Paths are built from their last stop back, over the arcs into each customer.
+
+    Cell `level * nodes + v` has the `width` labels from `cell * width` on, best first. A level is
+    a band of loads, so paths are ranked by their cost plus a charge for their load.
+    """
+
+    tails: Ints2  # [customer, rank], of its cheapest arcs
+    width: int
+    levels_per_load: float
+    charge: Floats  # for a unit of load, at each customer
+    salt: Bits  # of each customer
+    worst: Floats  # the rank that a path must beat to enter each cell
+    rank: Floats
+    load: Ints
+    parent: Ints
+    key: Bits  # its customers' salts together, so that a set is kept only once
+    visited: Bits2
+    best: Ints  # for each customer, the label of the best route that starts there
 
 
 class BeamSearch:
-    """Keeps `width` paths for each (weight, customer), over the `nearest` arcs into each."""
+    """Keeps `width` paths for each vertex, with `detail` levels of load for a typical customer."""
 
-    def __init__(self, network: Network, meter: Meter, width: int, nearest: int):
-        nodes = len(network.demands)
-        width = max(1, min(width, _MOST_LABELS // (len(network.lightest) * nodes)))
-        self._network, self._meter, self._width = network, meter, width
-        nearest = min(nearest, nodes - 1)
-        self._tails = np.array(
-            [arcs[1:].argsort(kind="stable")[:nearest] + 1 for arcs in network.into]
+    def __init__(self, problem: Problem, meter: Meter, width: int, nearest: int, detail: float):
+        network = problem.network
+        self._network, self._meter = network, meter
+        demands, capacity, nodes = network.demands, max(network.capacity, 1), len(network.demands)
+        most = _MOST_CELLS // nodes
+        scale = min(1.0, detail / max(demands[1:].mean(), 1), (most - 1) / capacity)
+        tiny = min(network.longest, int((demands[1:] * scale < 1).sum()))  # each takes a level
+        cells = min(int(capacity * scale) + tiny + 1, most) * nodes
+        width = max(1, min(width, _MOST_LABELS // cells))
+        self.labels = size = cells * width
+        self._beam = _Beam(
+            tails=np.ascontiguousarray(problem.nearest[:, :nearest]),
+            width=width,
+            levels_per_load=scale,
+            charge=(network.distances[0] + network.into[0]) / capacity,
+            salt=np.random.default_rng(0).integers(2**64, size=nodes, dtype=np.uint64),
+            worst=np.empty(cells),
+            rank=np.empty(size),
+            load=np.empty(size, np.int64),
+            parent=np.empty(size, np.int64),
+            key=np.empty(size, np.uint64),
+            visited=np.empty((size, min(-(-nodes // 64), _MOST_WORDS)), np.uint64),
+            best=np.empty(nodes, np.int64),
         )
-        size = len(network.lightest) * nodes * width
-        self._cost, self._links = np.empty(size), np.empty((size, 3), np.int64)
-        self._visited = np.empty((size, min(-(-nodes // 64), _MOST_WORDS)), np.uint64)
 
     def search(self, duals: Floats) -> Paths:
-        """A good route that ends at each customer, whether negative or not."""
+        """A good route that starts at each customer, whether negative or not."""
         self._meter.check()
         found = blank_paths(self._network, np.inf)
-        tables = self._cost, self._links, self._visited
-        _search(self._network, duals, self._tails, self._width, *tables, found)
+        _search(self._network, duals, self._beam, found)
         return found
 
 
-@hot_kernel
-def _search(
-    network: Network,
-    duals: Floats,
-    tails: Ints2,
-    width: int,
-    cost: Floats,
-    links: Ints2,
-    visited: Bits2,
-    found: Paths,
-) -> None:
-    """The paths of vertex (step, v) are the `width` labels from (step * nodes + v) * width on,
-    cheapest first. A label's key is a hash of its customers, so that a set is kept only once."""
-    steps, nodes = len(network.lightest), len(duals)
-    cost[:] = np.inf
-    for step in range(1, steps):
-        for v in range(1, nodes):
-            before = step - network.weights[v]
-            if before < 0:
-                continue
-            first = (step * nodes + v) * width
-            last, arcs, demand = first + width - 1, network.into[v], network.demands[v]
-            word, bit = (v >> 6) % _MOST_WORDS, np.uint64(1) << np.uint64(v & 63)
-            salt = (v * 0x1E3779B97F4A7C15 >> 17) * v
-            if before == 0:
-                cost[first] = arcs[0] - duals[0] - duals[v]
-                links[first, _PARENT], links[first, _LOAD], links[first, _KEY] = -1, demand, salt
-            for u in tails[v]:
-                start = (before * nodes + u) * width
-                for parent in range(start, start + width):
-                    extended = cost[parent] + arcs[u] - duals[v]
-                    if extended >= cost[last]:
-                        break
-                    load, key = links[parent, _LOAD] + demand, links[parent, _KEY] ^ salt
-                    if visited[parent, word] & bit or load > network.capacity:
-                        continue
-                    slot = first
-                    while slot < last and cost[slot] < np.inf and links[slot, _KEY] != key:
-                        slot += 1
-                    if extended >= cost[slot]:
-                        continue
-                    while slot > first and cost[slot - 1] > extended:
-                        cost[slot] = cost[slot - 1]
-                        for field in range(3):
-                            links[slot, field] = links[slot - 1, field]
-                        slot -= 1
-                    cost[slot] = extended
-                    links[slot, _PARENT], links[slot, _LOAD], links[slot, _KEY] = parent, load, key
-            for label in range(first, last + 1):
-                if cost[label] == np.inf:
-                    break
-                parent = links[label, _PARENT]
-                for i in range(visited.shape[1]):
-                    visited[label, i] = visited[parent, i] if parent >= 0 else np.uint64(0)
-                visited[label, word] |= bit
-            if cost[first] + network.into[0, v] < found.reduced_cost[v]:
-                found.reduced_cost[v], found.family[v] = cost[first] + network.into[0, v], first
+@inlined
+def _offer(beam: _Beam, cell: int, rank: float, load: int, parent: int, key: Word) -> None:
+    """Put a path in its place in a cell, instead of one with the same customers or the worst."""
+    first = cell * beam.width
+    slot, last = first, first + beam.width - 1
+    while slot < last and beam.rank[slot] < np.inf and beam.key[slot] != key:
+        slot += 1
+    if rank >= beam.rank[slot]:
+        return
+    while slot > first and beam.rank[slot - 1] > rank:
+        beam.rank[slot], beam.load[slot] = beam.rank[slot - 1], beam.load[slot - 1]
+        beam.parent[slot], beam.key[slot] = beam.parent[slot - 1], beam.key[slot - 1]
+        slot -= 1
+    beam.rank[slot], beam.load[slot], beam.parent[slot], beam.key[slot] = rank, load, parent, key
+    beam.worst[cell] = beam.rank[last]
 
+
+@inlined
+def _extend(network: Network, duals: Floats, beam: _Beam, level: int, v: int, label: int) -> float:
+    """Offer a path's extensions to their cells. Returns the cost of closing it instead."""
+    nodes, visited, parent = len(duals), beam.visited[label], beam.parent[label]
+    for word in range(len(visited)):
+        visited[word] = beam.visited[parent, word] if parent >= 0 else NONE
+    visited[(v >> 6) % _MOST_WORDS] |= ONE << Word(v & 63)
+    own_load, arcs, tails = beam.load[label], network.into[v], beam.tails[v]
+    cost: float = beam.rank[label] - beam.charge[v] * own_load
+    for i in range(len(tails)):
+        u = np.uint64(tails[i])  # unsigned indices need no check for wrapping around
+        load = own_load + network.demands[u]
+        cell = max(level + 1, int(load * beam.levels_per_load)) * nodes + tails[i]
+        if load > network.capacity or cell >= len(beam.worst):
+            continue
+        rank = cost + arcs[u] - duals[u] + beam.charge[u] * load
+        fresh = visited[(u >> Word(6)) % Word(_MOST_WORDS)] >> (u & Word(63)) & ONE == NONE
+        if fresh & (rank < beam.worst[np.uint64(cell)]):
+            _offer(beam, cell, rank, load, label, beam.key[label] ^ beam.salt[u])
+    return float(cost + arcs[0])
+
+
+@hot_kernel
+def _search(network: Network, duals: Floats, beam: _Beam, found: Paths) -> None:
+    nodes, width = len(duals), beam.width
+    beam.worst[:] = np.inf
+    beam.rank[:] = np.inf
     for v in range(1, nodes):
-        label, count = found.family[v], 0
+        load = network.demands[v]
+        rank = network.into[0, v] - duals[0] - duals[v] + beam.charge[v] * load
+        _offer(beam, int(load * beam.levels_per_load) * nodes + v, rank, load, -1, beam.salt[v])
+    for level in range(len(beam.worst) // nodes):
+        for v in range(1, nodes):
+            first = (level * nodes + v) * width
+            for label in range(first, first + width):
+                if beam.rank[label] == np.inf:
+                    break
+                closed = _extend(network, duals, beam, level, v, label)
+                if closed < found.reduced_cost[v]:
+                    found.reduced_cost[v], beam.best[v] = closed, label
+    for v in range(1, nodes):
+        label, count = beam.best[v], 0
         while label >= 0:
             found.stops[v, count] = label // width % nodes
-            label, count = links[label, _PARENT], count + 1
-        finish_trace(found.stops[v], count)
-        found.family[v] = 0
+            label, count = beam.parent[label], count + 1

@@ -1,85 +1,95 @@
 """The exact search over elementary routes, by decremental state-space relaxation.
 
 Each pass solves an ng-route relaxation. If its best routes repeat customers, neighbourhoods grow
-to forbid those cycles. Passes alternate direction, because the labels of one are then the
-completion bounds of the next, which prune nearly everything.
+to forbid those cycles. A pass keeps only what lay on a negative route of the one before, so the
+late passes, whose neighbourhoods are large, are cheap all the same.
 """
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from pgmbench.solver.kernels.completion import completion_bounds
-from pgmbench.solver.kernels.jit import Bits2, Floats, Floats2, Ints, kernel
+from pgmbench.solver.kernels.jit import Floats, Ints, inlined, kernel
 from pgmbench.solver.kernels.network import Network
 from pgmbench.solver.kernels.paths import Paths, blank_paths, finish_trace
-from pgmbench.solver.meter import Meter
-from pgmbench.solver.pricing.exact.labelling import Labels
+from pgmbench.solver.pricing.exact.labels import Labels, Neighbourhoods
 from pgmbench.solver.pricing.exact.ng import NgSearch
 
-_MENDED = 30  # the most routes whose cycles one pass forbids
+_MENDED = 15  # the most routes whose cycles one pass forbids
+_EXAMINED = 100_000  # of its negative routes
 
 
-class ElementarySearch:
-    def __init__(self, network: Network, meter: Meter):
-        self._network, self._meter = network, meter
-        self._ng = NgSearch(network, meter)  # kept, since the same cycles pay again next time
+class Pass(NamedTuple):
+    least: float  # no route has a lower reduced cost
+    best: Ints  # labels that close to negative ng-routes, cheapest first
+    found: Paths  # the elementary ones among them
 
-    def passes(self, duals: Floats) -> Iterator[tuple[float, Paths]]:
-        """Yield, for each pass, a lower bound on every reduced cost and some negative routes.
-
-        The last pass's bound is exact.
-        """
-        network, ng, forward = self._network, self._ng, True
-        completion = completion_bounds(network, duals, self._meter)
-        while True:
-            closed = ng.label(network, duals, completion)
-            negative = np.flatnonzero(closed < 0)
-            by_cost = negative[closed[negative].argsort(kind="stable")]
-            found = blank_paths(network, 0.0)
-            _harvest(ng.labels, by_cost, closed, forward, ng.neighbours, found)
-            exact = found.reduced_cost.min() <= closed.min()
-            yield float(closed.min()), found
-            if exact:
-                return
-            completion = _opposite_completion(network, ng.labels.cheapest, duals)
-            network, forward = network.reversed(), not forward
+    @property
+    def exact(self) -> bool:
+        return bool(self.found.reduced_cost.min(initial=0.0) <= self.least)
 
 
-def _opposite_completion(network: Network, cheapest: Floats2, duals: Floats) -> Floats2:
-    """A path from the depot to v, driven the other way, is a way home from v."""
-    steps = np.arange(len(cheapest))[:, None] + network.weights
-    costs = np.take_along_axis(cheapest, steps.clip(max=len(cheapest) - 1), axis=0)
-    return np.minimum.accumulate(costs + duals + duals[0], axis=0)
+def passes(ng: NgSearch, network: Network, duals: Floats) -> Iterator[Pass]:
+    """Go on with a search until its best route is elementary."""
+    while not (last := one_pass(ng, network, duals)).exact:
+        yield last
+    yield last
+
+
+def one_pass(ng: NgSearch, network: Network, duals: Floats, most: float = np.inf) -> Pass:
+    closed = ng.label(duals, most)
+    best = np.flatnonzero(closed < 0)
+    if len(best) > _EXAMINED:
+        best = best[closed[best].argpartition(_EXAMINED)[:_EXAMINED]]
+    best = best[closed[best].argsort(kind="stable")]
+    found = blank_paths(network, 0.0)
+    count = _harvest(ng.labels, best, closed, ng.forward, ng.near, found)
+    return Pass(float(closed.min()), best, found.take(np.arange(count)))
+
+
+@inlined
+def _admit(near: Neighbourhoods, v: int, customer: int) -> bool:
+    """Put a customer in v's neighbourhood. Returns whether that changed it."""
+    for i in range(near.sizes[v]):
+        if near.members[v, i] == customer:
+            return False
+    if near.sizes[v] == near.members.shape[1]:  # the next pass makes room
+        return False
+    near.members[v, near.sizes[v]] = customer
+    near.sizes[v] += 1
+    return True
 
 
 @kernel
 def _harvest(
-    labels: Labels, by_cost: Ints, closed: Floats, forward: bool, neighbours: Bits2, found: Paths
-) -> None:
-    """Keep the elementary routes among these labels, and forbid the cycles of the best others."""
-    nodes = len(neighbours)
+    labels: Labels, best: Ints, closed: Floats, forward: bool, near: Neighbourhoods, found: Paths
+) -> int:
+    """Keep the elementary routes among these labels, and forbid the cycles of the best others.
+
+    Those are taken one for each last stop, so that they differ. Returns the number kept.
+    """
+    nodes = len(near.sizes)
     walk = np.empty(len(labels.cheapest), np.int64)
     seen_by, seen_at = np.full(nodes, -1), np.zeros(nodes, np.int64)
-    mended, cyclic = np.zeros(nodes, np.int64), 0
-    for end in by_cost:
-        last = labels.node[end]
-        if closed[end] >= found.reduced_cost[last]:
-            continue
-        mend = cyclic < _MENDED and not mended[last]
-        step, count, elementary = end, 0, True
+    mended, cyclic, kept = np.zeros(nodes, np.int64), 0, 0
+    for end in best:
+        mend = cyclic < _MENDED and not mended[labels.node[end]]
+        step, count, elementary, grown = end, 0, True, False
         while step != 0 and (elementary or mend):
             v = labels.node[step]
             if seen_by[v] == end:
                 elementary = False
                 for between in walk[seen_at[v] + 1 : count if mend else 0]:
-                    neighbours[between, v >> 6] |= np.uint64(1) << np.uint64(v & 63)
+                    grown |= _admit(near, between, v)
             walk[count], seen_by[v], seen_at[v] = v, end, count
             step, count = labels.parent[step], count + 1
-        if elementary:
-            found.reduced_cost[last] = closed[end]
+        if elementary and kept < nodes:
+            found.reduced_cost[kept] = closed[end]
             for i in range(count):
-                found.stops[last, i] = walk[i if forward else count - 1 - i]
-            finish_trace(found.stops[last], count)
-        elif mend:
-            mended[last], cyclic = 1, cyclic + 1
+                found.stops[kept, i] = walk[i if forward else count - 1 - i]
+            finish_trace(found.stops[kept], count)
+            kept += 1
+        elif grown:
+            mended[labels.node[end]], cyclic = 1, cyclic + 1
+    return kept

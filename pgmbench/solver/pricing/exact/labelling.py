@@ -1,204 +1,210 @@
 """One pass of labelling over ng-routes, which relax elementary routes.
 
-A path remembers a customer, and so may not return to it, only for as long as every later stop
-has that customer in its neighbourhood.
+A label is kept only if a label from the other end completes it to a negative route. Those come
+from the pass before. With symmetric distances a path is also a way home, so beyond half the
+capacity they come from this very pass.
+
+The invariant: for each start of a negative elementary route, some label ends at the same
+customer, is as cheap and as light, and remembers only customers of that start.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from pgmbench.solver.kernels.jit import Bits, Bits2, Floats, Floats2, Ints, hot_kernel
+from pgmbench.solver.kernels.jit import Bits, Floats, Floats2, Ints, hot_kernel, inlined
 from pgmbench.solver.kernels.network import Network
-from pgmbench.solver.kernels.vector import sums_below, trailing_zeros
+from pgmbench.solver.kernels.vector import NONE, ONE, Word, lowest_bit, sums_below
+from pgmbench.solver.pricing.exact.labels import Labels, Neighbourhoods, clear, exists, register
 
-_HINT_BITS, _MIX = 16, 0x5851F42D4C957F2D
-
-
-class Labels(NamedTuple):
-    """Paths from the depot, which is label 0. Those of one (weight, customer) cell are
-    contiguous and cheapest first, and cell c has the labels from `starts[c]` to `starts[c + 1]`."""
-
-    node: Ints
-    parent: Ints
-    load: Ints
-    cost: Floats
-    memory: Bits2
-    summary: Bits  # the words of `memory` or-ed together, for a quick first test of subsets
-    starts: Ints
-    cheapest: Floats2  # of each cell
-    heap: Ints  # this and the rest are scratch
-    rival: Ints
-    rival_summary: Bits
-    hints: Ints
+_ABSENT, _ITSELF = -1, -2
 
 
-def label_bytes(network: Network) -> int:
-    return 8 * (7 + words(network))
+class Guide(NamedTuple):
+    """What is known of the ways home."""
+
+    completion: Floats2  # [weight left, node], a bound that ignores memory
+    labels: Labels  # of the pass before, from the other end
+    has_labels: bool
+    most: int  # labels that this pass may make
 
 
-def words(network: Network) -> int:
-    return -(-len(network.demands) // 64)
+class Scratch(NamedTuple):
+    heap: Ints  # of labels that lead to the cell in hand
+    keys: Floats  # their costs on reaching it
+    position: Ints  # of each node in the neighbourhood of that cell's customer
+    banned: Bits
+    ceiling: Floats2  # [step, customer], the least cost of a label that dominates all dearer ones
 
 
-def blank_labels(network: Network, size: int) -> Labels:
-    steps, nodes = len(network.lightest), len(network.demands)
-    node, parent, load, rival = np.zeros((4, size), np.int64)
-    summary, rival_summary = np.zeros((2, size), np.uint64)
-    memory = np.zeros((size, words(network)), np.uint64)
-    starts, cheapest = np.zeros(steps * nodes + 1, np.int64), np.empty((steps, nodes))
-    paths = node, parent, load, np.zeros(size), memory, summary
-    heap, hints = np.empty(nodes, np.int64), np.zeros(2**_HINT_BITS, np.int64)
-    return Labels(*paths, starts, cheapest, heap, rival, rival_summary, hints)
+def blank_scratch(network: Network, words: int) -> Scratch:
+    nodes, ceiling = len(network.demands), np.empty((len(network.lightest), len(network.demands)))
+    heap, position = np.empty(nodes, np.int64), np.full(nodes, _ABSENT)
+    return Scratch(heap, np.empty(nodes), position, np.zeros(words, np.uint64), ceiling)
 
 
-@hot_kernel
-def _room(lightest: Ints, spare: int) -> int:
-    """The most weight that a spare load can hold."""
-    low, high = 0, len(lightest)
-    while high - low > 1:
-        middle = (low + high) >> 1
-        low, high = (middle, high) if lightest[middle] <= spare else (low, middle)
-    return low
-
-
-@hot_kernel
-def _sift(heap: Ints, size: int, at: int, cost: Floats, arcs: Floats, node: Ints) -> None:
-    """Restore a heap of labels that is ordered by their cost after one more arc."""
-    label = heap[at]
-    key = cost[label] + arcs[node[label]]
+@inlined
+def _sift(heap: Ints, keys: Floats, size: int, at: int) -> None:
+    label, key = heap[at], keys[at]
     while 2 * at + 1 < size:
         child = 2 * at + 1
-        least = cost[heap[child]] + arcs[node[heap[child]]]
-        if child + 1 < size and cost[heap[child + 1]] + arcs[node[heap[child + 1]]] < least:
-            child += 1
-            least = cost[heap[child]] + arcs[node[heap[child]]]
-        if key <= least:
+        child += child + 1 < size and keys[child + 1] < keys[child]
+        if key <= keys[child]:
             break
-        heap[at], at = heap[child], child
-    heap[at] = label
+        heap[at], keys[at], at = heap[child], keys[child], child
+    heap[at], keys[at] = label, key
 
 
-@hot_kernel
-def _remembers_one(memory: Bits) -> bool:
-    count = 0
-    for word in memory:
-        count += (word != 0) + (word & (word - np.uint64(1)) != 0)
-    return count == 1
+@inlined
+def _locate(near: Neighbourhoods, position: Ints, v: int, present: bool) -> None:
+    """Note the position of each member of v's neighbourhood, or wipe those notes."""
+    position[v] = _ITSELF if present else _ABSENT
+    for i in range(near.sizes[v]):
+        position[near.members[v, i]] = i if present else _ABSENT
 
 
-@hot_kernel
-def _dominates(labels: Labels, old: int, new: int) -> bool:
-    """Whether `old` ends at the same customer, is as cheap and as light, and remembers no more."""
-    node, _, load, cost, memory = labels[:5]
-    if cost[old] > cost[new] or load[old] > load[new] or node[old] != node[new]:
-        return False
-    extra = np.uint64(0)
+@inlined
+def _remember(near: Neighbourhoods, position: Ints, labels: Labels, old: int, new: int) -> bool:
+    """Write the memory of `old` after one more stop. Returns False if it remembers that stop."""
+    u, memory = labels.node[old], labels.memory
     for word in range(memory.shape[1]):
-        extra |= memory[old, word] & ~memory[new, word]
-    return bool(extra == 0)
-
-
-@hot_kernel
-def _dominator(labels: Labels, new: int, count: int) -> int:
-    """One of the first `count` rivals that dominates a label, or else the label itself."""
-    outside = ~labels.summary[new]
-    for start in range(0, count, 64):
-        summaries = labels.rival_summary[start : min(start + 64, count)]
-        bits = 0
-        for i in range(len(summaries)):  # a vector loop, which rules out nearly all
-            bits |= int(summaries[i] & outside == 0) << i
+        memory[new, word] = NONE
+    if position[u] == _ITSELF:
+        return False
+    if position[u] >= 0:
+        memory[new, position[u] >> 6] = ONE << Word(position[u] & 63)
+    for word in range(memory.shape[1]):
+        bits = memory[old, word]
         while bits:
-            old: int = labels.rival[start + trailing_zeros(bits)]
-            if _dominates(labels, old, new):
-                return old
-            bits &= bits - 1
-    return new
+            at = position[near.members[u, 64 * word + lowest_bit(bits)]]
+            if at == _ITSELF:
+                return False
+            memory[new, max(at, 0) >> 6] |= Word(at >= 0) << Word(at & 63)
+            bits &= bits - ONE
+    return True
+
+
+@inlined
+def _is_needed(
+    network: Network, guide: Guide, labels: Labels, banned: Bits, step: int, new: int
+) -> bool:
+    """Whether a path is undominated, and some label from the other end completes it."""
+    v, cost, load = labels.node[new], labels.cost[new], labels.load[new]
+    for word in range(len(banned)):
+        banned[word] = ~labels.memory[new, word]
+    if exists(labels, step, v, cost, load, banned):
+        return False
+    for word in range(len(banned)):
+        banned[word] = labels.memory[new, word]
+    heaviest = len(network.lightest) - 1 - step + network.weights[v]
+    spare = network.capacity - load + network.demands[v]
+    if network.symmetric and heaviest < step:
+        return exists(labels, heaviest, v, -cost - labels.duals[v] - labels.duals[0], spare, banned)
+    other = guide.labels  # both halves count the duals of v and of the depot
+    return not guide.has_labels or exists(
+        other, heaviest, v, -cost - other.duals[v] - other.duals[0], spare, banned
+    )
+
+
+@inlined
+def _limit(network: Network, guide: Guide, labels: Labels, step: int, v: int) -> float:
+    """The cost from which no way home makes a path negative."""
+    left = len(network.lightest) - 1 - step
+    home: float = guide.completion[left, v]
+    if network.symmetric and left + network.weights[v] < step:
+        mirrored = labels.least[left + network.weights[v], v] + labels.duals[v] + labels.duals[0]
+        home = max(home, mirrored)
+    return -home
+
+
+@inlined
+def _lower_ceiling(network: Network, labels: Labels, ceiling: Floats2, step: int, new: int) -> None:
+    """A label that remembers nothing dominates all dearer ones from the step of its load on."""
+    for word in range(labels.memory.shape[1]):
+        if labels.memory[new, word] != NONE:
+            return
+    while step < len(ceiling) - 1 and network.lightest[step] < labels.load[new]:
+        step += 1
+    if network.lightest[step] >= labels.load[new]:
+        v = labels.node[new]
+        ceiling[step, v] = min(ceiling[step, v], labels.cost[new])
+
+
+@inlined
+def _fill_cell(
+    network: Network,
+    near: Neighbourhoods,
+    guide: Guide,
+    labels: Labels,
+    scratch: Scratch,
+    step: int,
+    v: int,
+    stop: Ints,
+) -> int:
+    """Merge the cells that lead here, cheapest path first. Returns the labels so far, or -1."""
+    heap, keys, position, ceiling = scratch.heap, scratch.keys, scratch.position, scratch.ceiling
+    arcs, prize, before = network.into[v], labels.duals[v], step - network.weights[v]
+    size: int = labels.starts[step * len(arcs) + v]
+    limit = min(_limit(network, guide, labels, step, v), ceiling[step, v])
+    if before < 0 or limit == -np.inf:
+        return size
+    pending = sums_below(labels.cheapest[before], arcs, limit + prize, heap)
+    if pending == 0:
+        return size
+    starts = labels.starts[before * len(arcs) :]
+    for i in range(pending):
+        heap[i], keys[i] = starts[heap[i]], labels.cheapest[before, heap[i]] + arcs[heap[i]] - prize
+    for i in range(pending // 2 - 1, -1, -1):
+        _sift(heap, keys, pending, i)
+
+    _locate(near, position, v, True)
+    while pending > 0 and keys[0] < min(limit, ceiling[step, v]):
+        if size == guide.most or stop[0]:
+            size = -1
+            break
+        old, u = heap[0], labels.node[heap[0]]
+        labels.node[size], labels.parent[size] = v, old
+        labels.load[size], labels.cost[size] = labels.load[old] + network.demands[v], keys[0]
+        if old + 1 < starts[u + 1]:
+            heap[0], keys[0] = old + 1, labels.cost[old + 1] + arcs[u] - prize
+        else:
+            pending -= 1
+            heap[0], keys[0] = heap[pending], keys[pending]
+        _sift(heap, keys, pending, 0)
+        if labels.load[size] <= network.capacity and _remember(near, position, labels, old, size):
+            _lower_ceiling(network, labels, ceiling, step, size)
+            if _is_needed(network, guide, labels, scratch.banned, step, size):
+                register(labels, step, size)
+                size += 1
+    _locate(near, position, v, False)
+    return size
 
 
 @hot_kernel
 def label(
     network: Network,
-    duals: Floats,
-    neighbours: Bits2,
-    completion: Floats2,
+    near: Neighbourhoods,
+    guide: Guide,
     labels: Labels,
+    scratch: Scratch,
     stop: Ints,
 ) -> int:
-    """Make every undominated label that might complete to a negative route.
+    """Make the labels for `labels.duals`, lightest cells first.
 
     Returns their number, or -1 if they do not fit or `stop[0]` was set.
     """
-    node, parent, load, cost, memory, summary, starts, cheapest = labels[:8]
-    heap, rival, rival_summary, hints = labels[8:]
-    hints[:] = 0
-    steps, nodes = cheapest.shape
-    cheapest[:] = np.inf
-    cost[0] = cheapest[0, 0] = -duals[0]
-    starts[0], size = 0, 1
-    for cell in range(1, steps * nodes):
-        step, v = divmod(cell, nodes)
-        starts[cell] = size
-        before = step - network.weights[v]
-        if v == 0 or before < 0:
-            continue
-        # A label that remembers only v, and is as light as any can be here, dominates all dearer.
-        bit = np.uint64(1) << np.uint64(v & 63)
-        limit, count = -completion[steps - 1 - step, v], 0
-        for lighter in range(step - 1, 0, -1):
-            if cheapest[lighter, v] < limit:
-                for old in range(starts[lighter * nodes + v], starts[lighter * nodes + v + 1]):
-                    if cost[old] >= limit:
-                        break
-                    rival[count], rival_summary[count] = old, summary[old]
-                    count += 1
-                    if load[old] <= network.lightest[step] and _remembers_one(memory[old]):
-                        limit = cost[old]
-        arcs = network.into[v]
-        pending = sums_below(cheapest[before], arcs, limit + duals[v], heap)
-        if pending == 0:
-            continue
-        # Merge the cells that lead here, so that extensions come cheapest first.
-        for i in range(pending):
-            heap[i] = starts[before * nodes + heap[i]]
-        for i in range(pending // 2 - 1, -1, -1):
-            _sift(heap, pending, i, cost, arcs, node)
-
-        while pending > 0:
-            old = heap[0]
-            reached = cost[old] + arcs[node[old]] - duals[v]
-            if reached >= limit:
-                break
-            if size == len(node) or stop[0]:
+    steps, nodes = labels.cheapest.shape
+    ceiling, size = scratch.ceiling, 1
+    clear(labels)
+    ceiling[:] = np.inf
+    for step in range(1, steps):
+        for v in range(nodes):
+            labels.least[step, v] = labels.least[step - 1, v]
+            labels.blocks.last[step, v] = labels.blocks.last[step - 1, v]
+            ceiling[step, v] = min(ceiling[step, v], ceiling[step - 1, v])
+            if v != 0:
+                size = _fill_cell(network, near, guide, labels, scratch, step, v, stop)
+            if size < 0 or stop[0]:
                 return -1
-            heap[0] += 1
-            if heap[0] == starts[before * nodes + node[old] + 1]:
-                pending -= 1
-                heap[0] = heap[pending]
-            if pending > 0:
-                _sift(heap, pending, 0, cost, arcs, node)
-
-            spare = network.capacity - load[old] - network.demands[v]
-            if memory[old, v >> 6] & bit or spare < 0:
-                continue
-            if reached + completion[_room(network.lightest, spare), v] >= 0:
-                continue
-            node[size], parent[size], summary[size] = v, old, bit
-            load[size], cost[size] = network.capacity - spare, reached
-            for word in range(memory.shape[1]):
-                memory[size, word] = memory[old, word] & neighbours[v, word]
-                summary[size] |= memory[size, word]
-            memory[size, v >> 6] |= bit
-            # What dominated the last label with this memory usually dominates this one too.
-            slot = (summary[size] + np.uint64(v)) * np.uint64(_MIX) >> np.uint64(64 - _HINT_BITS)
-            if _dominates(labels, hints[slot], size):
-                continue
-            hints[slot] = _dominator(labels, size, count)
-            if hints[slot] == size:
-                cheapest[step, v] = min(cheapest[step, v], cost[size])
-                rival[count], rival_summary[count] = size, summary[size]
-                if load[size] <= network.lightest[step] and _remembers_one(memory[size]):
-                    limit = reached
-                count, size = count + 1, size + 1
-    starts[steps * nodes] = size
+            labels.starts[step * nodes + v + 1] = size
     return size

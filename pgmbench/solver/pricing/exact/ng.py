@@ -1,39 +1,99 @@
-"""The ng-route relaxation: its neighbourhoods, and room for its labels."""
+"""The ng-route relaxation, as a series of passes that each prune the next."""
 
 from functools import partial
 
 import numpy as np
 
+from pgmbench.solver.kernels.completion import completion_bounds
 from pgmbench.solver.kernels.jit import Floats, Floats2
-from pgmbench.solver.kernels.network import Network
 from pgmbench.solver.meter import GB, LimitReached, Meter
-from pgmbench.solver.pricing.exact.labelling import blank_labels, label, label_bytes, words
+from pgmbench.solver.pricing.exact.labelling import Guide, blank_scratch, label
+from pgmbench.solver.pricing.exact.labels import Labels, Neighbourhoods, blank_labels, label_bytes
+from pgmbench.solver.problem import Problem
 
-_NEIGHBOURS = 8
-_MOST_LABEL_BYTES = 1.5 * GB
+_WORD = 64
+_MOST_LABEL_BYTES = 0.35 * GB  # of one pass. Pricing keeps two passes, and so does the bound.
 
 
 class NgSearch:
-    def __init__(self, network: Network, meter: Meter):
-        self._meter = meter
-        self.labels = blank_labels(network, 2**17)
-        nodes = len(network.demands)
-        self.neighbours = np.zeros((nodes, words(network)), np.uint64)  # a set of bits a node
-        for v in range(1, nodes):
-            round_trips = network.distances[v, 1:] + network.into[v, 1:]
-            for u in (round_trips.argsort(kind="stable")[:_NEIGHBOURS] + 1).tolist():
-                self.neighbours[v, u >> 6] |= 1 << (u & 63)
+    """Passes alternate direction. Between two, neighbourhoods may grow and duals may fall."""
 
-    def label(self, network: Network, duals: Floats, completion: Floats2) -> Floats:
-        """Fill `labels`, and return the reduced cost of driving each straight home."""
-        while True:
-            work = partial(label, network, duals, self.neighbours, completion, self.labels)
-            if (size := self._meter.interruptibly(work)) >= 0:
-                closed: Floats = self.labels.cost[:size] + network.into[0, self.labels.node[:size]]
-                closed[0] = 0
-                return closed
-            most = int(min(_MOST_LABEL_BYTES, self._meter.free_bytes) / label_bytes(network))
-            if len(self.labels.node) >= most:
-                raise LimitReached("memory_limit", "The exact search has too many labels to keep.")
-            # Pages that are never touched take no memory, so the steps can be large.
-            self.labels = blank_labels(network, min(most, 32 * len(self.labels.node)))
+    def __init__(self, problem: Problem, meter: Meter):
+        self._problem, self._meter = problem, meter
+        self._stores: list[Labels] = []
+        self.labels = blank_labels(problem.network, 1, 1)  # of the last pass
+        self.near = Neighbourhoods(np.zeros((0, 0), np.int64), np.zeros(0, np.int64))
+        self._passes, self._sizes = 0, self.near.sizes
+
+    def restart(self, neighbours: int) -> None:
+        """Forget the passes so far, so that the duals may rise.
+
+        The neighbourhoods shrink too: with no pass to prune it, the first must be a cheap one.
+        """
+        nearest = self._problem.nearest[:, :neighbours]
+        nodes, size = nearest.shape
+        members = np.pad(nearest, ((0, 0), (0, _WORD - size)))
+        self.near, self._passes = Neighbourhoods(members, np.full(nodes, size)), 0
+
+    def follow(self, other: "NgSearch") -> None:
+        """Go on from another search's last pass, without disturbing it."""
+        self.labels, self._passes, self._sizes = other.labels, other._passes, other._sizes
+        self.near = Neighbourhoods(other.near.members.copy(), other.near.sizes.copy())
+
+    def undo_growth(self) -> None:
+        """Go back to the neighbourhoods of the last pass."""
+        self.near.sizes[:] = self._sizes
+
+    @property
+    def size(self) -> int:
+        """The number of labels in the last pass."""
+        return int(self.labels.starts[-1])
+
+    @property
+    def forward(self) -> bool:
+        """Whether the last pass's paths run in the direction of driving."""
+        return self._passes % 2 == 1
+
+    def label(self, duals: Floats, most: float = np.inf) -> Floats:
+        """Make a pass. Returns the reduced cost of driving each of its labels straight home.
+
+        If it needs more than `most` labels, it raises LimitReached and changes nothing.
+        """
+        network = self._problem.network.reversed() if self.forward else self._problem.network
+        if self._passes:
+            completion = self._opposite_completion()
+        else:
+            completion = completion_bounds(network, duals, self._meter)
+        labels = self._free_store()
+        guide = Guide(completion, self.labels, self._passes > 0, int(min(most, len(labels.node))))
+        labels.duals[:] = duals
+        scratch = blank_scratch(network, labels.memory.shape[1])
+        size = self._meter.interruptibly(partial(label, network, self.near, guide, labels, scratch))
+        if size < 0:
+            raise LimitReached("memory_limit", "The exact search has too many labels to keep.")
+        self.labels, self._passes, self._sizes = labels, self._passes + 1, self.near.sizes.copy()
+        if self.near.sizes.max() == self.near.members.shape[1]:  # make room for them to grow
+            members = np.pad(self.near.members, ((0, 0), (0, _WORD)))
+            self.near = self.near._replace(members=members)
+        closed: Floats = labels.cost[:size] + network.into[0, labels.node[:size]]
+        closed[0] = 0
+        return closed
+
+    def _opposite_completion(self) -> Floats2:
+        """A path from the depot to v, driven the other way, is a way home from v."""
+        least, duals = self.labels.least, self.labels.duals
+        steps = np.arange(len(least))[:, None] + self._problem.network.weights
+        costs: Floats2 = np.take_along_axis(least, steps.clip(max=len(least) - 1), axis=0)
+        costs += duals + duals[0]
+        return costs
+
+    def _free_store(self) -> Labels:
+        """Two stores take turns. Their pages take no memory until they are touched."""
+        words = self.near.members.shape[1] // _WORD
+        self._stores = [store for store in self._stores if store.memory.shape[1] == words]
+        for store in self._stores:
+            if store is not self.labels:
+                return store
+        size = int(min(_MOST_LABEL_BYTES, self._meter.free_bytes / 2) / label_bytes(words))
+        self._stores.append(blank_labels(self._problem.network, max(size, 2), words))
+        return self._stores[-1]

@@ -7,78 +7,120 @@ import numpy as np
 
 from pgmbench.solver.ascent import ascend, settled_routes
 from pgmbench.solver.bounds.lagrangian import LowerBound
-from pgmbench.solver.kernels.jit import Floats
-from pgmbench.solver.kernels.paths import Paths, best_spread, reduced_costs
+from pgmbench.solver.families.savings import savings_family
+from pgmbench.solver.kernels.jit import Floats, Ints2
+from pgmbench.solver.kernels.paths import as_routes, as_stops, negative_routes
+from pgmbench.solver.kernels.polish import polished
 from pgmbench.solver.meter import Meter
 from pgmbench.solver.pricing.exact.beam import BeamSearch
-from pgmbench.solver.pricing.exact.elementary import ElementarySearch
+from pgmbench.solver.pricing.exact.elementary import passes
+from pgmbench.solver.pricing.exact.ng import NgSearch
 from pgmbench.solver.pricing.protocol import seeded
 from pgmbench.solver.problem import Problem
-from pgmbench.solver.records import Family, RmpSolution, Status
+from pgmbench.solver.records import Family, FamilyRule, RmpSolution, Status
 
 _ASCENT_ROUNDS = 60
+_OPENING = 5  # routes a customer that the ascent leaves
 _SMOOTHING = (0.85, 0.6, 0.0)  # the centre's share in each point that the narrow beam tries
+_RECENT = 0.3  # the last duals' share in their running average
+_MOST_TRUST, _SETTLING = 0.8, 0.1  # the share of that average in the settled duals
+_WIDE_REPAID = 5  # the wide beam is tried if an exact search makes this many times its labels
+_NEIGHBOURS = 8  # of each customer, in the first pass of an exact search
+_ENOUGH_ROUTES = 30  # to repay an exact search, whose first passes are the dear ones
+_CLOSE = 0.03  # a search whose routes are less negative than this share is worth a bound
+_GAP = 1e-6  # the most that an optimal run's bound may fall short
 
 
 class ExactPricer:
     """An RMP's duals swing widely, so routes are first sought between them and a stable centre."""
 
     def __init__(self, problem: Problem, meter: Meter, seed: int, columns: int):
-        self._network, self._columns = problem.network, columns
-        self._problem = problem
+        self._problem, self._network, self._meter = problem, problem.network, meter
+        self._columns, self._random = columns, np.random.default_rng(seed)
         self.ending: Status = "optimal"
-        self._random = np.random.default_rng(seed)
         self._bound = LowerBound(problem, meter)
-        self._narrow = BeamSearch(problem.network, meter, width=1, nearest=16)
-        self._wide = BeamSearch(problem.network, meter, width=6, nearest=32)
-        self._far = BeamSearch(problem.network, meter, width=1, nearest=256)
-        self._exact = ElementarySearch(problem.network, meter)
-        self._centre, self._estimate = np.zeros(0), -math.inf
-        self._opening: list[Paths] = []
+        self._narrow = BeamSearch(problem, meter, width=1, nearest=16, detail=2.0)
+        self._wide = BeamSearch(problem, meter, width=6, nearest=16, detail=3)
+        self._far = BeamSearch(problem, meter, width=1, nearest=64, detail=2)
+        self._fewest_routes = problem.instance.customers / problem.instance.typical_stops
+        self._ng, self._exact_labels = NgSearch(problem, meter), 0
+        self._centre = self._recent = np.zeros(0)
+        self._estimate, self._trust = -math.inf, 0.0
+        self._opening = as_stops([], problem.network)
 
     @property
     def lower_bound(self) -> float | None:
         return self._bound.value
 
-    def first(self) -> Family:
-        """An ascent gives the first centre, and the routes to offer the first RMP."""
-        steps = list(ascend(self._network, self._narrow.search, _ASCENT_ROUNDS))
-        self._centre, self._estimate = steps[-1].duals, steps[-1].estimate
-        self._opening = [settled_routes(self._network, steps, 2 * len(self._centre))]
-        return seeded(self._opening[0].routes()[:1], self._random)[0]
+    @property
+    def centre(self) -> Floats | None:
+        return self._centre
 
-    def price(self, rmp: RmpSolution) -> list[Family]:
+    @property
+    def _settled(self) -> Floats:
+        """The duals to prove a bound near: the centre at first, and later the recent ones."""
+        return self._trust * self._recent + (1 - self._trust) * self._centre
+
+    def first(self, rule: FamilyRule) -> Family:
+        """An ascent gives the first centre, and routes to offer the first RMPs."""
+        steps = list(ascend(self._network, self._narrow.search, _ASCENT_ROUNDS))
+        self._centre = self._recent = steps[-1].duals
+        self._estimate = steps[-1].estimate
+        opening = settled_routes(self._network, steps, _OPENING * len(self._centre))
+        self._opening = polished(self._network, opening.stops, self._meter)
+        if self._bound.due:
+            self._bound.improve(self._centre)
+        if rule == "insertion":
+            return savings_family(self._problem, self._meter)
+        return seeded(as_routes(self._opening[:1]), self._random)[0]
+
+    def price(self, rmp: RmpSolution, last: bool) -> list[Family]:
         duals = np.append(min(rmp.duals[0], 0), np.maximum(rmp.duals[1:], 0))
         threshold = self._problem.pricing_threshold(duals)
-        self._bound.improve_near(self._centre)
-        for found in self._searches(duals, threshold):
-            costs = reduced_costs(found.stops, self._network.distances, duals)
-            negative = found.take(np.flatnonzero(costs < threshold))
-            if len(negative.stops):
-                return seeded(best_spread(negative, self._columns).routes(), self._random)
-        if not math.isclose(self._bound.value, rmp.objective, rel_tol=1e-6, abs_tol=-threshold / 4):
+        self._recent = (1 - _RECENT) * self._recent + _RECENT * duals
+        self._trust += _SETTLING * (_MOST_TRUST - self._trust)
+        if last or self._bound.due:
+            self._bound.improve(self._settled)
+        for stops in self._searches(duals, threshold):
+            stops = np.concatenate([polished(self._network, stops, self._meter), self._opening])
+            if len(best := negative_routes(stops, self._network, duals, threshold)):
+                return seeded(as_routes(best[: self._columns]), self._random)
+        if self._bound.value < rmp.objective * (1 - _GAP):
             self.ending = "converged"  # the costs span too many digits for a proof
         return []
 
-    def _searches(self, duals: Floats, threshold: float) -> Iterator[Paths]:
+    def _searches(self, duals: Floats, threshold: float) -> Iterator[Ints2]:
         """Ever dearer searches. They run out only if no route is below the threshold."""
-        network = self._network
-        fewest_routes = max(1.0, network.demands.sum() / max(network.capacity, 1))
-        if self._opening:
-            yield self._opening.pop()
         for share in _SMOOTHING:
             point = share * self._centre + (1 - share) * duals
             found = self._narrow.search(point)
-            estimate = self._bound.dual_objective(point) + fewest_routes * found.reduced_cost.min()
-            if estimate > self._estimate:
-                self._centre, self._estimate = point, estimate
-            yield found
-        yield self._wide.search(duals)
-        yield self._far.search(duals)  # in a crowded place, the nearest arcs are not enough
+            value = (
+                self._bound.dual_objective(point) + self._fewest_routes * found.reduced_cost.min()
+            )
+            if value > self._estimate:
+                self._centre, self._estimate = point, value
+            yield found.stops
+        if self._exact_labels > _WIDE_REPAID * self._wide.labels:
+            yield self._wide.search(duals).stops
+        yield self._far.search(duals).stops  # in a crowded place, the nearest arcs are not enough
+        yield self._exact_search(duals, threshold)
+
+    def _exact_search(self, duals: Floats, threshold: float) -> Ints2:
         # A tiny charge on each route lets the search prune the many that tie at exactly zero.
         charged = np.append(duals[0] + threshold / 10_000, duals[1:])
-        for least, found in self._exact.passes(charged):
-            self._bound.prove(charged, least)
-            if least >= threshold:
-                return
-            yield found
+        stops, self._exact_labels = as_stops([], self._network), 0
+        self._ng.restart(_NEIGHBOURS)
+        for last in passes(self._ng, self._network, charged):
+            self._bound.prove(charged, last.least)
+            self._exact_labels += self._ng.size
+            if last.least >= threshold:
+                break
+            if self._bound.due and -last.least * self._fewest_routes < _CLOSE * charged.sum():
+                self._bound.improve(charged, (self._ng, last))
+            elif self._bound.due:
+                self._bound.improve(self._settled)
+            stops = np.concatenate([stops, last.found.stops])
+            stops = negative_routes(stops, self._network, duals, threshold)
+            if len(stops) >= min(self._columns, _ENOUGH_ROUTES):
+                break
+        return stops

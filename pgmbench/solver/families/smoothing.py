@@ -1,0 +1,18 @@
+"""Where to sweep the families. An LP's duals swing widely, so their own best paths tail off."""
+
+from pgmbench.solver.kernels.jit import Floats
+
+_MEMORY = 0.85
+
+
+class Smoothing:
+    def __init__(self, start: Floats | None = None):
+        self._point = start
+
+    def points(self, duals: Floats) -> list[Floats]:
+        """A running average of the duals so far, and then these duals, should that find nothing."""
+        if self._point is None:
+            self._point = duals
+            return [duals]
+        self._point = _MEMORY * self._point + (1 - _MEMORY) * duals
+        return [self._point, duals]

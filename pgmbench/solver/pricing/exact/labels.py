@@ -1,0 +1,164 @@
+"""The labels of one pass over ng-routes, and the one question that is asked of them.
+
+A path remembers a customer, and so may not return to it, only for as long as every later stop
+has that customer in its neighbourhood. Bit i of a label's memory stands for the i-th member of
+its last stop's neighbourhood, so one word is nearly always enough.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pgmbench.solver.kernels.jit import (
+    Bits,
+    Bits2,
+    Floats,
+    Floats2,
+    HalfBits2,
+    Ints,
+    Ints2,
+    Singles2,
+    inlined,
+)
+from pgmbench.solver.kernels.network import Network
+from pgmbench.solver.kernels.vector import NONE, ONE, Word, lowest_bit
+
+_BLOCK = 32
+_SLOTS = 1 << np.arange(_BLOCK, dtype=np.uint32)
+_HALF = Word(2**32 - 1)
+_FAR = np.float32(np.inf)
+
+
+class Neighbourhoods(NamedTuple):
+    """Members are only ever appended, so an earlier pass's memories keep their meaning."""
+
+    members: Ints2  # [customer, position]
+    sizes: Ints
+
+
+class Index(NamedTuple):
+    """Each customer's labels in a chain of blocks, in half the precision, for vector scans.
+
+    Rounding keeps order, so a scan misses nothing. Block 0 is empty, and ends every chain.
+    """
+
+    label: Ints2  # [block, slot]
+    cost: Singles2
+    load: Singles2
+    memory: HalfBits2
+    cheapest: Floats  # of each block
+    least: Floats  # of each block and those before it
+    previous: Ints
+    filled: Ints  # of each block; `filled[0]` counts the blocks
+    last: Ints2  # [step, customer], the last block with a label that light
+
+
+class Labels(NamedTuple):
+    """Paths from the depot, which is label 0.
+
+    Cell `step * nodes + v` holds the paths of that weight that end at v. They are the labels from
+    `starts[cell]` to `starts[cell + 1]`, cheapest first.
+    """
+
+    node: Ints
+    parent: Ints
+    load: Ints
+    cost: Floats
+    memory: Bits2  # [label, word]
+    starts: Ints
+    cheapest: Floats2  # [step, node], of each cell
+    least: Floats2  # of each cell and all lighter ones
+    duals: Floats  # that the costs were reduced by
+    blocks: Index
+
+
+def label_bytes(words: int) -> int:
+    return 8 * (7 + words)
+
+
+def blank_labels(network: Network, size: int, words: int) -> Labels:
+    shape = steps, nodes = len(network.lightest), len(network.demands)
+    count = size // _BLOCK + nodes + 1
+    index = Index(
+        label=np.empty((count, _BLOCK), np.int64),
+        cost=np.empty((count, _BLOCK), np.float32),
+        load=np.empty((count, _BLOCK), np.float32),
+        memory=np.empty((count, _BLOCK), np.uint32),
+        cheapest=np.empty(count),
+        least=np.empty(count),
+        previous=np.empty(count, np.int64),
+        filled=np.empty(count, np.int64),
+        last=np.empty(shape, np.int64),
+    )
+    node, parent, load = np.zeros((3, size), np.int64)
+    paths = node, parent, load, np.zeros(size), np.zeros((size, words), np.uint64)
+    tables = np.zeros(steps * nodes + 1, np.int64), np.empty(shape), np.empty(shape)
+    return Labels(*paths, *tables, np.zeros(nodes), index)
+
+
+@inlined
+def clear(labels: Labels) -> None:
+    """Leave only the depot's label."""
+    labels.cheapest[:] = np.inf
+    labels.least[0] = np.inf
+    labels.cost[0] = labels.cheapest[0, 0] = -labels.duals[0]
+    labels.starts[0], labels.starts[1 : len(labels.duals) + 1] = 0, 1
+    labels.blocks.last[0] = 0
+    labels.blocks.least[0], labels.blocks.filled[0] = np.inf, 1
+
+
+@inlined
+def register(labels: Labels, step: int, label: int) -> None:
+    """Enter a new label in the tables of its cell, and in the index."""
+    index, v, cost = labels.blocks, labels.node[label], labels.cost[label]
+    labels.cheapest[step, v] = min(labels.cheapest[step, v], cost)
+    labels.least[step, v] = min(labels.least[step, v], cost)
+    block = index.last[step, v]
+    if block == 0 or index.filled[block] == _BLOCK:
+        block, index.filled[0] = index.filled[0], index.filled[0] + 1
+        index.previous[block], index.last[step, v] = index.last[step, v], block
+        index.filled[block], index.cheapest[block] = 0, np.inf
+        index.cost[block] = _FAR
+    slot = index.filled[block]
+    index.label[block, slot], index.memory[block, slot] = (
+        label,
+        np.uint32(labels.memory[label, 0] & _HALF),
+    )
+    index.cost[block, slot], index.load[block, slot] = cost, labels.load[label]
+    index.filled[block] += 1
+    index.cheapest[block] = min(index.cheapest[block], cost)
+    index.least[block] = labels.least[step, v]
+
+
+@inlined
+def _scan(index: Index, block: Word, cost: np.float32, load: np.float32, banned: np.uint32) -> Word:
+    """A bit for each label of a block that may be the one."""
+    hits = np.uint32(0)
+    for i in range(_BLOCK):
+        fits = (index.cost[block, i] <= cost) & (index.load[block, i] <= load)
+        fits &= np.uint32(index.memory[block, i] & banned) == np.uint32(0)
+        hits = np.uint32(hits | (_SLOTS[i] if fits else np.uint32(0)))
+    return Word(hits)
+
+
+@inlined
+def exists(labels: Labels, step: int, v: int, cost: float, load: int, banned: Bits) -> bool:
+    """Whether a label at v is as cheap and as light as this, and remembers nothing banned.
+
+    Banning all that a path does not remember finds a label that dominates it. Banning what it
+    remembers finds one from the other end that it can be joined to.
+    """
+    index, block = labels.blocks, np.uint64(labels.blocks.last[step, v])
+    rough = np.float32(cost), np.float32(load), np.uint32(banned[0] & _HALF)
+    while index.least[block] <= cost:
+        if index.cheapest[block] <= cost:
+            hits = _scan(index, block, rough[0], rough[1], rough[2])
+            while hits:
+                label, clash = index.label[block, lowest_bit(hits)], NONE
+                for word in range(labels.memory.shape[1]):
+                    clash |= labels.memory[label, word] & banned[word]
+                if clash == NONE and labels.cost[label] <= cost and labels.load[label] <= load:
+                    return True
+                hits &= hits - ONE
+        block = np.uint64(index.previous[block])
+    return False
