@@ -1,6 +1,5 @@
 """An experiment's TOML config."""
 
-import tomllib
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated
@@ -8,6 +7,7 @@ from typing import Annotated
 import msgspec
 
 from pgmbench.bench.execution.machine import Profile
+from pgmbench.bench.toml_syntax import parse_toml
 from pgmbench.cvrp.generator import generate_instance
 from pgmbench.cvrp.instance import Instance
 from pgmbench.cvrp.text import open_text
@@ -92,10 +92,7 @@ def paper_profile() -> Profile:
 
 def load_config(path: Path) -> Config:
     with open_text(path) as text:
-        try:
-            table = tomllib.loads(text.read().rstrip("\x1a"))
-        except tomllib.TOMLDecodeError as error:
-            raise InputError(f"this is not valid TOML: {error}. Correct that line.") from None
+        table = parse_toml(text.read().rstrip("\x1a"))
         if not table:
             raise InputError("the config is empty. Add its keys, or leave out --config.")
         config = validated(table, Config)
