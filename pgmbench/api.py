@@ -12,7 +12,7 @@ import msgspec
 
 from pgmbench.bench.store.reader import load_runs
 from pgmbench.cvrp.instance import Instance
-from pgmbench.cvrp.solution import Solution, checked_cost, read_solution
+from pgmbench.cvrp.solution import Solution, checked_cost, read_solution, without_depot
 from pgmbench.cvrp.vrp_reader import read_instance
 from pgmbench.errors import InfeasibleError
 from pgmbench.solver.records import FamilyRule, Iteration, Pricing, Result, Status
@@ -126,9 +126,9 @@ def _solve(
 
 def _cost(instance: Instance, given: Sequence[Sequence[int]] | Path | str) -> float:
     if isinstance(given, str | os.PathLike):
-        solution = read_solution(given)
+        solution = read_solution(given, instance)
     else:
-        solution = Solution(tuple(tuple(map(int, route)) for route in given))
+        solution = Solution(tuple(without_depot([*map(int, route)]) for route in given))
     cost, stated = checked_cost(instance, solution.routes), solution.stated_cost
     if stated is not None and not math.isclose(
         cost, stated, rel_tol=1e-8, abs_tol=solution.stated_precision

@@ -35,7 +35,7 @@ def euclidean(points: Array) -> Array:
 
 
 def pseudo_euclidean(points: Array) -> Array:
-    return np.ceil(np.sqrt(_squared(points) / 10))
+    return np.sqrt(_squared(points) / 10)
 
 
 def geographical(points: Array) -> Array:
@@ -46,11 +46,15 @@ def geographical(points: Array) -> Array:
     q2 = np.cos(np.subtract.outer(latitude, latitude))
     q3 = np.cos(np.add.outer(latitude, latitude))
     angle = np.arccos(np.clip(((1 + q1) * q2 - (1 - q1) * q3) / 2, -1, 1))
-    distances: Array = np.floor(6378.388 * angle + 1)
+    distances: Array = 6378.388 * angle
     return distances
 
 
-SELF_ROUNDING = {"ATT": pseudo_euclidean, "GEO": geographical}
+# Each type's measure, and the rounding that is part of its definition.
+SELF_ROUNDING: dict[str, tuple[Callable[[Array], Array], Callable[[Array], Array]]] = {
+    "ATT": (pseudo_euclidean, np.ceil),
+    "GEO": (geographical, lambda d: np.floor(d + 1)),
+}
 
 # One triangle read by columns is the other triangle read by rows.
 _LOWER = ("LOWER_ROW", "LOWER_DIAG_ROW", "UPPER_COL", "UPPER_DIAG_COL")

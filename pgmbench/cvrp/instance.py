@@ -27,6 +27,7 @@ class Instance:
     vehicles: int | None = None  # None is an unlimited fleet
     coordinates: NDArray[np.float64] | None = field(default=None, repr=False)
     demand_scale: int = field(default=1, repr=False)  # what made a file's decimal demands whole
+    node_ids: tuple[int, ...] = field(default=(), repr=False)  # each node's number in its file
 
     def __post_init__(self) -> None:
         if not np.array_equal(self.demands, np.floor(self.demands)) or self.capacity % 1:

@@ -5,11 +5,12 @@ import io
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
 from typing import TextIO
 
-from pgmbench.errors import InputError
+from pgmbench.errors import InputError, hidden_character
 
 MAX_FILE_BYTES = 2**30
 
@@ -20,6 +21,12 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+
+
+@dataclass(frozen=True)
+class Line:
+    number: int
+    text: str
 
 
 def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
@@ -43,7 +50,8 @@ def open_text(path: Path) -> Iterator[TextIO]:
             with io.TextIOWrapper(raw, encoding, errors) as text:
                 yield text
     except OSError as error:
-        raise InputError(f"cannot be read ({error.strerror}). Check the path.", path) from None
+        cause = f"cannot be read ({error.strerror}). {hidden_character(str(path))}Check the path."
+        raise InputError(cause, path) from None
     except InputError as error:
         raise error.in_file(path) from None
 
@@ -61,12 +69,12 @@ def _encoding(start: bytes) -> str:
     return "utf-8-sig"
 
 
-def numbered_lines(text: TextIO) -> Iterator[tuple[int, str]]:
-    """The lines that say something, trimmed, each with its number."""
+def numbered_lines(text: TextIO) -> Iterator[Line]:
+    """The lines that are not blank, trimmed."""
     for number, line in enumerate(text, 1):
         line = line.strip().strip("\ufeff\x1a").strip()
-        if line and not line.startswith("#"):
-            yield number, line
+        if line:
+            yield Line(number, line)
 
 
 def is_number(word: str) -> bool:

@@ -1,12 +1,11 @@
 """Split a `.vrp` file into keys and sections, and refuse those that change the problem."""
 
-import logging
 import re
 from dataclasses import dataclass, field
 from typing import TextIO
 
 from pgmbench.cvrp.instance import MAX_CUSTOMERS
-from pgmbench.cvrp.text import is_number, numbered_lines, quoted, whole_number
+from pgmbench.cvrp.text import Line, is_number, numbered_lines, quoted, whole_number
 from pgmbench.errors import InputError, suggest
 
 _KEYS = (
@@ -34,16 +33,14 @@ _UNMODELLED = {
 _KEY_LINE = re.compile(r"([A-Za-z][\w-]*(?: [A-Za-z]+(?= *:))*)\s*([:=]?)\s*(.*)", re.DOTALL)
 
 
-@dataclass(frozen=True)
-class Line:
-    number: int
-    text: str
-
-
 @dataclass
 class Document:
     keys: dict[str, Line] = field(default_factory=dict)
     sections: dict[str, list[Line]] = field(default_factory=dict)
+    warnings: list[Line] = field(default_factory=list)
+
+    def warn(self, text: str, line: int) -> None:
+        self.warnings.append(Line(line, text))
 
     def key(self, name: str) -> Line:
         if name not in self.keys:
@@ -61,8 +58,10 @@ def scan(text: TextIO) -> Document:
     document = Document()
     section, rows = "", list[Line]()
     ended = False
-    for number, content in numbered_lines(text):
-        line = Line(number, content)
+    for line in numbered_lines(text):
+        number, content = line.number, line.text
+        if content.startswith("#"):
+            continue
         if content.upper() == "EOF":
             ended = True
         elif ended:
@@ -108,7 +107,7 @@ def _open_section(document: Document, name: str, rest: Line) -> list[Line]:
 
 def _add_key(document: Document, key: str, value: Line) -> None:
     if key not in _KEYS:
-        _pass_over(key, value)
+        _pass_over(document, key, value)
         return
     first = document.keys.setdefault(key, value)
     if first.text != value.text:
@@ -124,13 +123,13 @@ def _add_key(document: Document, key: str, value: Line) -> None:
         )
 
 
-def _pass_over(key: str, value: Line) -> None:
+def _pass_over(document: Document, key: str, value: Line) -> None:
     """Skip a key that cannot be a constraint. One that holds a number might be."""
     if _HARMLESS.fullmatch(key) or (key == "DISTANCE" and re.fullmatch(r"0+\.?0*", value.text)):
         return
     if _unmodelled(key) or any(is_number(word) for word in value.text.split()[:1]):
         _refuse_unknown(key, value.number)
-    logging.getLogger(__name__).warning("line %d: ignored the unknown key %s", value.number, key)
+    document.warn(f"ignored the unknown key {key}.", value.number)
 
 
 def _unmodelled(key: str) -> str | None:

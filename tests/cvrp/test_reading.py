@@ -1,4 +1,3 @@
-import csv
 import math
 
 import numpy as np
@@ -8,6 +7,7 @@ from hypothesis import strategies as st
 
 from pgmbench import InputError, bound, read_instance
 from pgmbench.cvrp.solution import checked_cost, read_solution
+from tests.cvrp.samples import shared_table
 from tests.support import SHARED, needs_shared
 
 HEAD = "NAME : tiny\nTYPE : CVRP\nDIMENSION : 4\nCAPACITY : 10\nEDGE_WEIGHT_TYPE : EUC_2D\n"
@@ -141,7 +141,7 @@ REFUSED = [
     (CLEAN.replace("4 6\n", "3 6\n"), "node 3 is in DEMAND_SECTION twice"),
     (CLEAN.replace("4 6\n", ""), "DEMAND_SECTION has 3 rows, but DIMENSION is 4"),
     (CLEAN.replace("4 6\n", "4 6 7\n"), "line 15: .* does not fit"),
-    (CLEAN.replace("4 6\n", "4 0.30000000000000004\n"), "more than 14 digits"),
+    (CLEAN.replace("4 6\n", "4 0.31830988618379067\n"), "more than 14 digits"),
     (CLEAN.replace(": 4", ": 3"), "line 10: there is no node 4"),
     (CLEAN.replace(": 4", ": 900000000"), "line 3: .* limit is 10,000 customers"),
     (CLEAN.replace("CAPACITY : 10\n", ""), "CAPACITY is missing"),
@@ -180,10 +180,6 @@ def test_a_damaged_file_parses_or_raises_an_input_error(tmp_path_factory, data):
             assert np.isfinite(read_instance(path).distances).all()
         except InputError as error:
             assert error.file == path
-
-
-def shared_table(name):
-    return list(csv.DictReader((SHARED / name).read_text().splitlines())) if SHARED.is_dir() else []
 
 
 @needs_shared

@@ -11,7 +11,7 @@ import msgspec
 from pgmbench.bench.store import files
 from pgmbench.bench.store.record import FORMAT, RunRecord
 from pgmbench.cvrp.instance import Instance
-from pgmbench.cvrp.vrp_reader import read_instance
+from pgmbench.cvrp.vrp_reader import read_copy
 from pgmbench.errors import InputError
 from pgmbench.solver.records import Family, Iteration, LpSolution
 
@@ -40,7 +40,7 @@ class Run:
 
     def instance(self) -> Instance:
         try:
-            instance = read_instance(self.folder / files.INSTANCE)
+            instance = read_copy(self.folder / files.INSTANCE)
         except InputError as error:
             raise DamagedRunError(self.folder, files.INSTANCE, error.cause) from None
         if instance.digest != self.record.instance_hash:

@@ -1,0 +1,42 @@
+"""Small `.vrp` files, built to order, and the tables of public cases."""
+
+import csv
+from pathlib import Path
+
+from pgmbench import read_instance
+from tests.support import SHARED
+
+POINTS = [(40, 40), (5, 70), (10, 90), (85, 15), (95, 30)]
+
+
+def vrp(points=POINTS, demands=None, capacity=2, kind="EUC_2D", ids=None, depot=None, matrix=None):
+    """With `matrix`, the file has no coordinates."""
+    demands = [0] + [1] * (len(matrix or points) - 1) if demands is None else demands
+    ids = ids or range(1, len(demands) + 1)
+    lines = [f"DIMENSION : {len(demands)}", f"CAPACITY : {capacity}"]
+    if matrix:
+        lines += ["EDGE_WEIGHT_TYPE : EXPLICIT", "EDGE_WEIGHT_FORMAT : FULL_MATRIX"]
+        lines += ["EDGE_WEIGHT_SECTION", *(_row(*row) for row in matrix)]
+    else:
+        lines += [f"EDGE_WEIGHT_TYPE : {kind}", "NODE_COORD_SECTION"]
+        lines += [_row(node, *point) for node, point in zip(ids, points, strict=True)]
+    lines += ["DEMAND_SECTION", *(_row(*row) for row in zip(ids, demands, strict=True))]
+    lines += [] if depot is None else ["DEPOT_SECTION", str(depot), "-1"]
+    return saved("x.vrp", "\n".join(lines))
+
+
+def read(*arguments, rounding=None, **options):
+    return read_instance(vrp(*arguments, **options), rounding=rounding)
+
+
+def saved(name, text):
+    Path(name).write_text(text, "utf-8")
+    return Path(name)
+
+
+def shared_table(name):
+    return list(csv.DictReader((SHARED / name).read_text().splitlines())) if SHARED.is_dir() else []
+
+
+def _row(*values):
+    return " ".join(map(str, values))

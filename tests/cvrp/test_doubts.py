@@ -1,0 +1,79 @@
+"""Files that are read as written, with a warning."""
+
+import numpy as np
+import pytest
+
+from pgmbench import read_instance
+from tests.cvrp.samples import POINTS, read, vrp
+from tests.support import ROOT, SHARED, cli, launch, needs_shared
+
+UNIT_SQUARE = np.array(POINTS) / 100
+TOWN = UNIT_SQUARE / 5 + (52.3, 4.2)
+
+
+@pytest.mark.parametrize("kind", ["EUC_2D", "CEIL_2D", "FLOOR_2D", "ATT"])
+@pytest.mark.parametrize("points", [UNIT_SQUARE, TOWN, [(900, 900), *UNIT_SQUARE / 3]])
+def test_coarse_rounding_names_its_remedy(kind, points, caplog):
+    read(points, kind=kind)
+    (warning,) = caplog.messages
+    assert "x.vrp, line 3: rounding" in warning
+    assert "--rounding none" in warning
+
+
+def test_only_a_rounded_matrix_is_coarse(caplog):
+    matrix = [[0, 0.2, 1e13], [0.3, 0, 0.1], [1e13, 0.4, 0]]
+    read(matrix=matrix)
+    assert not caplog.messages
+    assert read(matrix=matrix, rounding="nearest").distances[0, 1] == 0
+    assert "--rounding none" in caplog.text
+
+
+def test_the_remedies_end_the_warning(caplog):
+    read(UNIT_SQUARE, rounding="none")
+    read(UNIT_SQUARE, kind="EXACT_2D")
+    read(UNIT_SQUARE * 1000)
+    read([(1, 1)] * 3)
+    assert not caplog.messages
+
+
+@pytest.mark.parametrize(
+    ("points", "words"),
+    [
+        ([(47.1, 11.2), (48.6, 12.3)], "48.6 has 60 minutes or more"),
+        ([(-33.87, 151.2), (-37.1, 144.3)], "-33.87 has 60 minutes or more"),
+        ([(52.3125, 4.2), (52.5, 4.5)], "52.3125 has more than two decimals"),
+        ([(52.3, 4.2), (52.3, 4.21)], "whole kilometres"),
+    ],
+)
+def test_doubtful_geo_coordinates(points, words, caplog):
+    read(points, kind="GEO")
+    assert words in caplog.text
+
+
+def test_degrees_and_minutes_give_no_warning(caplog):
+    read([(16.47, 96.1), (-20.59, 92.54), (22.395, -93.37)], kind="GEO")
+    assert not caplog.messages
+
+
+def test_a_run_warns_once_and_its_stored_copy_never():
+    path = vrp(UNIT_SQUARE, [0, *["0.166667"] * 4], 1)
+    command = ("run", path, "--method", "bl", "--method", "pgm")
+    for said in (launch(*command).communicate()[1], cli(*command).stderr):  # then a resume
+        assert (said.count("--rounding none"), said.count("were recovered")) == (1, 1)
+    for later in (("replay", "--method", "pgm"), ("report",)):
+        assert "--rounding" not in cli(*later).stderr
+
+
+def test_the_papers_instances_give_no_warning(caplog):
+    for path in ROOT.glob("instances/*.vrp"):
+        for rounding in (None, "nearest", "floor"):
+            read_instance(path, rounding=rounding)
+    assert not caplog.messages
+
+
+@needs_shared
+def test_cvrplib_gives_no_warning(caplog):
+    for path in SHARED.glob("cvrplib/*/*.vrp"):
+        if "DISTANCE" not in path.read_text():
+            read_instance(path)
+    assert not caplog.messages
