@@ -130,7 +130,7 @@ class Lp:
         status, iterations = _STATUS.kIterationLimit, 0
         while status == _STATUS.kIterationLimit:
             self._meter.check()
-            highs.run()
+            self._run_on_one_thread()
             status = highs.getModelStatus()
             iterations += max(0, highs.getInfoValue("simplex_iteration_count")[1])
             if status == _STATUS.kIterationLimit:  # it may be stalling at a degenerate vertex
@@ -139,9 +139,19 @@ class Lp:
             raise LimitReached("time_limit")
         if status == _STATUS.kMemoryLimit:
             raise LimitReached("memory_limit", "HiGHS ran out of memory.")
-        if status == _STATUS.kNotset:  # another library has sized HiGHS's shared thread pool
-            self._set({"threads": 0})
         return status, iterations
+
+    def _run_on_one_thread(self) -> None:
+        """A thread's models share one pool of a fixed size, so leave the caller's as it was."""
+        if pool := highspy.Highs.getThreadSchedulerNumThreads():
+            self._set({"threads": pool, "parallel": "off"})
+            self._highs.run()
+            self._set({"threads": 1})
+        else:
+            try:
+                self._highs.run()
+            finally:
+                highspy.Highs.resetThreadScheduler(True)
 
     def _add_rows(self, lower: Floats, upper: Floats) -> None:
         starts, none = np.zeros(len(lower), np.int32), np.zeros(0, np.int32)
