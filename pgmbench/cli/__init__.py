@@ -18,6 +18,7 @@ from pgmbench.cli.report import report
 from pgmbench.cli.run import run
 from pgmbench.cli.shared import BAD_INPUT, FAILED, INTERRUPTED, say
 from pgmbench.errors import InputError
+from pgmbench.streams import tolerate_any_text
 
 
 class _Warnings(logging.Handler):
@@ -26,6 +27,10 @@ class _Warnings(logging.Handler):
 
 
 class _Main(click.Group):
+    def main(self, *arguments: Any, **options: Any) -> Any:
+        tolerate_any_text()
+        return super().main(*arguments, **options)
+
     def invoke(self, context: click.Context) -> Any:
         logger, handler = logging.getLogger("pgmbench"), _Warnings()
         logger.addHandler(handler)

@@ -23,11 +23,14 @@ def display(total: int) -> Iterator[Progress]:
     if not sys.stderr.isatty():
         yield _Lines(total)
         return
+    console = Console(stderr=True, emoji=False)
+    plain = console.options.ascii_only
+    text = Column(no_wrap=True, overflow="crop" if plain else "ellipsis")
     live = bars.Progress(
-        bars.SpinnerColumn(),
+        bars.SpinnerColumn("line" if plain else "dots"),
         bars.TimeElapsedColumn(),
-        bars.TextColumn("{task.description}", markup=False, table_column=Column(no_wrap=True)),
-        console=Console(stderr=True, emoji=False),
+        bars.TextColumn("{task.description}", markup=False, table_column=text),
+        console=console,
         transient=True,
         refresh_per_second=4,
     )

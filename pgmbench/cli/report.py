@@ -34,5 +34,5 @@ def report(results: Path, out: Path | None) -> None:
         ("summary.tex", "\n".join(map(latex, [*tables, runs]))),
         ("report.html", html_page(loaded, [*tables, machines], runs)),
     ):
-        write_atomically(folder / name, text.encode())
+        write_atomically(folder / name, text.encode(errors="backslashreplace"))
         click.echo(folder / name)

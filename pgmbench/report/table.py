@@ -10,6 +10,7 @@ from rich.console import Console
 from rich.text import Text
 
 from pgmbench.errors import printable
+from pgmbench.streams import as_shown
 
 _LATEX = str.maketrans(
     {char: f"\\{char}" for char in "&%$#_{}"}
@@ -44,18 +45,22 @@ class Table:
 
 def print_table(table: Table) -> None:
     """Cells are never cut: a table that is too wide for the terminal runs over its edge."""
+    console = Console(width=100_000, highlight=False)
+
+    def text(cell: str, style: str = "") -> Text:
+        return Text(as_shown(printable(cell), console.encoding), style)
+
     shown = rich.table.Table(box=rich.box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
     for index, head in enumerate(table.heads):
-        shown.add_column(Text(head), justify="left" if index < table.text_columns else "right")
+        shown.add_column(text(head), justify="left" if index < table.text_columns else "right")
     for row in table.rows:
-        shown.add_row(*(Text(printable(cell)) for cell in row))
-    console = Console(width=100_000, highlight=False)
+        shown.add_row(*map(text, row))
     if table.title:
-        console.print(Text(table.title, style="bold"))
+        console.print(text(table.title, "bold"))
     console.print(shown)
     if table.note:
         width = min(100, Console().width) if sys.stdout.isatty() else 100
-        console.print(Text(table.note, style="dim"), width=width)
+        console.print(text(table.note, "dim"), width=width)
     console.print()
 
 
