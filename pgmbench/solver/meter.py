@@ -10,6 +10,7 @@ import numpy as np
 import psutil
 from numpy.typing import NDArray
 
+from pgmbench.memory import usable_bytes
 from pgmbench.solver.records import Status
 
 GB = 2**30
@@ -40,8 +41,8 @@ class Meter:
 
     def __init__(self, time_limit: float = math.inf, memory_limit: float | None = None):
         self._time_limit = time_limit
-        self._memory_bytes = min((memory_limit or math.inf) * GB, psutil.virtual_memory().total)
-        self._started = time.perf_counter()
+        self._memory_bytes = min((memory_limit or math.inf) * GB, usable_bytes())
+        self._started, self._cpu_started = time.perf_counter(), time.process_time()
         self._stopped: Status | None = None
         self.begin_iteration()
 
@@ -57,6 +58,11 @@ class Meter:
     @property
     def elapsed(self) -> float:
         return time.perf_counter() - self._started
+
+    @property
+    def cpu_seconds(self) -> float:
+        """This process's own, over the same span as `elapsed`."""
+        return time.process_time() - self._cpu_started
 
     @property
     def remaining(self) -> float:
