@@ -2,6 +2,9 @@
 
 import ctypes
 import os
+import stat
+import subprocess
+import sys
 import time
 from dataclasses import replace
 from pathlib import Path
@@ -9,6 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from pgmbench.solver.masters.pgm import TunedPgm
+from pgmbench.solver.meter import LimitReached
 
 
 class Faulty(TunedPgm):
@@ -51,6 +55,31 @@ class Crashes(Faulty):
 class Sleeps(Faulty):
     def fault(self, solution):
         time.sleep(600)
+
+
+class Delegates(Faulty):
+    """Waits for a busy process of its own, whose id it writes to child.pid."""
+
+    def fault(self, solution):
+        child = subprocess.Popen([sys.executable, "-c", "while True: pass"])
+        Path("child.id").write_text(str(child.pid))
+        Path("child.id").rename("child.pid")
+        child.wait()
+
+
+class WakesLate(Faulty):
+    """Does what HiGHS does when a Mac wakes from sleep after the time limit."""
+
+    def fault(self, solution):
+        Path("woken").touch()
+        raise LimitReached("time_limit")
+
+
+class UsesTheStreams(Faulty):
+    def fault(self, solution):
+        assert not stat.S_ISFIFO(os.fstat(0).st_mode)
+        assert sys.stdin.read() == ""
+        print("μ ≥ 東")
 
 
 class HoldsTheInterpreter(Faulty):

@@ -11,6 +11,7 @@ import msgspec
 from pgmbench.bench.execution.machine import Machine, Profile
 from pgmbench.cvrp.instance import Instance
 from pgmbench.cvrp.vrp_writer import format_instance
+from pgmbench.errors import printable
 from pgmbench.solver.records import Family, Iteration, Recording, Result
 from pgmbench.solver.settings import Settings
 
@@ -28,7 +29,7 @@ class InstanceFile(msgspec.Struct, frozen=True):
     def of(cls, instance: Instance, origin: object = "") -> "InstanceFile":
         capacity = instance.capacity / instance.demand_scale
         facts = instance.name, instance.digest, instance.customers, capacity, instance.vehicles
-        return cls(*facts, format_instance(instance), str(origin or instance.name))
+        return cls(*facts, format_instance(instance), printable(str(origin or instance.name)))
 
     @property
     def folder(self) -> str:
@@ -59,6 +60,7 @@ class Job(msgspec.Struct, frozen=True):
 class Started(msgspec.Struct, frozen=True, tag=True):
     machine: Machine
     jobs: int = 1
+    pid: int = 0  # of the worker, on its own machine
 
 
 class Solved(msgspec.Struct, frozen=True, tag=True):
@@ -69,6 +71,8 @@ class Solved(msgspec.Struct, frozen=True, tag=True):
 class Ended(msgspec.Struct, frozen=True, tag=True):
     result: Result
     peak_memory_gb: float = 0.0
+    cpu_seconds: float | None = None
+    suspended: bool = False
 
 
 Event = Started | Solved | Ended

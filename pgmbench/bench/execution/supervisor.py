@@ -1,117 +1,99 @@
 """Run one job in a process of its own, and hold it to its limits."""
 
 import math
-import os
-import queue
-import subprocess
-import sys
-import threading
 import time
 from collections.abc import Callable
-from contextlib import suppress
-from typing import IO
+from contextlib import closing
 
-import msgspec
 import psutil
+from msgspec.structs import replace
 
-from pgmbench.bench.execution.job import Ended, Event, Job, Started, decode_event
+from pgmbench.bench.execution.job import Ended, Event, Job, Started
+from pgmbench.bench.execution.usage import Usage
+from pgmbench.bench.execution.worker_process import WorkerProcess
+from pgmbench.memory import usable_bytes
 from pgmbench.solver.meter import GB
 from pgmbench.solver.records import Result, Status
 
 _POLL_S = 0.02
 _ASK_AFTER_S = 0.4  # past the time limit, which the solver nearly always keeps by itself
 _KILL_AFTER_S = 1.0  # after being asked to stop
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_SAFE_SHARE = 0.95  # of all the memory there is: the system kills without asking
 
 
 def supervise(
     job: Job, emit: Callable[[Event], None], cancelled: Callable[[], bool], jobs: int = 1
 ) -> None:
     """The local `Executor`. `jobs` is how many runs share the machine, for the record."""
-    process = subprocess.Popen(
-        [sys.executable, "-P", "-m", "pgmbench.bench.execution.worker"],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        env=os.environ | _ONE_THREAD,
-        start_new_session=True,  # Ctrl-C reaches only us, and we stop the worker in good order
-    )
-    try:
-        emit(_Watch(job, process, jobs).follow(emit, cancelled))
-    finally:
-        process.kill()
-        with suppress(OSError):
-            if process.stdin:
-                process.stdin.close()
-        process.wait()
+    with closing(WorkerProcess()) as worker:
+        worker.tell(job)
+        emit(_Watch(job, worker, jobs).follow(emit, cancelled))
 
 
 class _Watch:
-    def __init__(self, job: Job, process: subprocess.Popen[bytes], jobs: int):
-        self._settings, self._process, self._jobs = job.settings, process, jobs
-        self._lines: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-        self._started_at = self._asked_at = math.inf
+    def __init__(self, job: Job, worker: WorkerProcess, jobs: int):
+        self._settings, self._worker, self._jobs = job.settings, worker, jobs
+        self._usage = Usage()
         self._asked: Status | None = None
-        self._peak_gb = 0.0
-        self._usage = psutil.Process(process.pid)
-        threading.Thread(target=self._listen, args=[process.stdout], daemon=True).start()
-        self._tell(job)
+        self._kill_at = math.inf
+        self._killed: Ended | None = None
+        room_gb = (_SAFE_SHARE * usable_bytes() - psutil.Process().memory_info().rss) / GB
+        self._most_gb = min(job.settings.memory_limit or math.inf, room_gb)
 
     def follow(self, emit: Callable[[Event], None], cancelled: Callable[[], bool]) -> Ended:
         while True:
             # Sleeping, not waking for each row, keeps this process off the timed cores.
             time.sleep(_POLL_S)
-            for _ in range(self._lines.qsize()):
-                line = self._lines.get()
-                if not line.endswith(b"\n"):
-                    return self._ending(Ended(self._death()))
-                match event := decode_event(line):
+            for event in self._worker.news():
+                match event:
+                    case None:
+                        return self._ending(self._killed or self._death())
                     case Started():
-                        self._started_at = time.monotonic()
-                        event = Started(event.machine, self._jobs)
+                        self._usage.begin(event.pid)
+                        event = replace(event, jobs=self._jobs)
                     case Ended():
                         return self._ending(event)
                 emit(event)
+            self._usage.sample()
             if status := self._asked is None and self._breach(cancelled()):
-                self._asked, self._asked_at = status, time.monotonic()
-                self._tell(status)
-            if time.monotonic() > self._asked_at + _KILL_AFTER_S:
-                self._process.kill()
+                self._asked, self._kill_at = status, time.monotonic() + _KILL_AFTER_S
+                self._worker.tell(status)
+            if self._asked and not self._killed and time.monotonic() > self._kill_at:
+                result = Result(self._asked, None, None, 0, self._usage.seconds)
+                self._killed = Ended(result, cpu_seconds=self._usage.cpu_seconds())
+                self._worker.kill()
 
     def _breach(self, cancelled: bool) -> Status | None:
-        settings, elapsed = self._settings, time.monotonic() - self._started_at
-        with suppress(psutil.Error):
-            self._peak_gb = max(self._peak_gb, self._usage.memory_info().rss / GB)
+        settings, usage = self._settings, self._usage
         if cancelled:
             return "interrupted"
-        if elapsed >= 0 and self._peak_gb > (settings.memory_limit or math.inf):
+        if usage.peak_gb > self._most_gb:
             return "memory_limit"
-        if not settings.finish_iteration and elapsed > settings.time_limit + _ASK_AFTER_S:
+        if not settings.finish_iteration and usage.seconds > settings.time_limit + _ASK_AFTER_S:
             return "time_limit"
         return None
 
-    def _death(self) -> Result:
-        """The result of a worker that died without giving one."""
-        seconds = max(0.0, time.monotonic() - self._started_at)
-        code = self._process.wait()
+    def _death(self) -> Ended:
+        """The end of a worker that died by itself, without giving a result."""
+        seconds, code = self._usage.seconds, self._worker.exit_code()
         cause = f"was killed by signal {-code}" if code < 0 else f"exited with code {code}"
-        message = "" if self._asked else f"The worker {cause}."
-        return Result(self._asked or "error", None, None, 0, seconds, None, message)
+        hint = " If the system ran out of memory, give --memory-limit." if code == -9 else ""
+        message = "" if self._asked else f"The worker {cause}.{hint}"
+        return Ended(Result(self._asked or "error", None, None, 0, seconds, None, message))
 
     def _ending(self, ended: Ended) -> Ended:
-        result, peak = ended.result, max(ended.peak_memory_gb, self._peak_gb)
+        self._usage.sample()
+        result, peak = ended.result, max(ended.peak_memory_gb, self._usage.peak_gb)
+        suspended = self._usage.was_suspended(result.seconds, ended.cpu_seconds)
+        if result.status == "time_limit" and result.seconds < self._settings.time_limit:
+            # On macOS, HiGHS's clock counts the machine's sleep, though ours does not.
+            suspended |= self._usage.machine_slept()
         if result.status == "memory_limit" and not result.message:
-            message = f"It used {peak:.2f} GB, above the limit of {self._settings.memory_limit} GB."
-            result = msgspec.structs.replace(result, message=message)
-        return Ended(result, peak)
-
-    def _listen(self, events: IO[bytes]) -> None:
-        with events:
-            for line in events:
-                self._lines.put(line)
-        self._lines.put(b"")
-
-    def _tell(self, message: object) -> None:
-        assert self._process.stdin
-        with suppress(OSError):  # it has died, which the listener reports
-            self._process.stdin.write(msgspec.json.encode(message) + b"\n")
-            self._process.stdin.flush()
+            chosen = self._most_gb == self._settings.memory_limit
+            whose = "the limit" if chosen else "what this machine or container has room for"
+            message = f"It used {peak:.2f} GB, above {whose}, {self._most_gb:.3g} GB."
+            result = replace(result, message=message)
+        if result.status == "time_limit" and suspended:
+            message = "Its time ran out because it was suspended. The same command repeats it."
+            result = replace(result, status="interrupted", message=message)
+        return Ended(result, peak, ended.cpu_seconds, suspended)

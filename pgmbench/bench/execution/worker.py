@@ -14,10 +14,13 @@ from pathlib import Path
 from typing import Any, BinaryIO, NoReturn
 
 import msgspec
+import psutil
 
 from pgmbench.bench.execution.job import Ended, Event, Job, Solved, Started
 from pgmbench.bench.execution.machine import peak_memory_gb, this_machine
+from pgmbench.bench.execution.process_tree import descendants_cpu_seconds, kill_descendants
 from pgmbench.solver.records import Family, Iteration, Result, Status
+from pgmbench.streams import tolerate_any_text
 
 _GRACE_S = 0.3
 
@@ -27,6 +30,7 @@ class Worker:
         self._job, self._orders, self._events = job, orders, events
         self._sending = threading.RLock()
         self._stop: Callable[[Status], Result] = lambda status: Result(status, None, None, 0, 0.0)
+        self._cpu_seconds: Callable[[], float | None] = lambda: None
 
     def main(self) -> NoReturn:
         threading.Thread(target=self._obey, daemon=True).start()
@@ -36,6 +40,7 @@ class Worker:
 
         job, machine = self._job, this_machine()
         warm_up(job.settings)
+        others_before = descendants_cpu_seconds(psutil.Process())
         solve = prepare(parse_instance(job.instance.text), job.settings, job.recording)
 
         def stop(status: Status) -> Result:
@@ -44,8 +49,12 @@ class Worker:
             self._sending.acquire()
             return solve.generation.result(status)
 
-        self._stop = stop
-        self._send(Started(machine))
+        def cpu_seconds() -> float:
+            own = solve.meter.cpu_seconds
+            return own + max(0.0, descendants_cpu_seconds(psutil.Process()) - others_before)
+
+        self._stop, self._cpu_seconds = stop, cpu_seconds
+        self._send(Started(machine, pid=os.getpid()))
         try:
             result = solve.run(self._observe)
         except Exception as error:
@@ -57,7 +66,7 @@ class Worker:
     def _obey(self) -> NoReturn:
         if order := self._orders.readline():
             self._end(self._stop(msgspec.json.decode(order, type=Status)))
-        os._exit(1)
+        _abandon()
 
     def _observe(self, row: Iteration, families: Sequence[Family]) -> None:
         self._send(Solved(row, list(families)))
@@ -67,14 +76,33 @@ class Worker:
             try:
                 self._events.write(msgspec.json.encode(event, enc_hook=_plain) + b"\n")
                 self._events.flush()
-            except BrokenPipeError:
-                os._exit(1)
+            except OSError:
+                _abandon()
 
     def _end(self, result: Result) -> NoReturn:
         self._sending.acquire()
-        self._send(Ended(result, peak_memory_gb()))
+        self._send(Ended(result, peak_memory_gb(), self._cpu_seconds()))
         sys.stdout.flush()
         os._exit(0)  # a solve that ignored the order cannot be joined
+
+
+def _abandon() -> NoReturn:
+    """The supervisor is gone, so nothing else will end what a master has started."""
+    kill_descendants(psutil.Process())
+    os._exit(1)
+
+
+def _take_pipes() -> tuple[BinaryIO, BinaryIO]:
+    """Move the orders and events off the standard streams, where other code would meet them.
+
+    What a master prints is not an event. And on Windows, loading a BLAS library probes standard
+    input, which hangs while another thread waits to read from it.
+    """
+    orders, events = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    with Path(os.devnull).open("rb") as nothing:
+        os.dup2(nothing.fileno(), 0)
+    os.dup2(2, 1)
+    return orders, events
 
 
 def _plain(value: Any) -> object:
@@ -83,8 +111,6 @@ def _plain(value: Any) -> object:
 
 
 if __name__ == "__main__":
-    pipe = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # whatever a master prints is not an event
-    Worker(
-        msgspec.json.decode(sys.stdin.buffer.readline(), type=Job), sys.stdin.buffer, pipe
-    ).main()
+    tolerate_any_text()
+    orders, events = _take_pipes()
+    Worker(msgspec.json.decode(orders.readline(), type=Job), orders, events).main()

@@ -10,6 +10,8 @@ from pgmbench.solver.records import LIMITS, SOLVED, Iteration, Status
 from pgmbench.solver.settings import Settings, carry
 
 FORMAT = 1
+# A wall time is sound up to this multiple of the CPU time, plus these seconds.
+_SOUND_RATIO, _SOUND_SLACK_S = 1.5, 0.5
 
 
 class RunRecord(Settings, frozen=True, kw_only=True):
@@ -21,6 +23,8 @@ class RunRecord(Settings, frozen=True, kw_only=True):
     lower_bound: float | None
     iterations: int
     seconds: float
+    cpu_seconds: float | None = None
+    suspended: bool = False
     message: str = ""
 
     replay_of: str | None
@@ -54,6 +58,13 @@ class RunRecord(Settings, frozen=True, kw_only=True):
     def finished(self) -> bool:
         """A run that reaches a limit is finished; one that failed or was cut off is not."""
         return self.solved or self.status in LIMITS
+
+    @property
+    def unsound_timing(self) -> bool:
+        """Whether `seconds` counts much time in which the run did no work."""
+        if self.cpu_seconds is None:
+            return False
+        return self.suspended or self.seconds > _SOUND_RATIO * self.cpu_seconds + _SOUND_SLACK_S
 
     @property
     def instance_id(self) -> str:

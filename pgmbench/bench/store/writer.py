@@ -58,6 +58,8 @@ class RunWriter:
             lower_bound=result.lower_bound,
             iterations=result.iterations,
             seconds=result.seconds,
+            cpu_seconds=None if ended.cpu_seconds is None else round(ended.cpu_seconds, 6),
+            suspended=ended.suspended,
             message=result.message,
             peak_memory_gb=round(ended.peak_memory_gb, 4) or None,
         )

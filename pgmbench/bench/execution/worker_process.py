@@ -1,0 +1,72 @@
+"""The supervisor's end of a worker: starting it, the pipes to it, and ending it."""
+
+import os
+import queue
+import signal
+import subprocess
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import IO
+
+import msgspec
+import psutil
+
+from pgmbench.bench.execution.job import Event, decode_event
+from pgmbench.bench.execution.process_tree import kill_descendants
+
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+
+class WorkerProcess:
+    def __init__(self) -> None:
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-m", "pgmbench.bench.execution.worker"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=os.environ | _ONE_THREAD,
+            # Ctrl-C reaches only us, and we stop the worker in good order. The flag is Windows's.
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+        )
+        self._lines: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+        threading.Thread(target=self._listen, args=[self._process.stdout], daemon=True).start()
+
+    def tell(self, message: object) -> None:
+        assert self._process.stdin
+        with suppress(OSError):  # it has died, which `news` reports
+            self._process.stdin.write(msgspec.json.encode(message) + b"\n")
+            self._process.stdin.flush()
+
+    def news(self) -> Iterator[Event | None]:
+        """The events that have arrived, without waiting. None says that no more will."""
+        for _ in range(self._lines.qsize()):
+            line = self._lines.get()
+            yield decode_event(line) if line.endswith(b"\n") else None
+
+    def exit_code(self) -> int:
+        return self._process.wait()
+
+    def kill(self) -> None:
+        """Also ends whatever the worker has started."""
+        if sys.platform != "win32":
+            with suppress(OSError):
+                os.killpg(self._process.pid, signal.SIGKILL)
+        elif self._process.poll() is None:
+            with suppress(psutil.Error):
+                kill_descendants(psutil.Process(self._process.pid))
+        self._process.kill()
+
+    def close(self) -> None:
+        self.kill()
+        assert self._process.stdin
+        with suppress(OSError):
+            self._process.stdin.close()
+        self._process.wait()
+
+    def _listen(self, events: IO[bytes]) -> None:
+        with events:
+            for line in events:
+                self._lines.put(line)
+        self._lines.put(b"")
