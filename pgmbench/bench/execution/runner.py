@@ -6,10 +6,9 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from typing import Protocol
 
-import filelock
-
 from pgmbench.bench.execution.job import Event, Executor, Solved, short_hash
 from pgmbench.bench.grid import Task
+from pgmbench.bench.store.lock import LockLostError, RunLock
 from pgmbench.bench.store.reader import DamagedRunError, load_run
 from pgmbench.bench.store.record import RunRecord
 from pgmbench.bench.store.writer import RunWriter
@@ -58,18 +57,23 @@ class Runner:
         return [outcome for future in futures if (outcome := future.result())]
 
     def _run_alone(self, task: Task) -> Outcome | None:
-        """Another command may want the same run. The system frees a dead one's lock."""
+        """Another command may want the same run."""
         if self.interrupted:
             return None
-        lock = filelock.FileLock(task.folder.with_name(f".{task.folder.name}.lock"))
         try:
             task.folder.parent.mkdir(parents=True, exist_ok=True)
-            if not _try(lock):
+            lock = RunLock(task.folder)
+            if not lock.try_acquire():
                 self._progress.waiting(task)
-                while not _try(lock):
+                while not lock.try_acquire():
                     if self._cancel.wait(0.2):
                         return None
-            outcome = self._run(task)
+            try:
+                outcome = self._run(task, lock)
+            finally:
+                lock.release()
+        except LockLostError as error:
+            outcome = Outcome(task, None, error=str(error))
         except OSError as error:
             cause = f"cannot write {task.folder} ({error.strerror}). Mend that, and run it again."
             outcome = Outcome(task, None, error=cause)
@@ -77,18 +81,17 @@ class Runner:
             outcome = Outcome(task, None, error=str(error), refused=True)
         except Exception as error:  # whatever it is, the other runs go on
             outcome = Outcome(task, None, error=f"{type(error).__name__}: {error}")
-        finally:
-            lock.release()
         self._progress.ended(outcome)
         return outcome
 
-    def _run(self, task: Task) -> Outcome:
+    def _run(self, task: Task, lock: RunLock) -> Outcome:
         old = _finished(task)
-        if old and not self._force:
+        if old and not old.suspended and not self._force:
             return Outcome(task, old, skipped=True)
         writer = RunWriter(task.folder, task.job, keep_old=old is not None)
 
         def emit(event: Event) -> None:
+            lock.confirm()
             writer.write(event)
             if isinstance(event, Solved):
                 self._progress.advanced(task, event.row)
@@ -101,14 +104,6 @@ class Runner:
             cause = f"{task.job.instance.origin}: {writer.record.message}"
             return Outcome(task, writer.record, error=cause, refused=True)
         return Outcome(task, writer.record)
-
-
-def _try(lock: filelock.BaseFileLock) -> bool:
-    try:
-        lock.acquire(blocking=False)
-    except filelock.Timeout:
-        return False
-    return True
 
 
 def _finished(task: Task) -> RunRecord | None:
