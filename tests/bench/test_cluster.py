@@ -1,41 +1,65 @@
 """A real scheduler and two workers on loopback, each in a folder of its own."""
 
 import json
+import os
 import signal
 import socket
 import subprocess
 import sys
+from importlib.metadata import version
+from pathlib import Path
 
 import psutil
 import pytest
 
-from tests.support import cli, launch, record_of, records, rows_of, run_folders, wait_for
+from tests.support import ROOT, cli, launch, record_of, records, rows_of, run_folders, wait_for
 
 WAITS = ("--method", "tests.faults:Waits")
+ONE_RUN = ("--nthreads", "1", "--no-nanny")
+COLD_CACHE = """
+import pathlib, sys
+
+def compile_once(event, arguments):
+    done = pathlib.Path(__file__).with_name("compiled")
+    if event == "import" and arguments[0] == "numba" and not done.exists():
+        done.touch()
+        b"x" * 2**29
+
+sys.addaudithook(compile_once)
+"""
 
 
 @pytest.fixture
-def cluster(tmp_path, gate, recorded):
+def start(tmp_path, gate, recorded):
+    """Starts a scheduler or a worker."""
     processes = []
 
-    def start(name, *arguments):
+    def start(name, *arguments, **variables):
         folder = tmp_path / f"{name}-{len(processes)}"
         folder.mkdir()
         local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
         command = [sys.executable, "-m", f"distributed.cli.dask_{name}", *arguments, *local]
-        processes.append(subprocess.Popen(command, cwd=folder, stderr=subprocess.DEVNULL))
+        options = {"cwd": folder, "env": os.environ | variables, "stderr": subprocess.DEVNULL}
+        processes.append(subprocess.Popen(command, **options))
 
-    contact = tmp_path / "scheduler.json"
-    try:
-        start("scheduler", "--port", "0", "--scheduler-file", contact)
-        address = json.loads(wait_for(lambda: contact.exists() and contact.read_text()))["address"]
-        for _ in range(2):
-            start("worker", address, "--nthreads", "1", "--no-nanny")
-        yield address
-    finally:
-        for process in processes:
-            process.kill()
-            process.wait()
+    yield start
+    for process in processes:
+        process.kill()
+        process.wait()
+
+
+def start_scheduler(start, **variables):
+    contact = Path("scheduler.json").resolve()
+    start("scheduler", "--port", "0", "--scheduler-file", contact, **variables)
+    return json.loads(wait_for(lambda: contact.exists() and contact.read_text()))["address"]
+
+
+@pytest.fixture
+def cluster(start):
+    address = start_scheduler(start)
+    for _ in range(2):
+        start("worker", address, *ONE_RUN)
+    return address
 
 
 def test_the_grid_survives_the_loss_of_a_worker(cluster, small, gate, recorded, tmp_path):
@@ -65,6 +89,29 @@ def test_stopping_the_client_stops_its_runs(cluster, small, gate, how):
     process.communicate(timeout=30)
     wait_for(lambda: gate.is_gone(worker), seconds=30)
     assert [record["status"] for record in records("results")] == ["interrupted"]
+
+
+def test_another_version_of_dask_is_named_before_any_work(start, small, tmp_path):
+    metadata = tmp_path / "other/distributed-2099.1.0.dist-info/METADATA"
+    metadata.parent.mkdir(parents=True)
+    metadata.write_text("Metadata-Version: 2.1\nName: distributed\nVersion: 2099.1.0\n")
+    (tmp_path / "other/sitecustomize.py").write_text(
+        "import distributed; distributed.__version__ = '2099.1.0'"
+    )
+    address = start_scheduler(start, PYTHONPATH=str(tmp_path / "other"))
+    message = cli("run", small, "--scheduler", address, code=2).stderr
+    assert f"{version('distributed')} here, but 2099.1.0 on the scheduler" in message
+    assert not run_folders("results")
+
+
+def test_a_first_run_does_not_count_the_compilers_memory(start, small, recorded, tmp_path):
+    """Real compiling is slow, so the first process to load numba only takes much memory."""
+    (tmp_path / "sitecustomize.py").write_text(COLD_CACHE)
+    address = start_scheduler(start)
+    start("worker", address, *ONE_RUN, PYTHONPATH=f"{tmp_path}{os.pathsep}{ROOT}")
+    cli("run", small, "--scheduler", address)
+    assert (tmp_path / "compiled").exists()
+    assert records("results")[0]["peak_memory_gb"] < 0.5
 
 
 def test_an_absent_scheduler_is_bad_input(small, monkeypatch):

@@ -9,6 +9,8 @@ from urllib.parse import urlsplit
 
 import msgspec
 
+from pgmbench.bench.execution.cluster_versions import check_versions
+from pgmbench.bench.execution.compiler import compile_apart
 from pgmbench.bench.execution.job import Ended, Event, Executor, Job, decode_event
 from pgmbench.bench.execution.supervisor import supervise
 from pgmbench.errors import InputError
@@ -30,7 +32,10 @@ def connect(address: str) -> Iterator[Executor]:
             "--scheduler needs the extra 'cluster'. In the clone, run: pip install -e '.[cluster]'"
         ) from None
     try:
+        check_versions(address, _CONNECT_S)
         client = distributed.Client(address, timeout=_CONNECT_S)
+    except InputError:
+        raise
     except (OSError, ValueError) as error:
         raise InputError(
             f"cannot reach a Dask scheduler at {address} ({error}). Start one, or mend the address."
@@ -62,7 +67,8 @@ def connect(address: str) -> Iterator[Executor]:
                 for message in future.result():  # the result may overtake the stream
                     relay.take(message)
             elif not relay.ended:
-                cause = future.exception() if future.status == "error" else "no scheduler"
+                lost = "the scheduler was lost. Its log may say why."
+                cause = future.exception() if future.status == "error" else lost
                 relay.give_up(Result("error", None, None, 0, 0.0, None, f"Dask failed: {cause}"))
         finally:
             del inboxes[key]
@@ -72,7 +78,11 @@ def connect(address: str) -> Iterator[Executor]:
         client.subscribe_topic(topic, deliver)
         client.subscribe_topic("all", on_cluster_event)
         if not client.nthreads():
-            _log.warning("The scheduler has no workers yet. The runs will wait for some.")
+            _log.warning(
+                "The scheduler has no workers yet. The runs will wait for some, which must have "
+                "the same version of distributed, %s.",
+                distributed.__version__,
+            )
         yield execute
 
 
@@ -116,5 +126,7 @@ def _work(job: bytes, topic: str, key: str) -> list[_Message]:
     host = urlsplit(worker.address).hostname
     threads = distributed.get_client().nthreads()
     jobs = sum(count for address, count in threads.items() if urlsplit(address).hostname == host)
-    supervise(msgspec.json.decode(job, type=Job), emit, cancelled, jobs)
+    decoded = msgspec.json.decode(job, type=Job)
+    compile_apart(decoded.settings)
+    supervise(decoded, emit, cancelled, jobs)
     return sent

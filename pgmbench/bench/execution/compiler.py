@@ -1,0 +1,35 @@
+"""Fill the kernel cache before any run, so that no worker's memory includes the compiler's."""
+
+import functools
+import subprocess
+import sys
+import threading
+from typing import cast
+
+from pgmbench.solver.methods import built_in, load_master, load_pricer
+from pgmbench.solver.records import Pricing
+from pgmbench.solver.settings import Settings
+
+_one_at_a_time = threading.Lock()
+
+
+def compile_here(settings: Settings) -> None:
+    load_master(built_in(settings.method))
+    load_pricer(settings.pricing)
+
+
+def compile_apart(settings: Settings) -> None:
+    """For a cluster's worker, which would keep the compiler's memory for as long as it lives."""
+    with _one_at_a_time:
+        _spawn(built_in(settings.method), settings.pricing)
+
+
+@functools.cache
+def _spawn(method: str, pricing: Pricing) -> None:
+    # If this fails, so will the run, which records why.
+    command = [sys.executable, "-P", "-m", __name__, method, pricing]
+    subprocess.run(command, stdin=subprocess.DEVNULL, check=False)
+
+
+if __name__ == "__main__":
+    compile_here(Settings(method=sys.argv[1], pricing=cast(Pricing, sys.argv[2])))
