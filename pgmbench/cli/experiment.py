@@ -10,6 +10,7 @@ from typing import NoReturn, Self
 import click
 
 from pgmbench.bench.execution import cluster
+from pgmbench.bench.execution.compiler import compile_here
 from pgmbench.bench.execution.job import Executor
 from pgmbench.bench.execution.machine import usable_cores
 from pgmbench.bench.execution.runner import Outcome, Runner
@@ -18,7 +19,7 @@ from pgmbench.bench.grid import Task
 from pgmbench.cli.progress import display, method_of
 from pgmbench.cli.shared import BAD_INPUT, FAILED, INTERRUPTED, say
 from pgmbench.report.table import Table, print_table
-from pgmbench.solver.methods import built_in, load_master, load_pricer
+from pgmbench.report.timings import timing_warning
 
 
 class Experiment:
@@ -45,7 +46,8 @@ class Experiment:
         if self._cluster:
             execute, at_once = self._cluster, cluster.MOST_IN_FLIGHT
         else:
-            _compile(tasks)
+            for settings in {task.job.settings for task in tasks}:
+                compile_here(settings)
             at_once = min(self._jobs, len(tasks))
             execute = partial(supervise, jobs=at_once)
         with display(len(tasks)) as progress:
@@ -58,6 +60,9 @@ class Experiment:
     def conclude(self, out: Path) -> NoReturn:
         print_table(_closing_table(self._outcomes))
         click.echo(f"Results are in {out}")
+        for record in (outcome.record for outcome in self._outcomes):
+            if record and record.finished and record.unsound_timing:
+                say(timing_warning(record))
         statuses = {o.record.status if o.record else "error" for o in self._outcomes}
         if self._interrupted:
             say("Interrupted. The same command again goes on from here.")
@@ -65,13 +70,6 @@ class Experiment:
         if any(outcome.refused for outcome in self._outcomes):
             sys.exit(BAD_INPUT)
         sys.exit(FAILED if statuses & {"error", "interrupted"} else 0)
-
-
-def _compile(tasks: Sequence[Task]) -> None:
-    """Fill the kernel cache here, once, so that no worker's memory includes the compiler's."""
-    for settings in {task.job.settings for task in tasks}:
-        load_master(built_in(settings.method))
-        load_pricer(settings.pricing)
 
 
 def _closing_table(outcomes: Sequence[Outcome]) -> Table:

@@ -24,8 +24,11 @@ def plot(results: Path, suffix: str, out: Path | None) -> None:
     from pgmbench.report.figures import paper_figures
     from pgmbench.report.results import Results
     from pgmbench.report.style import Missing, render
+    from pgmbench.report.timings import timing_warning
 
     loaded = Results.load(results)
+    for record in loaded.unsound:
+        say(timing_warning(record))
     folder = make_writable(out or results / "figures")
     for chart in paper_figures(loaded):
         if isinstance(chart, Missing):

@@ -101,6 +101,12 @@ class Results:
         return replay_series(self.all_runs)
 
     @cached_property
+    def unsound(self) -> list[RunRecord]:
+        """The runs whose times are in the tables and figures, but cannot be trusted."""
+        records = (run.record for run in self.all_runs if run.record.finished or run.rows)
+        return [record for record in records if record.unsound_timing]
+
+    @cached_property
     def best_values(self) -> dict[str, float]:
         """For each instance's hash, the lowest RMP value of any run."""
         sound = [run for run in self.all_runs if run.rows and run.record.status != "error"]

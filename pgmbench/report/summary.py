@@ -41,6 +41,7 @@ class Summary(msgspec.Struct, frozen=True):
     speedup: float | None
     speedup_is_lower_bound: bool
     speedup_pairs: int
+    unsound_timings: int  # among its finished runs, and the baseline's that they are paired with
 
 
 def summarise(results: Results) -> list[Summary]:
@@ -101,6 +102,7 @@ def _summary(results: Results, variant: Variant) -> Summary:
         speedup=ratio,
         speedup_is_lower_bound=at_least,
         speedup_pairs=len(pairs),
+        unsound_timings=sum(r.unsound_timing for r in {*records, *(base for base, _ in pairs)}),
     )
 
 
@@ -123,8 +125,8 @@ def summary_csv(summaries: Sequence[Summary]) -> str:
 def runs_csv(results: Results) -> str:
     keys = ("instance", "method", "pricing", "columns", "seed", "replay_of", "status", "objective")
     more = ("lower_bound", "iterations", "seconds", "peak_memory_gb", "instance_hash", "id")
-    rows = ([getattr(run.record, key) for key in keys + more] for run in results.all_runs)
-    return _csv(keys + more, rows)
+    heads = (*keys, *more, "cpu_seconds", "suspended", "unsound_timing")
+    return _csv(heads, ([getattr(run.record, key) for key in heads] for run in results.all_runs))
 
 
 def _csv(heads: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

@@ -10,17 +10,19 @@ from pgmbench.report.summary import SHIFT_S, Summary
 from pgmbench.report.table import Table
 
 _NONE = "–"
+_UNSOUND = " *"
 
 
 def method_tables(results: Results, summaries: Sequence[Summary]) -> list[Table]:
-    tables = [_times(summaries), _work(summaries), _replays(results), _settings(results)]
+    tables = [_times(summaries), _unsound(results), _work(summaries)]
+    tables += [_replays(results), _settings(results)]
     return [table for table in tables if table.rows]
 
 
 def _times(summaries: Sequence[Summary]) -> Table:
     rows = [
         [
-            s.label,
+            s.label + _UNSOUND * bool(s.unsound_timings),
             f"{s.solved}/{s.runs}",
             str(s.at_limit),
             str(s.failed),
@@ -40,6 +42,31 @@ def _times(summaries: Sequence[Summary]) -> Table:
         "runs; one stopped by a limit counts with the time it had used. Speedup is the geometric "
         "mean of bl's time over the method's, on the instances and seeds they share, and is given "
         "only if the method solved them all.",
+    )
+
+
+def _unsound(results: Results) -> Table:
+    rows = [
+        [
+            results.instance_label(r),
+            r.method + " (replay)" * bool(r.replay_of),
+            r.status,
+            "suspended" if r.suspended else "waiting",
+            str(r.seed),
+            _rounded(r.seconds),
+            _rounded(r.cpu_seconds),
+        ]
+        for r in results.unsound
+    ]
+    return Table(
+        "Warning: unsound timings",
+        ["Instance", "Method", "Status", "Cause", "Seed", "Seconds", "CPU seconds"],
+        rows,
+        text_columns=4,
+        note="These runs' wall time is well above their CPU time. It still counts in the figures, "
+        "and in every row marked *. The command that made a suspended run repeats it. One that "
+        "was waiting had a busy machine or an idle master: repeat it with --force and fewer "
+        "--jobs.",
     )
 
 
@@ -65,8 +92,11 @@ def _work(summaries: Sequence[Summary]) -> Table:
 
 def _replays(results: Results) -> Table:
     rows = []
+    unsound = {record.id for record in results.unsound}
     for series in results.replays:
         pairs = series.pairs
+        marked = any({pair.record.id, pair.record.replay_of} & unsound for pair in pairs)
+        name = series.label + _UNSOUND * marked
         whole = [pair.baseline.rmp_s / pair.own.rmp_s for pair in pairs]
         lp_only = [pair.baseline.rmp_s / pair.own.lp_s for pair in pairs if pair.own.lp_s]
         cells = [
@@ -74,7 +104,7 @@ def _replays(results: Results) -> Table:
             for ratios in (whole, lp_only)
             for statistic in (statistics.median, max)
         ]
-        rows.append([series.label, f"{len(pairs)}/{series.wanted}", str(series.failed), *cells])
+        rows.append([name, f"{len(pairs)}/{series.wanted}", str(series.failed), *cells])
     return Table(
         "Speedup on the same RMPs",
         ["Method", "RMPs", "Failed", "Median", "Largest", "Median, LP only", "Largest, LP only"],
@@ -141,7 +171,7 @@ def runs_table(results: Results) -> Table:
             str(r.seed),
             *(_NONE if value is None else f"{value:.3f}" for value in (r.objective, r.lower_bound)),
             str(r.iterations),
-            _rounded(r.seconds),
+            _rounded(r.seconds) + _UNSOUND * (r in results.unsound),
         ]
         for r, label in labelled
     ]

@@ -25,7 +25,7 @@ def results(recorded):
 
     def build(*changes):
         records = [
-            msgspec.structs.replace(model.record, id=str(i), **change)
+            msgspec.structs.replace(model.record, id=str(i), **{"cpu_seconds": None} | change)
             for i, change in enumerate(changes)
         ]
         return Results(Path("x"), [replace(model, record=record) for record in records])
@@ -68,6 +68,24 @@ def test_a_baseline_at_its_limit_gives_a_speedup_of_at_least(results):
 )
 def test_no_speedup_is_claimed_for_an_unfinished_or_unlike_run(results, change):
     assert summarise(results({}, {"method": "pgm", **change}))[1].speedup is None
+
+
+@pytest.mark.parametrize(
+    ("change", "marked"),
+    [
+        ({"seconds": 60.0, "cpu_seconds": 59.0}, False),
+        ({"seconds": 0.3, "cpu_seconds": 0.1}, False),
+        ({"seconds": 60.0, "cpu_seconds": None}, False),
+        ({"seconds": 60.0, "cpu_seconds": 20.0}, True),
+        ({"seconds": 60.0, "cpu_seconds": 50.0, "suspended": True}, True),
+    ],
+)
+def test_an_unsound_baseline_marks_every_row_that_rests_on_it(results, change, marked):
+    runs = results(change, {"method": "pgm"}, {"method": "cg", "seed": 1})
+    tables = method_tables(runs, summarise(runs))
+    names = ["bl *", "pgm *", "cg"] if marked else ["bl", "pgm", "cg"]
+    assert [row[0] for row in tables[0].rows] == names
+    assert any("unsound" in table.title for table in tables) == marked
 
 
 def test_replays_pair_rows_and_stay_out_of_the_method_times(recorded):
