@@ -23,6 +23,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _log = logging.getLogger(__name__)
+# On short routes as on long ones; see docs/performance.md.
+FASTEST = Settings(method="pgm-lazy", pricing="exact", families="insertion", columns=10_000)
 
 
 @dataclass(frozen=True)
@@ -69,9 +71,7 @@ def bound(
     Raises SolutionError if the routes are not feasible. Ctrl-C returns the bound so far.
     """
     instance = _loaded(instance)
-    # The fastest settings measured; see docs/performance.md.
-    fastest = {"method": "pgm-lazy", "pricing": "exact", "families": "insertion", "columns": 10_000}
-    settings = validated(fastest | {"time_limit": time_limit}, Settings)
+    settings = validated(msgspec.to_builtins(FASTEST) | {"time_limit": time_limit}, Settings)
     cost = None if solution is None else _cost(instance, solution)
     result = _solve(instance, settings, on_iteration)
     if result.message:

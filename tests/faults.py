@@ -12,7 +12,6 @@ from pathlib import Path
 import numpy as np
 
 from pgmbench.solver.masters.pgm import TunedPgm
-from pgmbench.solver.meter import LimitReached
 
 
 class Faulty(TunedPgm):
@@ -65,14 +64,6 @@ class Delegates(Faulty):
         Path("child.id").write_text(str(child.pid))
         Path("child.id").rename("child.pid")
         child.wait()
-
-
-class WakesLate(Faulty):
-    """Does what HiGHS does when a Mac wakes from sleep after the time limit."""
-
-    def fault(self, solution):
-        Path("woken").touch()
-        raise LimitReached("time_limit")
 
 
 class UsesTheStreams(Faulty):

@@ -43,6 +43,7 @@ def bound(
     from pgmbench.cvrp.solution import SolutionError
     from pgmbench.cvrp.vrp_reader import read_instance
     from pgmbench.errors import InfeasibleError
+    from pgmbench.solver.methods import load_kernels
 
     said_at = 0.0
 
@@ -52,6 +53,7 @@ def bound(
             said_at = row.elapsed_s
             say(describe(row))
 
+    load_kernels(api.FASTEST)  # first, so that the limit holds from when the file has been read
     loaded = read_instance(instance, **overrides)
     try:
         proven = api.bound(loaded, solution, time_limit=time_limit, on_iteration=progress)

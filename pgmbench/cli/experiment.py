@@ -10,7 +10,6 @@ from typing import NoReturn, Self
 import click
 
 from pgmbench.bench.execution import cluster
-from pgmbench.bench.execution.compiler import compile_here
 from pgmbench.bench.execution.job import Executor
 from pgmbench.bench.execution.machine import usable_cores
 from pgmbench.bench.execution.runner import Outcome, Runner
@@ -20,6 +19,7 @@ from pgmbench.cli.progress import display, method_of
 from pgmbench.cli.shared import BAD_INPUT, FAILED, INTERRUPTED, say
 from pgmbench.report.table import Table, print_table
 from pgmbench.report.timings import timing_warning
+from pgmbench.solver.methods import load_kernels
 
 
 class Experiment:
@@ -47,7 +47,7 @@ class Experiment:
             execute, at_once = self._cluster, cluster.MOST_IN_FLIGHT
         else:
             for settings in {task.job.settings for task in tasks}:
-                compile_here(settings)
+                load_kernels(settings)
             at_once = min(self._jobs, len(tasks))
             execute = partial(supervise, jobs=at_once)
         with display(len(tasks)) as progress:

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from pgmbench.solver.pricing.protocol import Pricer
     from pgmbench.solver.problem import Problem
     from pgmbench.solver.records import Pricing
+    from pgmbench.solver.settings import Settings
 
 METHODS = {
     "bl": "pgmbench.solver.masters.baseline:Baseline",
@@ -37,6 +38,13 @@ def check_methods(methods: Iterable[str]) -> None:
 def built_in(method: str) -> str:
     """The method, or a stand-in to load the kernels with if it is a user's own."""
     return method if method in METHODS else "pgm"
+
+
+def load_kernels(settings: "Settings") -> None:
+    """Compile all that a solve will need, or load it from the cache."""
+    importlib.import_module("pgmbench.solver.solve")
+    load_master(built_in(settings.method))
+    load_pricer(settings.pricing)
 
 
 def load_pricer(pricing: "Pricing") -> "Callable[[Problem, Meter, int, int], Pricer]":

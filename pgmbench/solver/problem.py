@@ -36,6 +36,11 @@ class Problem:
         """Below all that a master may have left, and below the rounding error of huge duals."""
         return -max(2 * self.tolerance, 1e-11 * float(np.abs(duals).max()))
 
+    def unmoved(self, before: Floats, after: Floats) -> bool:
+        """Whether two duals are too close for a negative route to have been priced out between."""
+        least_move = -self.pricing_threshold(after) / (4 * self.network.longest + 8)
+        return bool(np.abs(after - before).max() < least_move)
+
     @classmethod
     def of(cls, instance: Instance) -> "Problem":
         network = network_of(instance)
@@ -46,7 +51,7 @@ class Problem:
 
 def _cost_unit(distances: Floats2, bound_per_customer: float) -> float:
     """The power of two that brings a typical trip near 64. The bound sees through big-M entries."""
-    if not distances.any():
+    if not bound_per_customer and not distances.any():
         return 1.0
     least = bound_per_customer or distances.min(where=distances > 0, initial=np.inf)
     trip = np.median(distances[0, 1:] + distances[1:, 0])

@@ -70,13 +70,6 @@ def test_a_run_that_ends_while_its_command_is_stopped_keeps_its_result(small, ga
     assert record["seconds"] < 2
 
 
-def test_a_limit_that_passed_while_the_machine_slept_is_not_a_result(small, monkeypatch):
-    calendar = time.time
-    monkeypatch.setattr(time, "time", lambda: calendar() + 3600 * Path("woken").exists())
-    cli("run", small, "--method", "tests.faults:WakesLate", code=1)
-    assert [(r["status"], r["suspended"]) for r in records("results")] == [("interrupted", True)]
-
-
 def test_a_master_that_sleeps_reaches_its_limit_with_a_warning(small):
     command = ("run", small, "--method", "tests.faults:Sleeps", "--time-limit", 1)
     assert "is unsound" in cli(*command).stderr

@@ -6,16 +6,11 @@ import sys
 import threading
 from typing import cast
 
-from pgmbench.solver.methods import built_in, load_master, load_pricer
+from pgmbench.solver.methods import built_in, load_kernels
 from pgmbench.solver.records import Pricing
 from pgmbench.solver.settings import Settings
 
 _one_at_a_time = threading.Lock()
-
-
-def compile_here(settings: Settings) -> None:
-    load_master(built_in(settings.method))
-    load_pricer(settings.pricing)
 
 
 def compile_apart(settings: Settings) -> None:
@@ -32,4 +27,4 @@ def _spawn(method: str, pricing: Pricing) -> None:
 
 
 if __name__ == "__main__":
-    compile_here(Settings(method=sys.argv[1], pricing=cast(Pricing, sys.argv[2])))
+    load_kernels(Settings(method=sys.argv[1], pricing=cast(Pricing, sys.argv[2])))

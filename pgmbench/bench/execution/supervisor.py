@@ -85,9 +85,6 @@ class _Watch:
         self._usage.sample()
         result, peak = ended.result, max(ended.peak_memory_gb, self._usage.peak_gb)
         suspended = self._usage.was_suspended(result.seconds, ended.cpu_seconds)
-        if result.status == "time_limit" and result.seconds < self._settings.time_limit:
-            # On macOS, HiGHS's clock counts the machine's sleep, though ours does not.
-            suspended |= self._usage.machine_slept()
         if result.status == "memory_limit" and not result.message:
             chosen = self._most_gb == self._settings.memory_limit
             whose = "the limit" if chosen else "what this machine or container has room for"

@@ -19,7 +19,6 @@ class Usage:
         self._process: psutil.Process | None = None
         self._began_at, self._cpu_before = math.inf, 0.0
         self._sampled_at, self._paused_s = time.monotonic(), 0.0
-        self._calendar_lead_s = time.time() - time.monotonic()
 
     def begin(self, pid: int) -> None:
         """The worker names itself: on Windows, the process that we start may be only a launcher."""
@@ -46,10 +45,6 @@ class Usage:
         if stopped or now - self._sampled_at > _PAUSE_S:
             self._paused_s += now - self._sampled_at
         self._sampled_at = now
-
-    def machine_slept(self) -> bool:
-        """On Linux and macOS our clocks stop with the machine, and only the calendar goes on."""
-        return time.time() - time.monotonic() > self._calendar_lead_s + _PAUSE_S
 
     def was_suspended(self, seconds: float, cpu_seconds: float | None) -> bool:
         """Whether pauses cost a run of these times enough to matter.

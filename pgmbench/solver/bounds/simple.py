@@ -4,6 +4,7 @@ import numpy as np
 
 from pgmbench.solver.kernels.jit import Floats, Floats2, kernel
 from pgmbench.solver.kernels.network import Network
+from pgmbench.solver.kernels.vector import fmin
 
 _ROUNDING = 1e-11  # more than the relative error of these sums, which have no negative terms
 
@@ -33,7 +34,9 @@ def _shortest_from_depot(distances: Floats2) -> Floats:
     for _ in range(len(shortest)):
         settled[node], base, arcs, least = np.inf, shortest[node], distances[node], np.inf
         for v in range(len(shortest)):
-            shortest[v] = min(shortest[v], base + arcs[v])
-            if shortest[v] + settled[v] < least:
-                least, node = shortest[v] + settled[v], v
+            shortest[v] = fmin(shortest[v], base + arcs[v])
+            least = fmin(least, shortest[v] + settled[v])
+        node = 0
+        while shortest[node] + settled[node] > least:
+            node += 1
     return shortest

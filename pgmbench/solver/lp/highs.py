@@ -26,6 +26,9 @@ WARM_PRIMAL: Options = {
     "simplex_scale_strategy": 0,  # every entry is 1 or -1
 }
 
+_COST_CAP = 1e5  # in units in which a typical trip costs 64
+_UNUSED = 1e-10
+
 _STATUS = highspy.HighsModelStatus
 _BASIS = highspy.HighsBasisStatus
 _BASIS_STATUS = np.array([_BASIS.kLower, _BASIS.kBasic, _BASIS.kUpper], dtype=object)
@@ -49,7 +52,6 @@ class Columns:
 class Optimum:
     objective: float
     duals: Floats  # of the fleet row and the cover rows
-    unmoved: bool  # the last basis was still optimal
     _solution: Any
 
     @cached_property
@@ -65,6 +67,7 @@ class Lp:
     ):
         self._nodes, self._unit, self._meter = customers + 1, cost_unit, meter
         self.rows = self.columns = 0
+        self._costs = np.zeros(0)
         with meter.lp:
             self._highs = highspy.Highs()
             self._set({"output_flag": False, "threads": 1, **options})
@@ -77,7 +80,9 @@ class Lp:
 
     def add_columns(self, columns: Columns) -> None:
         count = len(columns.costs)
-        bounds = (columns.costs / self._unit, np.zeros(count), np.full(count, np.inf))
+        costs = columns.costs / self._unit
+        self._costs = np.concatenate([self._costs, costs])
+        bounds = (np.minimum(costs, _COST_CAP), np.zeros(count), np.full(count, np.inf))
         matrix = (columns.starts.astype(np.int32), columns.rows.astype(np.int32), columns.values)
         with self._meter.lp:
             _require(self._highs.addCols(count, *bounds, len(columns.rows), *matrix))
@@ -86,6 +91,7 @@ class Lp:
     def delete_columns(self, ascending: Ints) -> None:
         with self._meter.lp:
             _require(self._highs.deleteCols(len(ascending), ascending.astype(np.int32)))
+        self._costs = np.delete(self._costs, ascending)
         self.columns -= len(ascending)
 
     def basis(self) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
@@ -108,8 +114,27 @@ class Lp:
             basis.valid, basis.alien = True, False
             _require(self._highs.setBasis(basis))
 
-    def solve(self) -> Optimum:
+    def solve(self, afresh: bool = False) -> Optimum:
+        """`afresh` uses the interior-point solver, for when the last basis is of little use.
+
+        A huge cost, as of a forbidden arc, drowns the others in rounding error even where its
+        column is unused. So such costs are capped, and count in full only if that LP uses one.
+        Otherwise its solution and its duals are optimal for the true costs too.
+        """
+        optimum = self._solve(afresh)
+        huge = np.flatnonzero(self._costs > _COST_CAP).astype(np.int32)
+        if len(huge) and optimum.values[huge].max() > _UNUSED:
+            with self._meter.lp:
+                _require(self._highs.changeColsCost(len(huge), huge, self._costs[huge]))
+            optimum = self._solve(False)
+            with self._meter.lp:
+                _require(self._highs.changeColsCost(len(huge), huge, np.full(len(huge), _COST_CAP)))
+        return optimum
+
+    def _solve(self, afresh: bool) -> Optimum:
         with self._meter.lp:
+            if afresh:
+                self._meter.interruptibly(self._find_basis_from_inside)
             status, iterations = self._run()
             if status != _STATUS.kOptimal:  # a warm start can go astray
                 self._highs.clearSolver()
@@ -121,22 +146,29 @@ class Lp:
             solution = self._highs.getSolution()
         self._meter.count_lp(iterations, self.rows, self.columns)
         duals = np.array(solution.row_dual[: self._nodes]) * self._unit
-        return Optimum(objective * self._unit, duals, not iterations, solution)
+        return Optimum(objective * self._unit, duals, solution)
+
+    def _find_basis_from_inside(self, stop: Ints) -> None:
+        """Leave an optimal basis, unless `stop[0]` is set or the solver fails."""
+        self._set({"solver": "ipx", "time_limit": np.inf})
+        self._highs.cbIpmInterrupt.subscribe(lambda event: event.interrupt(bool(stop[0])))
+        try:
+            self._run_on_one_thread()
+        finally:
+            self._highs.cbIpmInterrupt.clear()
+            self._set({"solver": "choose"})
 
     def _run(self) -> tuple[Any, int]:
-        highs = self._highs
-        # HiGHS counts all the runs of one object against its limit.
-        self._set({"time_limit": highs.getRunTime() + max(self._meter.remaining, 0.0)})
-        status, iterations = _STATUS.kIterationLimit, 0
-        while status == _STATUS.kIterationLimit:
-            self._meter.check()
+        highs, status, iterations = self._highs, _STATUS.kIterationLimit, 0
+        while status in (_STATUS.kIterationLimit, _STATUS.kTimeLimit):
+            self._meter.check()  # our clock decides: on macOS, HiGHS's counts the machine's sleep
+            # HiGHS counts all the runs of one object against its limit.
+            self._set({"time_limit": highs.getRunTime() + max(self._meter.remaining, 0.0)})
             self._run_on_one_thread()
             status = highs.getModelStatus()
             iterations += max(0, highs.getInfoValue("simplex_iteration_count")[1])
             if status == _STATUS.kIterationLimit:  # it may be stalling at a degenerate vertex
                 self._set({_PERTURBATION: 1.0})
-        if status == _STATUS.kTimeLimit:
-            raise LimitReached("time_limit")
         if status == _STATUS.kMemoryLimit:
             raise LimitReached("memory_limit", "HiGHS ran out of memory.")
         return status, iterations

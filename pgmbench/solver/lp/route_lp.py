@@ -9,6 +9,7 @@ from pgmbench.solver.lp.highs import WARM_PRIMAL, Optimum, route_columns
 from pgmbench.solver.records import RmpSolution, WeightedRoute
 
 _MOST, _KEEP = 3.5, 2.0  # columns a row, before and after shedding
+_MOST_WARM_WORK = 10**7  # new entries times rows. Beyond it, the interior-point solver is faster.
 
 
 class RouteLp:
@@ -21,6 +22,7 @@ class RouteLp:
         self._lp = context.new_lp(WARM_PRIMAL)
         self.stops = as_stops([], network)
         self._shed_at = np.inf
+        self._new = 0, 0  # columns and entries since the last solve
         self.add(context.starting_paths())
 
     def add(self, paths: Paths) -> None:
@@ -28,11 +30,14 @@ class RouteLp:
 
     def add_stops(self, stops: Ints2) -> None:
         costs = reduced_costs(stops, self._distances, self._no_duals)
-        self._lp.add_columns(route_columns(stops, costs))
+        columns = route_columns(stops, costs)
+        self._lp.add_columns(columns)
+        self._new = self._new[0] + len(stops), self._new[1] + len(columns.rows)
         self.stops = np.concatenate([self.stops, stops])
 
     def solve(self) -> Optimum:
-        return self._lp.solve()
+        rows, (columns, entries), self._new = self._lp.rows, self._new, (0, 0)
+        return self._lp.solve(afresh=4 * columns > rows and entries * rows > _MOST_WARM_WORK)
 
     def shed(self, optimum: Optimum) -> Ints2:
         """Drop the dearest columns, if it is time to, and return them. None of them is basic."""

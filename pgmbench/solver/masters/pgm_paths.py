@@ -51,8 +51,8 @@ class PathPgm:
                 break
             self._lp.shed(optimum)
             self._lp.add(paths)
-            optimum = self._lp.solve()
-            if optimum.unmoved:  # they were negative only by rounding error
-                break
+            before, optimum = optimum, self._lp.solve()
+            if self._context.problem.unmoved(before.duals, optimum.duals):
+                break  # the paths were negative only by rounding error
         self._optimum = optimum
         return self._lp.solution(optimum)

@@ -1,5 +1,6 @@
 """A cheap search over elementary routes that keeps only a few paths for each vertex."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -40,17 +41,25 @@ class BeamSearch:
     """Keeps `width` paths for each vertex, with `detail` levels of load for a typical customer."""
 
     def __init__(self, problem: Problem, meter: Meter, width: int, nearest: int, detail: float):
-        network = problem.network
-        self._network, self._meter = network, meter
+        self._problem, self._network, self._meter = problem, problem.network, meter
+        self._width, self._nearest, self._detail = width, nearest, detail
+
+    @property
+    def labels(self) -> int:
+        return len(self._beam.rank)
+
+    @cached_property
+    def _beam(self) -> _Beam:
+        network = self._network
         demands, capacity, nodes = network.demands, max(network.capacity, 1), len(network.demands)
         most = _MOST_CELLS // nodes
-        scale = min(1.0, detail / max(demands[1:].mean(), 1), (most - 1) / capacity)
+        scale = min(1.0, self._detail / max(demands[1:].mean(), 1), (most - 1) / capacity)
         tiny = min(network.longest, int((demands[1:] * scale < 1).sum()))  # each takes a level
         cells = min(int(capacity * scale) + tiny + 1, most) * nodes
-        width = max(1, min(width, _MOST_LABELS // cells))
-        self.labels = size = cells * width
-        self._beam = _Beam(
-            tails=np.ascontiguousarray(problem.nearest[:, :nearest]),
+        width = max(1, min(self._width, _MOST_LABELS // cells))
+        size = cells * width
+        return _Beam(
+            tails=np.ascontiguousarray(self._problem.nearest[:, : self._nearest]),
             width=width,
             levels_per_load=scale,
             charge=(network.distances[0] + network.into[0]) / capacity,
