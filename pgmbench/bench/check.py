@@ -1,5 +1,6 @@
-"""The timing-ratio regression check: how much cheaper than `bl` each method is on the same RMPs."""
+"""The regression check: each method's lead over `bl`, and that of `pgm-lazy` over `cg`."""
 
+import math
 import statistics
 import time
 from collections.abc import Callable, Sequence
@@ -9,7 +10,7 @@ from pathlib import Path
 import tomlkit
 
 from pgmbench.atomic import write_atomically
-from pgmbench.bench.config import Check, Config, Ratios
+from pgmbench.bench.config import Check, Config, Race, RaceRatios, Ratios, shipped_config
 from pgmbench.bench.grid import instances
 from pgmbench.cvrp.instance import Instance
 from pgmbench.cvrp.text import open_text
@@ -24,6 +25,7 @@ class CheckError(RuntimeError):
 
 @dataclass(frozen=True)
 class Finding:
+    baseline: str
     method: str
     measure: str
     ratio: float
@@ -34,12 +36,21 @@ class Finding:
         return self.ratio >= self.floor
 
 
+@dataclass(frozen=True)
+class _Costs:
+    cpu_time: float
+    pivots: int
+    columns: int
+    iterations: int
+    lp_solves: int
+
+
 def measure(config: Config, check: Check, announce: Callable[[str], None]) -> list[Finding]:
     """The methods take turns within each repeat, so that a busy spell slows them all alike."""
     methods = ["bl", *check.floors]
     for method in methods:
         warm_up(Settings(method=method))
-    ratios: dict[str, list[list[float]]] = {method: [] for method in check.floors}
+    pairs: dict[str, list[tuple[_Costs, _Costs]]] = {method: [] for method in check.floors}
     for instance, _ in instances(config):
         announce(f"{instance.name}: recording {check.rmps} RMPs with bl")
         settings = carry(config, Settings, method="bl", max_iterations=check.rmps)
@@ -51,19 +62,52 @@ def measure(config: Config, check: Check, announce: Callable[[str], None]) -> li
                 for method in methods
             }
             for method in check.floors:
-                pairs = zip(costs["bl"], costs[method], strict=True)
-                ratios[method].append([baseline / own for baseline, own in pairs])
+                pairs[method].append((costs["bl"], costs[method]))
     return [
-        Finding(method, name, statistics.median(r[i] for r in ratios[method]), getattr(floor, name))
+        Finding(
+            "bl",
+            method,
+            name,
+            statistics.median(_ratios(pairs[method], name)),
+            getattr(floor, name),
+        )
         for method, floor in check.floors.items()
-        for i, name in enumerate(Ratios.__struct_fields__)
+        for name in Ratios.__struct_fields__
     ]
+
+
+def race(long_routes: Race, announce: Callable[[str], None]) -> list[Finding]:
+    """Geometric means over the instances, with the settings of the config `standard`."""
+    rivals = [carry(shipped_config("standard"), Settings, method=m) for m in ("cg", "pgm-lazy")]
+    for settings in rivals:
+        warm_up(settings)
+    pairs = []
+    for instance in (each for batch in long_routes.generate for each in batch.instances()):
+        announce(f"{instance.name}: racing pgm-lazy against cg")
+        (plain, first), (lazy, second) = (_solve(instance, each, None) for each in rivals)
+        values = first.rows[-1].objective, second.rows[-1].objective
+        if not math.isclose(*values, rel_tol=1e-6):
+            raise CheckError(f"the optima of cg and pgm-lazy disagree on {instance.name}: {values}")
+        pairs.append((plain, lazy))
+    return [
+        Finding(
+            "cg",
+            "pgm-lazy",
+            name,
+            statistics.geometric_mean(_ratios(pairs, name)),
+            getattr(long_routes.floors, name),
+        )
+        for name in RaceRatios.__struct_fields__
+    ]
+
+
+def _ratios(pairs: Sequence[tuple[_Costs, _Costs]], name: str) -> list[float]:
+    return [getattr(baseline, name) / getattr(own, name) for baseline, own in pairs]
 
 
 def _solve(
     instance: Instance, settings: Settings, recording: Recording | None
-) -> tuple[tuple[float, ...], Recording]:
-    """The solve's costs, in the order of `Ratios`, and its RMPs."""
+) -> tuple[_Costs, Recording]:
     rows: list[Iteration] = []
     families: list[list[Family]] = []
 
@@ -82,15 +126,17 @@ def _solve(
         raise CheckError(f"{settings.method} ended as {result.status} on {instance.name}")
     pivots, columns = sum(r.lp_iterations for r in rows), sum(r.lp_columns for r in rows)
     made = Recording("check", settings.method, result.status, rows, families)
-    return (seconds, max(pivots, 1), max(columns, 1)), made
+    solves = sum(row.lp_solves for row in rows)
+    return _Costs(seconds, max(pivots, 1), max(columns, 1), len(rows), solves), made
 
 
 def update_floors(path: Path, findings: list[Finding], margin: float) -> None:
     """Set each floor to the measured ratio less the margin, keeping the file's comments."""
     with open_text(path) as text:
         document = tomlkit.parse(text.read())
-    floors = document["check"]["floors"]
+    check = document["check"]
     for finding in findings:
-        floor = float(f"{finding.ratio * (1 - margin):.3g}")
-        floors[finding.method][finding.measure] = floor
+        paired = finding.baseline == "bl"
+        floors = check["floors"][finding.method] if paired else check["long_routes"]["floors"]
+        floors[finding.measure] = float(f"{finding.ratio * (1 - margin):.3g}")
     write_atomically(path, tomlkit.dumps(document).encode())

@@ -49,11 +49,25 @@ class Ratios(msgspec.Struct, frozen=True):
     columns: Positive
 
 
+class RaceRatios(msgspec.Struct, frozen=True):
+    """The cost of `cg` over that of `pgm-lazy`, from the start to the proven optimum."""
+
+    cpu_time: Positive
+    iterations: Positive
+    lp_solves: Positive
+
+
+class Race(msgspec.Struct, frozen=True):
+    generate: Annotated[tuple[Generate, ...], msgspec.Meta(min_length=1)]
+    floors: RaceRatios
+
+
 class Check(msgspec.Struct, frozen=True):
     rmps: Count
     repeats: Count
     margin: Annotated[float, msgspec.Meta(gt=0, lt=1)]
     floors: Annotated[dict[str, Ratios], msgspec.Meta(min_length=1)]
+    long_routes: Race | None = None
 
 
 class Config(Options, frozen=True, kw_only=True):
@@ -84,8 +98,12 @@ def find_config(name: str) -> Path:
     raise InputError(f"'{name}' is neither a file nor a shipped config. {suggest(name, shipped)}")
 
 
+def shipped_config(name: str) -> Config:
+    return load_config(_shipped()[name])
+
+
 def paper_profile() -> Profile:
-    profile = load_config(_shipped()["paper"]).profile
+    profile = shipped_config("paper").profile
     assert profile
     return profile
 

@@ -14,9 +14,10 @@ def check(config: str, update: bool) -> None:
     """Fail if a method has lost its lead over the baseline.
 
     The methods solve the same recorded RMPs, in turns. Their objectives must agree, and each
-    median ratio must reach its floor in the config.
+    median ratio must reach its floor in the config. Then pgm-lazy races cg on long routes.
     """
     from pgmbench.bench.config import find_config, load_config
+    from pgmbench.report.grouping import group
     from pgmbench.report.table import Table, print_table
 
     path = find_config(config)
@@ -25,18 +26,21 @@ def check(config: str, update: bool) -> None:
         raise InputError("there is no [check] table. Copy the one in the config 'ci'.", path)
     check_methods(chosen.check.floors)
 
-    from pgmbench.bench.check import CheckError, measure, update_floors
+    from pgmbench.bench.check import CheckError, measure, race, update_floors
 
     try:
         findings = measure(chosen, chosen.check, say)
+        findings += race(chosen.check.long_routes, say) if chosen.check.long_routes else []
     except CheckError as error:
         click.echo(f"FAILED: {error}")
         sys.exit(FAILED)
-    rows = [
-        [f.method, f.measure, "ok" if f.passed else "TOO LOW", f"{f.ratio:.4g}", f"{f.floor:g}"]
-        for f in findings
-    ]
-    print_table(Table("", ["Method", "Measure", "Verdict", "bl / method", "Floor"], rows, 3))
+    for baseline, own in group(findings, lambda finding: finding.baseline).items():
+        rows = [
+            [f.method, f.measure, "ok" if f.passed else "TOO LOW", f"{f.ratio:.4g}", f"{f.floor:g}"]
+            for f in own
+        ]
+        heads = ["Method", "Measure", "Verdict", f"{baseline} / method", "Floor"]
+        print_table(Table("", heads, rows, 3))
     if update:
         update_floors(path, findings, chosen.check.margin)
         click.echo(f"The floors in {path} are now these ratios less {chosen.check.margin:.0%}.")

@@ -5,12 +5,17 @@ import pytest
 
 from tests.support import cli
 
+RACE = """[check.long_routes]
+generate = [{ count = 1, customers = 50, capacity = 16 }]
+floors = { cpu_time = 0.001, iterations = 1.5, lp_solves = 0.001 }
+"""
 
-def check(method, *options, code=0, cpu_time=0.001, pivots=0.001):
+
+def check(method, *options, code=0, cpu_time=0.001, pivots=0.001, more=""):
     Path("mine.toml").write_text(
         "[[generate]]\ncount = 1\ncustomers = 24\n[check]\nrmps = 4 # kept\nrepeats = 1\n"
         f"margin = 0.5\n[check.floors]\n'{method}' = "
-        f"{{ cpu_time = {cpu_time}, pivots = {pivots}, columns = 1 }}\n"
+        f"{{ cpu_time = {cpu_time}, pivots = {pivots}, columns = 1 }}\n{more}"
     )
     return cli("check", "--config", "mine.toml", *options, code=code).stdout
 
@@ -21,6 +26,14 @@ def test_a_sound_method_passes():
 
 def test_a_slowed_method_fails():
     assert "cpu_time   TOO LOW" in check("tests.faults:Slow", cpu_time=1, code=1)
+
+
+def test_lazy_pgm_fails_the_race_without_its_families(monkeypatch):
+    assert "cg / method" in check("pgm", more=RACE)
+    monkeypatch.setattr("pgmbench.solver.masters.pgm_lazy._SWEEPS", 0)
+    assert "iterations   TOO LOW" in check("pgm", more=RACE, code=1)
+    check("pgm", "--update", more=RACE)
+    assert "iterations = 0.5," in Path("mine.toml").read_text()
 
 
 def test_too_much_work_fails():

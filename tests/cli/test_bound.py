@@ -77,6 +77,23 @@ def test_a_time_limit_leaves_a_proven_bound(hard):
     assert 0 < answer["lower_bound"] < answer["objective"]
 
 
+def test_a_limit_that_passes_during_set_up_leaves_the_simple_bound():
+    instance = generate_instance(customers=1500)
+    proven = bound(instance, time_limit=1e-6)
+    assert (proven.status, proven.objective) == ("time_limit", None)
+    assert proven.lower_bound > 0.9 * 2 * instance.distances[0].sum() / instance.capacity
+
+
+def test_the_kernels_run_as_plain_python(monkeypatch):
+    write_instance(instance := generate_instance(customers=12, capacity=9, max_demand=3), "x.vrp")
+    monkeypatch.setenv("NUMBA_DISABLE_JIT", "1")
+    output, messages = launch("bound", "x.vrp", "--json").communicate(timeout=120)
+    assert json.loads(output)["lower_bound"] == pytest.approx(bound(instance).lower_bound)
+    assert messages == ""
+    methods = [f"--method={method}" for method in ("pgm-paper", "pgm", "pgm-lazy")]
+    cli("run", "x.vrp", *methods, "--max-iterations", 5)
+
+
 def test_ctrl_c_prints_the_bound_so_far(hard):
     process = launch("bound", hard, "--json")
     while "iteration" not in (line := process.stderr.readline()):

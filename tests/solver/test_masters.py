@@ -4,7 +4,7 @@ from functools import cache
 import numpy as np
 import pytest
 
-from pgmbench import InputError, Instance, generate_instance, solve
+from pgmbench import InputError, Instance, bound, generate_instance, solve
 from pgmbench.solver.families.orderings import ordering_of
 from pgmbench.solver.problem import Problem
 from pgmbench.solver.records import Recording
@@ -14,10 +14,12 @@ from tests.support import (
     ALL_METHODS,
     GG_METHODS,
     RULES,
+    SHARED,
     all_routes,
     assert_solution_holds,
     family_routes,
     lp_value,
+    needs_shared,
     random_instance,
 )
 
@@ -190,6 +192,38 @@ def test_forbidden_arcs_do_not_blunt_the_tolerances(method, seed):
     optimum = lp_value(replace(instance, distances=instance.distances % 1e9), allowed)
     result = solve(instance, method, pricing="exact")
     assert (result.status, result.objective) == ("optimal", pytest.approx(optimum))
+
+
+@pytest.mark.parametrize("method", ALL_METHODS)
+@pytest.mark.parametrize("seed", range(10))
+def test_huge_costs_never_lift_a_bound_or_fake_an_optimum(method, seed):
+    random = np.random.default_rng(seed)
+    distances = random.integers(1, 60, (8, 8)).astype(float)
+    forbidden = random.random((8, 8)) < 0.3
+    allowed = Instance("x", distances, np.append(0, random.integers(1, 6, 7)), 12)
+    instance = replace(allowed, distances=np.where(forbidden, 1e13, distances))
+    optimum = lp_value(allowed, [r for r in all_routes(instance) if instance.cost(r) < 1e13])
+    result, rows, _ = history(instance, method=method, pricing="exact", families=RULES[seed % 2])
+    assert (result.status, result.objective) == ("optimal", pytest.approx(optimum))
+    assert max(row.lower_bound for row in rows) <= optimum * (1 + 1e-12)
+
+
+@needs_shared
+@pytest.mark.parametrize(("name", "optimum"), [("a", 235), ("b", 404), ("c", 277)])
+def test_the_files_with_forbidden_arcs(name, optimum):
+    path = SHARED / f"pitfalls/forbidden-arcs-{name}.vrp"
+    for result in (bound(path), solve(path, pricing="exact")):
+        assert (result.status, result.objective) == ("optimal", pytest.approx(optimum))
+        assert optimum - 1e-4 < result.lower_bound <= optimum
+
+
+def test_an_lp_solved_from_the_inside_has_the_same_optimum(monkeypatch):
+    instance = generate_instance(customers=50, capacity=9)
+    expected = bound(instance).objective
+    monkeypatch.setattr("pgmbench.solver.lp.route_lp._MOST_WARM_WORK", 0)
+    result = solve(instance, "cg", pricing="exact", columns=999)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(expected))
+    assert_result_holds(instance, result)
 
 
 def test_many_customers_at_one_address():

@@ -15,7 +15,6 @@ _REPAIR_SHARE = 0.12  # of the run's time
 _LAST_CALL = 0.7  # of the time limit
 _REPAIR_PASSES = 40
 _LABELS_A_SECOND = 300_000  # roughly
-_NEIGHBOURS = 6  # fewer than in pricing, since an early repair must be quick
 _REPEATS = 3  # the power of its visits by which a customer shares a shortfall
 _OVERSHOOT = 1.02  # so that near copies of a route are mended with it
 _EPSILON = float(np.finfo(float).eps)
@@ -71,7 +70,7 @@ class LowerBound:
         if begun:
             ng.follow(begun[0])
         else:
-            ng.restart(_NEIGHBOURS)
+            ng.restart()
         last = begun[1] if begun else one_pass(ng, network, duals)
         for _ in range(_REPAIR_PASSES):
             self.prove(duals, last.least)

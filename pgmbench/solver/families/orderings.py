@@ -39,7 +39,8 @@ def ordering_of(family: Family, network: Network, rule: FamilyRule) -> Ints:
 @inlined
 def _split_mix(seed: int, index: int) -> float:
     """SplitMix64, because numpy's own streams may change between its versions."""
-    return float(scramble(Word(index + 1) * Word(0x9E3779B97F4A7C15) + Word(seed)) >> Word(11))
+    bits = np.add(np.multiply(Word(index + 1), Word(0x9E3779B97F4A7C15)), Word(seed))
+    return float(scramble(bits) >> Word(11))
 
 
 @inlined

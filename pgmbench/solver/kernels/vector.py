@@ -45,9 +45,9 @@ lowest_bit: Callable[[Word], int] = intrinsic(_cttz) if _COMPILED else _lowest_b
 @inlined
 def scramble(bits: Word) -> Word:
     """The mixing step of SplitMix64."""
-    bits = (bits ^ (bits >> Word(30))) * Word(0xBF58476D1CE4E5B9)
-    bits = (bits ^ (bits >> Word(27))) * Word(0x94D049BB133111EB)
-    return bits ^ (bits >> Word(31))
+    bits = np.multiply(bits ^ (bits >> Word(30)), Word(0xBF58476D1CE4E5B9))  # `*` warns in Python
+    bits = np.multiply(bits ^ (bits >> Word(27)), Word(0x94D049BB133111EB))
+    return Word(bits ^ (bits >> Word(31)))
 
 
 @inlined

@@ -25,7 +25,7 @@ class NgSearch:
         self.near = Neighbourhoods(np.zeros((0, 0), np.int64), np.zeros(0, np.int64))
         self._passes, self._sizes = 0, self.near.sizes
 
-    def restart(self, neighbours: int) -> None:
+    def restart(self, neighbours: int = 8) -> None:
         """Forget the passes so far, so that the duals may rise.
 
         The neighbourhoods shrink too: with no pass to prune it, the first must be a cheap one.

@@ -22,10 +22,8 @@ from pgmbench.solver.records import Family, FamilyRule, RmpSolution, Status
 _ASCENT_ROUNDS = 60
 _OPENING = 5  # routes a customer that the ascent leaves
 _SMOOTHING = (0.85, 0.6, 0.0)  # the centre's share in each point that the narrow beam tries
-_RECENT = 0.3  # the last duals' share in their running average
-_MOST_TRUST, _SETTLING = 0.8, 0.1  # the share of that average in the settled duals
+_WILD = 0.4  # duals this far from the centre, as a share of its size, are no guide to a bound
 _WIDE_REPAID = 5  # the wide beam is tried if an exact search makes this many times its labels
-_NEIGHBOURS = 8  # of each customer, in the first pass of an exact search
 _ENOUGH_ROUTES = 30  # to repay an exact search, whose first passes are the dear ones
 _CLOSE = 0.03  # a search whose routes are less negative than this share is worth a bound
 _GAP = 1e-6  # the most that an optimal run's bound may fall short
@@ -39,13 +37,13 @@ class ExactPricer:
         self._columns, self._random = columns, np.random.default_rng(seed)
         self.ending: Status = "optimal"
         self._bound = LowerBound(problem, meter)
-        self._narrow = BeamSearch(problem, meter, width=1, nearest=16, detail=2.0)
+        self._narrow = BeamSearch(problem, meter, width=1, nearest=16, detail=2)
         self._wide = BeamSearch(problem, meter, width=6, nearest=16, detail=3)
         self._far = BeamSearch(problem, meter, width=1, nearest=64, detail=2)
         self._fewest_routes = problem.instance.customers / problem.instance.typical_stops
         self._ng, self._exact_labels = NgSearch(problem, meter), 0
-        self._centre = self._recent = np.zeros(0)
-        self._estimate, self._trust = -math.inf, 0.0
+        self._centre = np.zeros(0)
+        self._estimate = -math.inf
         self._opening = as_stops([], problem.network)
 
     @property
@@ -56,15 +54,10 @@ class ExactPricer:
     def centre(self) -> Floats | None:
         return self._centre
 
-    @property
-    def _settled(self) -> Floats:
-        """The duals to prove a bound near: the centre at first, and later the recent ones."""
-        return self._trust * self._recent + (1 - self._trust) * self._centre
-
     def first(self, rule: FamilyRule) -> Family:
         """An ascent gives the first centre, and routes to offer the first RMPs."""
         steps = list(ascend(self._network, self._narrow.search, _ASCENT_ROUNDS))
-        self._centre = self._recent = steps[-1].duals
+        self._centre = steps[-1].duals
         self._estimate = steps[-1].estimate
         opening = settled_routes(self._network, steps, _OPENING * len(self._centre))
         self._opening = polished(self._network, opening.stops, self._meter)
@@ -77,10 +70,8 @@ class ExactPricer:
     def price(self, rmp: RmpSolution, last: bool) -> list[Family]:
         duals = np.append(min(rmp.duals[0], 0), np.maximum(rmp.duals[1:], 0))
         threshold = self._problem.pricing_threshold(duals)
-        self._recent = (1 - _RECENT) * self._recent + _RECENT * duals
-        self._trust += _SETTLING * (_MOST_TRUST - self._trust)
         if last or self._bound.due:
-            self._bound.improve(self._settled)
+            self._bound.improve(self._settled(duals))
         for stops in self._searches(duals, threshold):
             stops = np.concatenate([polished(self._network, stops, self._meter), self._opening])
             if len(best := negative_routes(stops, self._network, duals, threshold)):
@@ -88,6 +79,12 @@ class ExactPricer:
         if self._bound.value < rmp.objective * (1 - _GAP):
             self.ending = "converged"  # the costs span too many digits for a proof
         return []
+
+    def _settled(self, duals: Floats) -> Floats:
+        """The point to prove a bound near: from the centre, up to half way to these duals."""
+        distance = np.abs(duals - self._centre).sum() / max(self._centre.sum(), 1e-300)
+        share: float = max(0.0, 1 - distance / _WILD) / 2
+        return share * duals + (1 - share) * self._centre
 
     def _searches(self, duals: Floats, threshold: float) -> Iterator[Ints2]:
         """Ever dearer searches. They run out only if no route is below the threshold."""
@@ -109,7 +106,7 @@ class ExactPricer:
         # A tiny charge on each route lets the search prune the many that tie at exactly zero.
         charged = np.append(duals[0] + threshold / 10_000, duals[1:])
         stops, self._exact_labels = as_stops([], self._network), 0
-        self._ng.restart(_NEIGHBOURS)
+        self._ng.restart()
         for last in passes(self._ng, self._network, charged):
             self._bound.prove(charged, last.least)
             self._exact_labels += self._ng.size
@@ -118,7 +115,7 @@ class ExactPricer:
             if self._bound.due and -last.least * self._fewest_routes < _CLOSE * charged.sum():
                 self._bound.improve(charged, (self._ng, last))
             elif self._bound.due:
-                self._bound.improve(self._settled)
+                self._bound.improve(self._settled(duals))
             stops = np.concatenate([stops, last.found.stops])
             stops = negative_routes(stops, self._network, duals, threshold)
             if len(stops) >= min(self._columns, _ENOUGH_ROUTES):
