@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
 @click.command()
 @click.argument("instance", type=PATH)
-@click.option("--solution", type=PATH, metavar="FILE.sol", help="Check it, and print its gap.")
+@click.option("--solution", type=PATH, metavar="FILE.sol", help="Or a TOUR file. Print its gap.")
 @vehicles_option
 @rounding_option
 @click.option("--time-limit", type=POSITIVE, default=3000, help="Seconds.  [default: 3000]")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pgmbench.solver.kernels.jit import Floats, Ints, kernel
+from pgmbench.solver.kernels.jit import Floats, Ints, Ints2, kernel
 from pgmbench.solver.kernels.network import Network
 from pgmbench.solver.kernels.paths import Paths, first_family_paths, reduced_costs
 
@@ -17,7 +17,7 @@ _MOMENTUM = 0.6
 class Step:
     estimate: float  # proves nothing, since only the routes found are looked at
     duals: Floats
-    paths: Paths
+    stops: Ints2  # of the routes found, without the columns that none of them needs
 
 
 def ascend(network: Network, search: Callable[[Floats], Paths], rounds: int) -> Iterator[Step]:
@@ -28,18 +28,27 @@ def ascend(network: Network, search: Callable[[Floats], Paths], rounds: int) -> 
     for length in np.geomspace(_FIRST_STEP, _LAST_STEP, rounds) * np.linalg.norm(duals):
         paths = search(duals)
         shares, slope = _shares(paths, weights)
-        yield Step(float((duals + shares).sum()), np.maximum(duals + shares, 0), paths)
+        stops = paths.stops[1:, : paths.stops.argmin(axis=1).max() + 1].copy()
+        yield Step(float((duals + shares).sum()), np.maximum(duals + shares, 0), stops)
         direction = _MOMENTUM * direction + (1 - _MOMENTUM) * slope / (np.linalg.norm(slope) or 1)
         duals = duals + length * direction + weights * (shares.sum() / weights.sum())
 
 
 def settled_routes(network: Network, steps: Sequence[Step], count: int) -> Paths:
     """The routes of an ascent's later rounds that are best for its last duals, best first."""
-    stops = np.concatenate([step.paths.stops[1:] for step in steps[len(steps) * 3 // 8 :]])
+    later = [step.stops for step in steps[len(steps) * 3 // 8 :]]
+    width = max(stops.shape[1] for stops in later)
+    stops = np.concatenate([_widened(stops, width) for stops in later])
     _, distinct = np.unique(
         reduced_costs(stops, network.distances, steps[-1].duals), return_index=True
     )
-    return first_family_paths(stops[distinct[:count]])
+    return first_family_paths(_widened(stops[distinct[:count]], network.longest + 1))
+
+
+def _widened(stops: Ints2, width: int) -> Ints2:
+    wide = np.zeros((len(stops), width), np.int64)
+    wide[:, : stops.shape[1]] = stops
+    return wide
 
 
 @kernel

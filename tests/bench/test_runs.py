@@ -60,6 +60,9 @@ def test_a_replay_takes_its_originals_families(small):
     original, replay = run_folders("results")
     assert record_of(original)["families"] == record_of(replay)["families"] == "insertion"
     assert list(rows_of(replay).objective) == pytest.approx(list(rows_of(original).objective))
+    path = original / "families.csv"
+    path.write_text(path.read_text().replace(" 0 ", " ", 2))
+    assert "overfull" in cli("replay", "--method", "pgm", code=2).stderr
 
 
 def test_a_released_run_has_the_papers_families_and_its_old_folder():

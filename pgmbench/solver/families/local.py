@@ -31,7 +31,8 @@ class _Tables(NamedTuple):
     places: Places
     score: Floats  # of each customer, as a candidate
     chosen: Ints
-    keys: Floats
+    legs: Floats  # and ranks, of the chosen
+    ranks: Floats
     ordering: Ints  # the chosen customers, from index _WINDOW on
     arcs: Singles2  # [position, k], from the k-th position of the window before it
     costs: Singles2  # [position, level], of the cheapest path from the depot with that load
@@ -50,7 +51,8 @@ class LocalSweep:
             places=blank_places(network),
             score=np.empty(nodes),
             chosen=np.empty(nodes, np.int64),
-            keys=np.empty(nodes),
+            legs=np.empty(nodes),
+            ranks=np.empty(nodes),
             ordering=np.zeros(_WINDOW + nodes, np.int64),
             arcs=np.empty((_WINDOW + nodes, _WINDOW), np.float32),
             costs=np.full((_WINDOW + nodes, levels), _FAR),
@@ -93,7 +95,7 @@ def _choose(network: Network, route: Ints, duals: Floats, tables: _Tables) -> in
 @inlined
 def _sort(tables: _Tables, count: int) -> None:
     """Put the chosen customers in the family's order, by counting those before each."""
-    chosen, legs, ranks = tables.chosen[:count], tables.score, tables.keys
+    chosen, legs, ranks = tables.chosen[:count], tables.legs, tables.ranks
     for i, u in enumerate(chosen):
         legs[i], ranks[i] = tables.places.leg[u], tables.places.rank[u]
     for i, u in enumerate(chosen):
@@ -141,13 +143,13 @@ def _least(row: Singles) -> np.float32:
 
 @inlined
 def _best_end(network: Network, tables: _Tables, end: int, top: int) -> tuple[int, int]:
-    """The position and level at which the best path ends."""
+    """The position and level at which the best path ends. The position is -1 if there is none."""
     best, position, level = np.inf, -1, 0
     for q in range(_WINDOW, end):
         closed = _least(tables.costs[q, : top + 1]) + network.into[0, tables.ordering[q]]
         if closed < best:
             best, position = closed, q
-    for i in range(top + 1):
+    for i in range(top + 1 if position >= 0 else 0):
         level = i if tables.costs[position, i] < tables.costs[position, level] else level
     return position, level
 
@@ -180,7 +182,7 @@ def _improve(
         # Counting from the route's own load cancels the rounding of the stops that stay.
         top += int((network.capacity - load) * tables.scale)
         top = min(top, len(tables.arriving) - 2 * _VECTOR)
-        place(network, row[:count], insertion, number, tables.places)
+        place(network, row[:count], insertion, number, tables.places)  # any seed will do
         chosen = _choose(network, row[:count], duals, tables)
         _sort(tables, chosen)
         _sweep(network, duals, tables, _WINDOW + chosen, top)

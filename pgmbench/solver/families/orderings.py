@@ -18,7 +18,7 @@ class Places(NamedTuple):
     """Where each customer stands in an ordering. Leg k begins with the route's k-th stop."""
 
     leg: Ints
-    remoteness: Floats  # how far it is from that leg
+    remoteness: Floats  # how far it is from that leg; minus infinity for the route's stops
     rank: Floats  # its order within the leg
 
 

@@ -16,7 +16,8 @@ from pgmbench.solver.problem import Problem
 
 _BLOCK = 4 * LANES
 _ROUNDS_A_STOP, _ASCENT_ROUNDS = 6, (40, 150)
-_ENOUGH_FAMILIES = 8
+_ENOUGH_FAMILIES = 8  # with negative paths, to end a round
+_FAMILIES_FOR_BOUNDS = 8  # to repay the cost of completion bounds
 _SHORT_ROUTE = 8  # stops, up to which smoothing costs more sweeps than it saves
 
 
@@ -28,6 +29,7 @@ class FamilySweep:
 
     def __init__(self, problem: Problem, meter: Meter):
         self._network, self._threshold, self._meter = problem.network, -problem.tolerance, meter
+        self._problem = problem
         self._stops = problem.instance.typical_stops
         self._pareto = ParetoSweep(problem.network, meter)
         self._smoothing = Smoothing()
@@ -63,6 +65,7 @@ class FamilySweep:
         """
         for ordering in new:
             self._add(ordering)
+        self._threshold = self._problem.pricing_threshold(duals) / 2
         if len(new) == 1:
             found = blank_paths(self._network, self._threshold)
             self._pareto.improve(
@@ -97,7 +100,7 @@ class FamilySweep:
 
     def _search_singly(self, found: Paths, duals: Floats) -> None:
         useful, completion = [], self._no_completion
-        if len(self._orderings) >= _ENOUGH_FAMILIES:  # to share the cost of the bounds
+        if len(self._orderings) >= _FAMILIES_FOR_BOUNDS:
             completion = completion_bounds(self._network, duals, self._meter)
         for family in self._recent:
             self._meter.check()

@@ -40,7 +40,7 @@ class RouteLp:
         return self._lp.solve(afresh=4 * columns > rows and entries * rows > _MOST_WARM_WORK)
 
     def shed(self, optimum: Optimum) -> Ints2:
-        """Drop the dearest columns, if it is time to, and return them. None of them is basic."""
+        """Drop the dearest columns, if it is time to, and return them. None of them is in use."""
         # Shedding only after progress rules out cycling.
         stalled = optimum.objective > self._shed_at - self._tolerance
         if stalled or len(self.stops) <= _MOST * self._lp.rows:

@@ -75,15 +75,15 @@ def _harvest(
     mended, cyclic, kept = np.zeros(nodes, np.int64), 0, 0
     for end in best:
         mend = cyclic < _MENDED and not mended[labels.node[end]]
-        step, count, elementary, grown = end, 0, True, False
-        while step != 0 and (elementary or mend):
-            v = labels.node[step]
+        label, count, elementary, grown = end, 0, True, False
+        while label != 0 and (elementary or mend):
+            v = labels.node[label]
             if seen_by[v] == end:
                 elementary = False
                 for between in walk[seen_at[v] + 1 : count if mend else 0]:
                     grown |= _admit(near, between, v)
             walk[count], seen_by[v], seen_at[v] = v, end, count
-            step, count = labels.parent[step], count + 1
+            label, count = labels.parent[label], count + 1
         if elementary and kept < nodes:
             found.reduced_cost[kept] = closed[end]
             for i in range(count):

@@ -26,10 +26,10 @@ class Guide(NamedTuple):
     completion: Floats2  # [weight left, node], a bound that ignores memory
     labels: Labels  # of the pass before, from the other end
     has_labels: bool
-    most: int  # labels that this pass may make
 
 
 class Scratch(NamedTuple):
+    most: int  # labels that this pass may make
     heap: Ints  # of labels that lead to the cell in hand
     keys: Floats  # their costs on reaching it
     position: Ints  # of each node in the neighbourhood of that cell's customer
@@ -37,10 +37,10 @@ class Scratch(NamedTuple):
     ceiling: Floats2  # [step, customer], the least cost of a label that dominates all dearer ones
 
 
-def blank_scratch(network: Network, words: int) -> Scratch:
+def blank_scratch(network: Network, words: int, most: int) -> Scratch:
     nodes, ceiling = len(network.demands), np.empty((len(network.lightest), len(network.demands)))
     heap, position = np.empty(nodes, np.int64), np.full(nodes, _ABSENT)
-    return Scratch(heap, np.empty(nodes), position, np.zeros(words, np.uint64), ceiling)
+    return Scratch(most, heap, np.empty(nodes), position, np.zeros(words, np.uint64), ceiling)
 
 
 @inlined
@@ -159,7 +159,7 @@ def _fill_cell(
 
     _locate(near, position, v, True)
     while pending > 0 and keys[0] < min(limit, ceiling[step, v]):
-        if size == guide.most or stop[0]:
+        if size == scratch.most or stop[0]:
             size = -1
             break
         old, u = heap[0], labels.node[heap[0]]

@@ -20,6 +20,8 @@ class NgSearch:
 
     def __init__(self, problem: Problem, meter: Meter):
         self._problem, self._meter = problem, meter
+        # Fixed now, so that it does not depend on what other searches have touched since.
+        self._store_bytes = min(_MOST_LABEL_BYTES, meter.free_bytes / 5)
         self._stores: list[Labels] = []
         self.labels = blank_labels(problem.network, 1, 1)  # of the last pass
         self.near = Neighbourhoods(np.zeros((0, 0), np.int64), np.zeros(0, np.int64))
@@ -59,15 +61,16 @@ class NgSearch:
 
         If it needs more than `most` labels, it raises LimitReached and changes nothing.
         """
+        self._meter.check()
         network = self._problem.network.reversed() if self.forward else self._problem.network
         if self._passes:
             completion = self._opposite_completion()
         else:
             completion = completion_bounds(network, duals, self._meter)
         labels = self._free_store()
-        guide = Guide(completion, self.labels, self._passes > 0, int(min(most, len(labels.node))))
+        guide = Guide(completion, self.labels, self._passes > 0)
         labels.duals[:] = duals
-        scratch = blank_scratch(network, labels.memory.shape[1])
+        scratch = blank_scratch(network, labels.memory.shape[1], int(min(most, len(labels.node))))
         size = self._meter.interruptibly(partial(label, network, self.near, guide, labels, scratch))
         if size < 0:
             raise LimitReached("memory_limit", "The exact search has too many labels to keep.")
@@ -94,6 +97,6 @@ class NgSearch:
         for store in self._stores:
             if store is not self.labels:
                 return store
-        size = int(min(_MOST_LABEL_BYTES, self._meter.free_bytes / 2) / label_bytes(words))
+        size = int(self._store_bytes / label_bytes(words))
         self._stores.append(blank_labels(self._problem.network, max(size, 2), words))
         return self._stores[-1]
