@@ -8,7 +8,7 @@ demo: .venv/installed
 	$(BIN)/pgmbench plot results/demo
 
 test: .venv/installed-dev
-	$(BIN)/pytest -q
+	$(BIN)/pytest -q --numprocesses 2
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv
