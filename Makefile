@@ -8,7 +8,7 @@ demo: .venv/installed
 	$(BIN)/pgmbench plot results/demo
 
 test: .venv/installed-dev
-	$(BIN)/pytest -q --numprocesses 2
+	$(BIN)/pytest -q --numprocesses 2 --dist worksteal
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv
@@ -18,5 +18,5 @@ $(BIN)/pip:
 	touch $@
 
 .venv/installed-dev: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable '.[dev]'
+	$(BIN)/pip install --quiet --no-compile --editable '.[dev]'
 	touch $@ .venv/installed

@@ -22,6 +22,7 @@ _MOST_LEVELS = 512
 _OTHERS = 0.75  # customers for each stop of the route, and a few more
 _LOAD_PRICE = 0.5  # in choosing them, as a share of what the route's own load earns
 _BAND = 0.15  # of the capacity: how far a path's load may stray from the route's
+_ANY_SCORE = 1e300
 _FAR = np.float32(np.inf)
 
 
@@ -70,14 +71,16 @@ class LocalSweep:
 @inlined
 def _choose(network: Network, route: Ints, duals: Floats, tables: _Tables) -> int:
     """List the route's stops and about as many others, by their detour less what they earn."""
-    earned, carried, score = 0.0, 1e-9, tables.score
+    earned, carried, score = 0.0, 0, tables.score
     for v in route:
         earned, carried = earned + duals[v], carried + network.demands[v]
-    rate, high = _LOAD_PRICE * earned / carried, abs(earned)
+    rate, high = _LOAD_PRICE * earned / (carried or max(network.capacity, 1)), abs(earned)
     for u in range(len(score)):
         score[u] = tables.places.remoteness[u] - duals[u] + rate * network.demands[u]
     score[0], low = np.inf, -high
     wanted = len(route) + 4 + int(_OTHERS * len(route))
+    if len(score) <= wanted:
+        low = high = _ANY_SCORE
     for _ in range(16):  # bisect for the score that lets in enough of them
         middle, count = (low + high) / 2, 0
         for u in range(len(score)):
