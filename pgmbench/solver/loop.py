@@ -6,8 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from pgmbench.cvrp.instance import Instance
-from pgmbench.cvrp.solution import lateness
 from pgmbench.errors import InfeasibleError
 from pgmbench.solver.context import Context, Master
 from pgmbench.solver.families.start import starting_routes
@@ -25,6 +23,7 @@ from pgmbench.solver.records import (
     Stabilised,
     Status,
 )
+from pgmbench.solver.vetting import check_form, infeasible_route
 
 # Called with each iteration's row, and the families that were new in its RMP.
 Observer = Callable[[Iteration, Sequence[Family]], object]
@@ -71,7 +70,7 @@ class Generation:
             last = self._iterations + 1 == max_iterations
             with meter.rmp:
                 rmp = master.solve(families)
-            _check_form(rmp, problem)
+            check_form(rmp, problem)
             priced: list[Family] = []
             try:
                 with meter.pricing:
@@ -133,7 +132,7 @@ class Generation:
         duals = np.maximum(rmp.duals[1:], 0).tolist()
         solution = LpSolution(list(rmp.routes()), duals, max(0.0, -float(rmp.duals[0])))
         instance = self._problem.instance
-        if instance.clock and (fault := _infeasible_route(solution, instance)):
+        if instance.clock and (fault := infeasible_route(solution, instance)):
             return Result("error", None, row.lower_bound, row.iteration, seconds, None, fault)
         return Result(
             status, row.objective, row.lower_bound, row.iteration, seconds, solution, message
@@ -142,22 +141,3 @@ class Generation:
 
 def _as_priced(rmp: RmpSolution) -> RmpSolution:
     return replace(rmp, duals=rmp.trial) if isinstance(rmp, Stabilised) else rmp
-
-
-def _infeasible_route(solution: LpSolution, instance: Instance) -> str | None:
-    """An RMP that uses one may be worth less than the LP optimum."""
-    for route in (used.customers for used in solution.routes if used.weight > 0):
-        if not instance.feasible(route):
-            known = all(1 <= stop <= instance.customers for stop in route)
-            delay = instance.delay(route) if known else None
-            fault = lateness(delay) if delay else "is not feasible"
-            return f"The master returned the route {' '.join(map(str, route))}, which {fault}."
-    return None
-
-
-def _check_form(rmp: RmpSolution, problem: Problem) -> None:
-    """A master may be anyone's, and the kernels check no bounds."""
-    nodes = problem.instance.customers + 1
-    shaped = problem.cuts or np.shape(rmp.duals) == (nodes,)  # the cuts' duals follow these
-    if not shaped or not math.isfinite(rmp.objective + rmp.duals.sum()):
-        raise ValueError(f"a master must return a finite objective and {nodes} finite duals")

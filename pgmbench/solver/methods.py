@@ -3,7 +3,7 @@
 import importlib
 import re
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
@@ -12,9 +12,7 @@ from pgmbench.errors import InputError, printable, suggest
 if TYPE_CHECKING:
     from pgmbench.cvrp.instance import Instance
     from pgmbench.solver.context import Master
-    from pgmbench.solver.meter import Meter
-    from pgmbench.solver.pricing.protocol import Pricer
-    from pgmbench.solver.problem import Problem
+    from pgmbench.solver.pricing.protocol import NewPricer
     from pgmbench.solver.records import Pricing
     from pgmbench.solver.settings import Settings
 
@@ -66,7 +64,7 @@ def load_kernels(settings: "Settings", timed: bool) -> None:
         importlib.import_module("pgmbench.solver.pricing.feasibility")
 
 
-def load_pricer(pricing: "Pricing") -> "Callable[[Problem, Meter, int, int], Pricer]":
+def load_pricer(pricing: "Pricing") -> "NewPricer":
     if pricing == "exact":
         from pgmbench.solver.pricing.exact.pricer import ExactPricer
 

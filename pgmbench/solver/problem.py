@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 _NEAREST = 64
 _WAIT = 0.2
+_MOST_DUAL = 1e4  # in cost units
 
 
 @dataclass(frozen=True)
@@ -62,6 +63,10 @@ class Problem:
             return self.cuts.prices(duals)
         # An LP's duals may have the wrong sign, by its tolerance.
         return Prices(self.network, np.append(min(duals[0], 0), np.maximum(duals[1:], 0)))
+
+    def capped(self, centre: Floats) -> Floats:
+        """Duals to build a box around. Those of forbidden arcs would put huge costs in the LP."""
+        return np.minimum(centre, _MOST_DUAL * self.cost_unit)
 
     def pricing_threshold(self, duals: Floats) -> float:
         """Below all that a master may have left, and below the rounding error of huge duals."""

@@ -8,7 +8,7 @@ from pgmbench.cvrp.instance import Instance
 from pgmbench.solver.loop import Generation, Observer, Opening
 from pgmbench.solver.meter import Meter
 from pgmbench.solver.methods import built_in, load_master, load_pricer
-from pgmbench.solver.pricing.protocol import Pricer
+from pgmbench.solver.pricing.protocol import NewPricer
 from pgmbench.solver.pricing.recorded import RecordedPricer
 from pgmbench.solver.problem import Problem
 from pgmbench.solver.records import Recording, Result
@@ -27,17 +27,12 @@ class Solve:
 
 def prepare(instance: Instance, settings: Settings, recording: Recording | None = None) -> Solve:
     """The clock starts once the code is loaded."""
-    master = load_master(settings.method)
-    new_pricer = None if recording else load_pricer(settings.pricing)
+    master, new_pricer = load_master(settings.method), _load_pricing(settings, recording)
     opening = _load_opening(instance, recording)
     hard_limit = math.inf if settings.finish_iteration else settings.time_limit
     meter = Meter(hard_limit, settings.memory_limit)
     problem = Problem.of(instance)
-    pricer: Pricer
-    if new_pricer:
-        pricer = new_pricer(problem, meter, settings.seed, settings.columns)
-    elif recording:
-        pricer = RecordedPricer(recording.rows, recording.families, recording.status)
+    pricer = new_pricer(problem, meter, settings.seed, settings.columns)
     generation = Generation(problem, master, pricer, meter, settings.families, opening)
     return Solve(settings, generation, meter)
 
@@ -50,6 +45,10 @@ def prepare_cuts(instance: Instance, settings: Settings, known_cost: float | Non
     meter = Meter(settings.time_limit, settings.memory_limit)
     tightening = Tightening(Problem.of(instance), settings, meter, opening, known_cost)
     return Solve(settings, tightening, meter)
+
+
+def _load_pricing(settings: Settings, recording: Recording | None) -> NewPricer:
+    return (lambda *_: RecordedPricer(recording)) if recording else load_pricer(settings.pricing)
 
 
 def _load_opening(instance: Instance, recording: Recording | None = None) -> Opening:

@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pgmbench.solver.families.fronts import Fronts, blank_fronts
 from pgmbench.solver.families.orderings import Places, blank_places, place
-from pgmbench.solver.families.pareto import Fronts, blank_fronts, sweep_family
+from pgmbench.solver.families.pareto import sweep_family
 from pgmbench.solver.kernels.jit import (
     Floats,
     Ints,

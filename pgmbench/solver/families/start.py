@@ -1,23 +1,17 @@
 """Routes of the first families that make the first RMP feasible, or a proof that none do."""
 
-import math
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Sequence
 
 import numpy as np
 
-from pgmbench.cvrp.instance import Instance, Route, first_fit, too_few_vehicles
+from pgmbench.cvrp.instance import Instance, Route
 from pgmbench.solver.families.orderings import ordering_of
-from pgmbench.solver.kernels.jit import Floats, Ints
+from pgmbench.solver.families.packing import packing
+from pgmbench.solver.kernels.jit import Ints
 from pgmbench.solver.kernels.network import Network
-from pgmbench.solver.kernels.paths import as_stops
-from pgmbench.solver.lp.highs import WARM_PRIMAL, Lp, route_columns
-from pgmbench.solver.meter import LimitReached, Meter
+from pgmbench.solver.meter import Meter
 from pgmbench.solver.problem import Problem
 from pgmbench.solver.records import Family, FamilyRule
-
-WORTH_A_VEHICLE = 1 + 2e-7  # above the tolerance of an LP whose routes each cost 1
-_MOST_LOADS = 1_000_000
 
 
 def starting_routes(
@@ -39,14 +33,8 @@ def _packed_routes(problem: Problem, first: Family, rule: FamilyRule, meter: Met
     network, vehicles = problem.network, problem.instance.vehicles
     ordering = ordering_of(first, network, rule)
     routes = list(first.routes) if first.others else _split(network, ordering)
-    enough = vehicles is None or len(routes) <= vehicles
+    loads = packing(network, vehicles, meter) if vehicles and len(routes) > vehicles else []
     routes += [(customer,) for customer in ordering.tolist()]
-    if vehicles is None or enough:
-        return routes
-    loads = [tuple(load) for load in first_fit(network.demands, network.capacity)]
-    if len(loads) > vehicles:
-        price = partial(_valuable_loads, network, meter)
-        loads = fewest_vehicles(network, loads, vehicles, price, meter, "demands")
     position = np.argsort(ordering)
     return routes + [tuple(sorted(load, key=lambda c: position[c - 1])) for load in loads]
 
@@ -61,64 +49,3 @@ def _split(network: Network, ordering: Ints) -> list[Route]:
         routes[-1].append(customer)
         room -= demand
     return [tuple(route) for route in routes]
-
-
-def fewest_vehicles(
-    network: Network,
-    routes: list[Route],
-    vehicles: int,
-    price: Callable[[Floats], list[Route]],
-    meter: Meter,
-    cause: str,
-) -> list[Route]:
-    """Minimise the number of vehicles by column generation, until the fleet suffices.
-
-    `price` finds routes that are worth a vehicle, given each customer's value, if there are any.
-    """
-    lp = Lp(len(network.demands) - 1, None, 1.0, meter, WARM_PRIMAL)
-    new, routes = routes, []
-    while new:
-        routes += new
-        lp.add_columns(route_columns(as_stops(new, network), np.ones(len(new))))
-        optimum = lp.solve()
-        if optimum.objective <= vehicles + 1e-8:
-            return [route for route, x in zip(routes, optimum.values, strict=True) if x > 0]
-        new = price(optimum.duals.copy())
-    raise too_few_vehicles(vehicles, max(vehicles + 1, math.ceil(optimum.objective - 1e-4)), cause)
-
-
-def _valuable_loads(network: Network, meter: Meter, values: Floats) -> list[Route]:
-    loads = []
-    while values[load := _knapsack(network, values, meter)].sum() > WORTH_A_VEHICLE:
-        loads.append(tuple(load.tolist()))
-        values[load] = 0
-    return loads
-
-
-def _knapsack(network: Network, values: Floats, meter: Meter) -> Ints:
-    """The most valuable feasible set, from the Pareto front of load against value."""
-    demands, capacity = network.demands, network.capacity
-    load, value = np.zeros(1, np.int64), np.zeros(1)
-    history = []
-    for customer in np.flatnonzero(values > 0):
-        meter.check()
-        if len(load) > _MOST_LOADS:
-            raise LimitReached(
-                "memory_limit",
-                "The fleet is too tight, and the demands too fine, to decide whether it suffices. "
-                "Round the demands, or give more --vehicles.",
-            )
-        size, fit = len(load), np.searchsorted(load, capacity - demands[customer], side="right")
-        load = np.concatenate([load, load[:fit] + demands[customer]])
-        value = np.concatenate([value, value[:fit] + values[customer]])
-        order = load.argsort(kind="stable")
-        front = order[np.diff(np.maximum.accumulate(value[order]), prepend=-1) > 0]
-        load, value = load[front], value[front]
-        history.append((customer, size, front))
-    chosen, state = [], len(load) - 1
-    for customer, size, front in reversed(history):
-        state = front[state]
-        if state >= size:
-            chosen.append(customer)
-            state -= size
-    return np.array(chosen, np.int64)

@@ -9,8 +9,9 @@ from scipy.sparse.csgraph import reverse_cuthill_mckee
 from pgmbench.solver.context import Context
 from pgmbench.solver.kernels.jit import Floats, Floats2
 from pgmbench.solver.lp.cholesky import PANEL, Cholesky
+from pgmbench.solver.lp.columns import Columns
 from pgmbench.solver.lp.graphs import NO_GRAPHS
-from pgmbench.solver.lp.highs import Columns, LpError
+from pgmbench.solver.lp.highs import LpError
 from pgmbench.solver.meter import GB, LimitReached, Meter
 
 _BOOSTS = (1e-15, 1e-13, 1e-11, 1e-9, 1e-6)  # shares of the diagonal, added until it factors

@@ -5,7 +5,8 @@ from collections import defaultdict
 import numpy as np
 
 from pgmbench.solver.kernels.jit import Floats, Floats2, Ints2
-from pgmbench.solver.lp.highs import Columns, Lp, Optimum
+from pgmbench.solver.lp.columns import Columns
+from pgmbench.solver.lp.highs import Lp, Optimum
 from pgmbench.solver.records import RmpSolution, WeightedRoute
 
 NO_FLOW = 1e-11

@@ -9,7 +9,8 @@ import highspy
 import numpy as np
 from numpy.typing import NDArray
 
-from pgmbench.solver.kernels.jit import Floats, Ints, Ints2
+from pgmbench.solver.kernels.jit import Floats, Ints
+from pgmbench.solver.lp.columns import Columns
 from pgmbench.solver.meter import LimitReached, Meter
 
 Options = Mapping[str, int | float | str]
@@ -27,8 +28,8 @@ WARM_PRIMAL: Options = {
     "simplex_scale_strategy": 0,  # every entry is near 1 in size
 }
 
-_COST_CAP = 1e5  # in units in which a typical trip costs 64
-_UNUSED = 1e-10
+COST_CAP = 1e5  # in units in which a typical trip costs 64
+UNUSED = 1e-10  # a column's value
 
 _STATUS = highspy.HighsModelStatus
 _BASIS = highspy.HighsBasisStatus
@@ -37,16 +38,6 @@ _BASIS_STATUS = np.array([_BASIS.kLower, _BASIS.kBasic, _BASIS.kUpper], dtype=ob
 
 class LpError(RuntimeError):
     """HiGHS failed on an LP that has an optimum."""
-
-
-@dataclass(frozen=True)
-class Columns:
-    """Column j holds `values[starts[j]:starts[j + 1]]` in `rows[starts[j]:starts[j + 1]]`."""
-
-    costs: Floats
-    starts: Ints
-    rows: Ints
-    values: Floats
 
 
 @dataclass(frozen=True)
@@ -104,7 +95,7 @@ class Lp:
         count = len(columns.costs)
         costs = columns.costs / self._unit
         self._costs = np.concatenate([self._costs, costs])
-        bounds = (np.minimum(costs, _COST_CAP), np.zeros(count), np.full(count, upper))
+        bounds = (np.minimum(costs, COST_CAP), np.zeros(count), np.full(count, upper))
         matrix = (columns.starts.astype(np.int32), columns.rows.astype(np.int32), columns.values)
         with self._meter.lp:
             _require(self._highs.addCols(count, *bounds, len(columns.rows), *matrix))
@@ -112,7 +103,7 @@ class Lp:
 
     def change_costs(self, columns: Ints, costs: Floats) -> None:
         self._costs[columns] = costs / self._unit
-        capped = np.minimum(self._costs[columns], _COST_CAP)
+        capped = np.minimum(self._costs[columns], COST_CAP)
         with self._meter.lp:
             _require(self._highs.changeColsCost(len(columns), columns.astype(np.int32), capped))
 
@@ -155,13 +146,13 @@ class Lp:
         Otherwise its solution and its duals are optimal for the true costs too.
         """
         optimum = self._solve(afresh)
-        huge = np.flatnonzero(self._costs > _COST_CAP).astype(np.int32)
-        if len(huge) and optimum.values[huge].max() > _UNUSED:
+        huge = np.flatnonzero(self._costs > COST_CAP).astype(np.int32)
+        if len(huge) and optimum.values[huge].max() > UNUSED:
             with self._meter.lp:
                 _require(self._highs.changeColsCost(len(huge), huge, self._costs[huge]))
             optimum = self._solve(False)
             with self._meter.lp:
-                _require(self._highs.changeColsCost(len(huge), huge, np.full(len(huge), _COST_CAP)))
+                _require(self._highs.changeColsCost(len(huge), huge, np.full(len(huge), COST_CAP)))
         return optimum
 
     def _solve(self, afresh: bool) -> Optimum:
@@ -241,10 +232,3 @@ class Lp:
 def _require(status: Any) -> None:
     if status == highspy.HighsStatus.kError:
         raise LpError("HiGHS refused a change to the model")
-
-
-def route_columns(stops: Ints2, costs: Floats) -> Columns:
-    """A column for each row of `Paths.stops`: a 1 for each customer, and one for the vehicle."""
-    sizes = np.count_nonzero(stops, axis=1) + 1
-    rows = stops[np.arange(stops.shape[1]) < sizes[:, None]]
-    return Columns(costs, sizes.cumsum() - sizes, rows, np.ones(len(rows)))

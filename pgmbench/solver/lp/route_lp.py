@@ -5,7 +5,8 @@ import numpy as np
 from pgmbench.solver.context import Context
 from pgmbench.solver.kernels.jit import Floats, Ints2
 from pgmbench.solver.kernels.paths import Paths, as_routes, as_stops, reduced_costs
-from pgmbench.solver.lp.highs import WARM_PRIMAL, Columns, Lp, Optimum, route_columns
+from pgmbench.solver.lp.columns import Columns, route_columns
+from pgmbench.solver.lp.highs import WARM_PRIMAL, Lp, Optimum
 from pgmbench.solver.records import RmpSolution, WeightedRoute
 
 _MOST, _KEEP = 3.5, 2.0  # columns a row, before and after shedding

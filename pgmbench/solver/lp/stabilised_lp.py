@@ -7,11 +7,11 @@ import numpy as np
 from pgmbench.solver.context import Context
 from pgmbench.solver.kernels.jit import Floats, Ints2
 from pgmbench.solver.kernels.paths import as_stops
-from pgmbench.solver.lp.highs import Columns, Lp
+from pgmbench.solver.lp.columns import Columns
+from pgmbench.solver.lp.highs import UNUSED, Lp
 from pgmbench.solver.lp.route_pool import PooledRouteLp
 from pgmbench.solver.records import Family, RmpSolution, Stabilised
 
-_UNUSED = 1e-10
 _GROWTH = 1.5
 
 
@@ -46,7 +46,7 @@ class StabilisedLp(PooledRouteLp):
         self._waiting.append(stops)
         self._priced += len(stops)
         optimum = self.solve_with_pool()
-        self.duals, self.in_use = optimum.duals, optimum.values[: self._spare] > _UNUSED
+        self.duals, self.in_use = optimum.duals, optimum.values[: self._spare] > UNUSED
         if not self.in_use.any():
             self._real = self.solution(optimum)
             return self._real

@@ -14,6 +14,8 @@ from pgmbench.solver.records import Family, RmpSolution
 class Baseline:
     """GG+BL as published: each LP from scratch, with the solver at its defaults."""
 
+    _options, _interior = DEFAULTS, False
+
     def __init__(self, context: Context):
         self._context = context
         self._graphs = graphs_of(context)
@@ -22,9 +24,9 @@ class Baseline:
     def solve(self, new_families: Sequence[Family]) -> RmpSolution:
         self._build(new_families)
         edges = np.concatenate(self._edges)
-        lp = self._context.new_lp(DEFAULTS)
+        lp = self._context.new_lp(self._options)
         add_graph(lp, edges, self._context.instance.distances)
-        return flow_solution(lp.solve(), edges)
+        return flow_solution(lp.solve(afresh=self._interior), edges)
 
     def _build(self, families: Sequence[Family]) -> list[Edges]:
         for family in families:

@@ -10,14 +10,13 @@ from pgmbench.solver.context import Context
 from pgmbench.solver.kernels.jit import Floats
 from pgmbench.solver.lp.block_lp import BlockLp
 from pgmbench.solver.lp.flow import Edges, add_graph, flow_solution, graph_columns
-from pgmbench.solver.lp.highs import DEFAULTS, LpError
+from pgmbench.solver.lp.highs import COST_CAP, DEFAULTS, LpError
 from pgmbench.solver.lp.interior import Point, iterates
 from pgmbench.solver.masters.baseline import Baseline
 from pgmbench.solver.records import Family, RmpSolution
 
 _GAP = 1e-8  # as a share of the LP's value
 _LEAST_VALUE = 1.0  # in cost units, so that an LP worth nothing ends too
-_COST_CAP = 1e5  # in cost units
 _MOST_ITERATIONS = 200
 _LIBRARIES = ThreadpoolController()  # it finds those that are loaded, as LAPACK is by now
 
@@ -36,7 +35,7 @@ class BlockBaseline(Baseline):
         lp.check_memory()
         with _LIBRARIES.limit(limits=1, user_api="blas"):
             # As in `Lp.solve`, huge costs count in full only if the LP cannot avoid them.
-            solution = self._solve(np.minimum(lp.costs, _COST_CAP)) or self._solve(lp.costs)
+            solution = self._solve(np.minimum(lp.costs, COST_CAP)) or self._solve(lp.costs)
         assert solution
         return solution
 

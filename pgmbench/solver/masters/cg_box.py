@@ -10,24 +10,21 @@ import numpy as np
 
 from pgmbench.solver.context import Context
 from pgmbench.solver.kernels.jit import Floats
-from pgmbench.solver.lp.highs import Columns
+from pgmbench.solver.lp.columns import box_columns
 from pgmbench.solver.lp.stabilised_lp import StabilisedLp
 from pgmbench.solver.problem import Problem
 from pgmbench.solver.records import Family, RmpSolution
 
 _WIDTH = 0.015  # as a share of the first centre's median
 _PENALTIES = (*0.5 ** np.arange(8), 0.0)  # one for each centre; the last leaves plain `cg`
-_MOST_DUAL = 1e4  # in cost units, so that forbidden arcs put no huge costs in the LP
 
 
 class BoxedGeneration:
     def __init__(self, context: Context):
-        customers, problem = context.instance.customers, context.problem
-        self._signs = np.repeat([1.0, -1.0], customers)
-        starts, rows = np.arange(2 * customers), np.tile(np.arange(1, customers + 1), 2)
-        self._lp = StabilisedLp(context, Columns(np.zeros(len(rows)), starts, rows, self._signs))
+        problem = context.problem
+        self._lp = StabilisedLp(context, box_columns(context.instance.customers))
         guess = _radial_duals(problem) if context.centre is None else context.centre
-        centre = np.minimum(guess, _MOST_DUAL * problem.cost_unit)
+        centre = problem.capped(guess)
         self._width = _WIDTH * float(np.median(centre[1:]))
         self._penalties = iter(_PENALTIES)
         self._move_to(centre)
@@ -38,7 +35,7 @@ class BoxedGeneration:
         return self._lp.answer(new_families)
 
     def _move_to(self, centre: Floats) -> None:
-        costs = self._signs * np.tile(centre[1:], 2) + self._width
+        costs = np.append(centre[1:], -centre[1:]) + self._width
         self._lp.change_stabilisers(costs, np.full(len(costs), next(self._penalties)))
 
 

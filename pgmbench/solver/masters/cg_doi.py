@@ -10,7 +10,7 @@ import numpy as np
 
 from pgmbench.solver.context import Context
 from pgmbench.solver.kernels.jit import Floats, Ints2
-from pgmbench.solver.lp.highs import Columns
+from pgmbench.solver.lp.columns import Columns
 from pgmbench.solver.lp.stabilised_lp import StabilisedLp
 from pgmbench.solver.records import Family, RmpSolution
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from pgmbench.solver.kernels.paths import negative_routes
+from pgmbench.solver.kernels.paths import cheapest_first
 from pgmbench.solver.lp.edge_lp import EdgeLp
 from pgmbench.solver.masters.pgm_paths import PathPgm
 from pgmbench.solver.records import Family, RmpSolution
@@ -20,7 +20,7 @@ class TunedPgm(PathPgm):
     def solve(self, new_families: Sequence[Family]) -> RmpSolution:
         if self._optimum is not None and self._lp is self._routes:
             network, duals = self._context.problem.network, self._optimum.duals
-            best = negative_routes(self._routes.stops, network, duals, np.inf)[: len(duals)]
+            best = cheapest_first(self._routes.stops, network, duals)[: len(duals)]
             used = self._routes.stops[self._optimum.values > 0]
             stops = np.concatenate([self._context.starting_paths().stops, used, best])
             self._lp = EdgeLp(self._context, self._families.paths_of(stops))

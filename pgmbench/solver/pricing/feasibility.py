@@ -13,8 +13,9 @@ from pgmbench.cvrp.instance import Route, too_few_vehicles
 from pgmbench.errors import InfeasibleError
 from pgmbench.solver.families.insertion import inserted_routes
 from pgmbench.solver.families.orderings import random_ordering
+from pgmbench.solver.families.packing import WORTH_A_VEHICLE, fewest_vehicles
 from pgmbench.solver.families.pareto import ParetoSweep
-from pgmbench.solver.families.start import WORTH_A_VEHICLE, fewest_vehicles, one_stop_routes
+from pgmbench.solver.families.start import one_stop_routes
 from pgmbench.solver.kernels.completion import no_completion
 from pgmbench.solver.kernels.jit import Floats
 from pgmbench.solver.kernels.paths import as_routes, blank_paths, negative_routes

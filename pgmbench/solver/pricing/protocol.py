@@ -1,12 +1,14 @@
 """What the loop asks of pricing."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Protocol
 
 import numpy as np
 
 from pgmbench.cvrp.instance import Route
 from pgmbench.solver.kernels.jit import Floats
+from pgmbench.solver.meter import Meter
+from pgmbench.solver.problem import Problem
 from pgmbench.solver.records import Family, FamilyRule, RmpSolution, Status
 
 
@@ -33,6 +35,9 @@ class Pricer(Protocol):
         With `last`, the run ends after this iteration whatever is found.
         """
         ...
+
+
+NewPricer = Callable[[Problem, Meter, int, int], Pricer]  # the numbers are the seed and the columns
 
 
 def seeded(routes: Sequence[Route], random: np.random.Generator) -> list[Family]:

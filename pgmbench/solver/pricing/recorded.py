@@ -1,10 +1,9 @@
 """Stands in for pricing in a replay: it hands out the families of a recorded run."""
 
 import math
-from collections.abc import Sequence
 
 from pgmbench.solver.kernels.jit import Floats
-from pgmbench.solver.records import SOLVED, Family, FamilyRule, Iteration, RmpSolution, Status
+from pgmbench.solver.records import SOLVED, Family, FamilyRule, Recording, RmpSolution, Status
 
 
 class DisagreementError(RuntimeError):
@@ -14,8 +13,8 @@ class DisagreementError(RuntimeError):
 class RecordedPricer:
     centre: Floats | None = None
 
-    def __init__(self, rows: Sequence[Iteration], families: Sequence[list[Family]], status: Status):
-        self._rows, self._families = rows, families
+    def __init__(self, recording: Recording):
+        self._rows, self._families, status = recording.rows, recording.families, recording.status
         self._solved = 0
         self.ending: Status = status if status in SOLVED else "iteration_limit"
         self.lower_bound: float | None = None

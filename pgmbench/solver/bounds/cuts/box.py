@@ -7,14 +7,14 @@ Boxed duals stay good enough to price with and to prove a bound near, at any mom
 import numpy as np
 
 from pgmbench.solver.kernels.jit import Floats
-from pgmbench.solver.lp.highs import Columns, Lp
+from pgmbench.solver.lp.columns import box_columns
+from pgmbench.solver.lp.highs import Lp
 from pgmbench.solver.problem import Problem
 
 # A width is a share of its dual's size. Along a route, the least widths add up to one dual or so.
 _LEAST_ALONG_A_ROUTE, _WIDEST = 0.8, 0.4
 _ONWARD, _BACK, _INSIDE = 1.6, 0.6, 0.85  # how a width changes, by what its dual did
 _MOST_SURPLUS = 10.0  # with no limit, a route that is negative all over the box would be a ray
-_WILDEST = 1e4  # cost units, for the first centre
 
 
 class Box:
@@ -23,14 +23,12 @@ class Box:
     def __init__(self, lp: Lp, centre: Floats, problem: Problem):
         self._lp, self._least_size, customers = lp, problem.cost_unit, len(centre) - 1
         self._columns = lp.columns + np.arange(2 * customers)
-        starts, rows = np.arange(2 * customers), np.tile(np.arange(1, customers + 1), 2)
-        columns = Columns(np.zeros(len(rows)), starts, rows, np.repeat([1.0, -1.0], customers))
-        lp.add_columns(columns, np.repeat([np.inf, _MOST_SURPLUS], customers))
+        lp.add_columns(box_columns(customers), np.repeat([np.inf, _MOST_SURPLUS], customers))
         self._narrowest = float(
             np.clip(_LEAST_ALONG_A_ROUTE / problem.instance.typical_stops, 0.02, 0.12)
         )
         self._shares, self._sides = np.full(customers, 1.5 * self._narrowest), np.zeros(customers)
-        self._place(np.minimum(centre[1:], _WILDEST * problem.cost_unit))
+        self._place(problem.capped(centre)[1:])
 
     def move(self, duals: Floats) -> None:
         """Centre it on these duals. It widens for those that keep pressing on the same side."""

@@ -4,8 +4,10 @@ from collections.abc import Iterator
 
 from pgmbench.solver.kernels.jit import Ints2
 from pgmbench.solver.kernels.prices import Prices
+from pgmbench.solver.meter import Meter
 from pgmbench.solver.pricing.exact.elementary import Pass, one_pass, pass_within, passes
 from pgmbench.solver.pricing.exact.pricer import ExactPricer
+from pgmbench.solver.problem import Problem
 from pgmbench.solver.records import Family, RmpSolution, Stabilised
 
 _FIRST_WAIT = 6  # iterations
@@ -20,9 +22,11 @@ class CutPricer(ExactPricer):
     Turns are counted in labels, not seconds, so that a run that converges can be repeated exactly.
     """
 
-    _waited = 0  # iterations since the last exact search
-    _decisive = False  # whether the run ends if pricing finds nothing
-    _most_labels = 1e6  # of a pass that can be done without; it grows each time that it binds
+    def __init__(self, problem: Problem, meter: Meter, seed: int, columns: int):
+        super().__init__(problem, meter, seed, columns)
+        self._waited = 0  # iterations since the last exact search
+        self._decisive = False  # whether the run ends if pricing finds nothing
+        self._most_labels = 1e6  # of a pass that can be done without; it grows when it binds
 
     def price(self, rmp: RmpSolution, last: bool) -> list[Family]:
         self._centre, self._waited = rmp.duals, self._waited + 1

@@ -10,7 +10,8 @@ from pgmbench.solver.bounds.cuts.separation import support_of
 from pgmbench.solver.context import Context
 from pgmbench.solver.kernels.jit import Floats, Ints2
 from pgmbench.solver.kernels.paths import reduced_costs
-from pgmbench.solver.lp.highs import Columns, Lp, Optimum
+from pgmbench.solver.lp.columns import Columns
+from pgmbench.solver.lp.highs import Lp, Optimum
 from pgmbench.solver.lp.route_pool import PooledRouteLp
 
 _UNUSED = 1e-9

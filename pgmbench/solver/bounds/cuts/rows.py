@@ -4,7 +4,8 @@ import numpy as np
 
 from pgmbench.solver.bounds.cuts.pool import Cuts
 from pgmbench.solver.kernels.jit import Flags2, Floats, Floats2, Ints, Ints2, kernel
-from pgmbench.solver.lp.highs import Columns, Lp, Optimum
+from pgmbench.solver.lp.columns import Columns
+from pgmbench.solver.lp.highs import Lp, Optimum
 
 _PATIENCE = 1  # idle rounds
 

@@ -6,7 +6,8 @@ from pgmbench.solver.bounds.cuts.pool import Cuts
 from pgmbench.solver.bounds.cuts.rows import CutRows
 from pgmbench.solver.bounds.cuts.separation import support_of
 from pgmbench.solver.kernels.jit import Flags2, Floats, Floats2, Ints, Ints2, kernel
-from pgmbench.solver.lp.highs import WARM_PRIMAL, Columns, Lp, Optimum
+from pgmbench.solver.lp.columns import Columns
+from pgmbench.solver.lp.highs import WARM_PRIMAL, Lp, Optimum
 from pgmbench.solver.meter import Meter
 from pgmbench.solver.problem import Problem
 

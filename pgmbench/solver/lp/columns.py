@@ -1,0 +1,30 @@
+"""Columns of the set-cover LP, in the sparse form that HiGHS takes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pgmbench.solver.kernels.jit import Floats, Ints, Ints2
+
+
+@dataclass(frozen=True)
+class Columns:
+    """Column j holds `values[starts[j]:starts[j + 1]]` in `rows[starts[j]:starts[j + 1]]`."""
+
+    costs: Floats
+    starts: Ints
+    rows: Ints
+    values: Floats
+
+
+def route_columns(stops: Ints2, costs: Floats) -> Columns:
+    """A column for each row of `Paths.stops`: a 1 for each customer, and one for the vehicle."""
+    sizes = np.count_nonzero(stops, axis=1) + 1
+    rows = stops[np.arange(stops.shape[1]) < sizes[:, None]]
+    return Columns(costs, sizes.cumsum() - sizes, rows, np.ones(len(rows)))
+
+
+def box_columns(customers: int) -> Columns:
+    """A shortfall for each cover row, and then a surplus for each. Their costs box its dual."""
+    starts, rows = np.arange(2 * customers), np.tile(np.arange(1, customers + 1), 2)
+    return Columns(np.zeros(len(rows)), starts, rows, np.repeat([1.0, -1.0], customers))
