@@ -7,6 +7,7 @@ from pathlib import Path, PurePosixPath
 
 import psutil
 
+GB = 2**30
 _PROC = Path("/proc/self")
 _LIMIT_FILES = {"cgroup": ["memory.limit_in_bytes"], "cgroup2": ["memory.max", "memory.high"]}
 

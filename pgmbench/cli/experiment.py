@@ -16,11 +16,10 @@ from pgmbench.bench.execution.runner import Outcome, Runner
 from pgmbench.bench.execution.supervisor import supervise
 from pgmbench.bench.grid import Task
 from pgmbench.cli.progress import display, method_labels
-from pgmbench.cli.shared import BAD_INPUT, FAILED, INTERRUPTED, say
+from pgmbench.cli.shared import BAD_INPUT, FAILED, INTERRUPTED, say, timing_warning
 from pgmbench.report.grouping import group
 from pgmbench.report.table import Table, print_table
 from pgmbench.report.targets import SOLVED
-from pgmbench.report.timings import timing_warning
 from pgmbench.solver.methods import load_kernels
 
 

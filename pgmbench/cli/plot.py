@@ -2,7 +2,14 @@ from pathlib import Path
 
 import click
 
-from pgmbench.cli.shared import PATH, baseline_option, make_writable, results_argument, say
+from pgmbench.cli.shared import (
+    PATH,
+    baseline_option,
+    make_writable,
+    results_argument,
+    say,
+    timing_warning,
+)
 
 
 @click.command()
@@ -28,7 +35,6 @@ def plot(results: Path, baseline: str | None, suffix: str, out: Path | None) -> 
     from pgmbench.report.figures import plotted_figures
     from pgmbench.report.results import Results
     from pgmbench.report.style import Missing, render
-    from pgmbench.report.timings import timing_warning
 
     paths = []
     with drawing() as on_chart:

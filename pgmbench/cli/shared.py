@@ -10,6 +10,7 @@ import click
 from pgmbench.errors import InputError, printable
 
 if TYPE_CHECKING:
+    from pgmbench.bench.store.record import RunRecord
     from pgmbench.solver.records import Iteration
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
@@ -69,6 +70,19 @@ def say(text: str) -> None:
 def describe(row: "Iteration") -> str:
     bound = "" if row.lower_bound is None else f", bound {row.lower_bound:.3f}"
     return f"iteration {row.iteration}, objective {row.objective:.3f}{bound}, {row.elapsed_s:.1f} s"
+
+
+def timing_warning(record: "RunRecord") -> str:
+    method = record.method + " (replay)" * bool(record.replay_of)
+    cause = (
+        "It was suspended. The command that made it will repeat it."
+        if record.suspended
+        else "Its machine was busy, or its master idle. Repeat it with --force and fewer --jobs."
+    )
+    return (
+        f"Warning: the timing of {record.instance} {method}, seed {record.seed}, is unsound: "
+        f"{record.seconds:.2f} s of wall time, but {record.cpu_seconds:.2f} s of CPU time. {cause}"
+    )
 
 
 def make_writable(folder: Path) -> Path:

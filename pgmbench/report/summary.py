@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 
 import msgspec
 
-from pgmbench.bench.execution.job import short_hash
+from pgmbench.bench.store.names import short_hash
 from pgmbench.bench.store.record import RunRecord
 from pgmbench.report.grouping import group
 from pgmbench.report.results import Results, Variant, ends_lagging

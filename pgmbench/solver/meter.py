@@ -10,10 +10,9 @@ import numpy as np
 import psutil
 from numpy.typing import NDArray
 
-from pgmbench.memory import usable_bytes
+from pgmbench.memory import GB, usable_bytes
 from pgmbench.solver.records import Status
 
-GB = 2**30
 _T = TypeVar("_T")
 
 

@@ -1,14 +1,12 @@
 """One run as a self-contained message, and the events that its worker sends back."""
 
-import hashlib
-import re
-import unicodedata
 from collections.abc import Callable
 from typing import Protocol
 
 import msgspec
 
 from pgmbench.bench.execution.machine import Machine, Profile
+from pgmbench.bench.store.names import instance_folder, short_hash, slug
 from pgmbench.cvrp.instance import Instance
 from pgmbench.cvrp.vrp_writer import format_instance
 from pgmbench.errors import printable
@@ -87,17 +85,3 @@ class Executor(Protocol):
     def __call__(
         self, job: Job, emit: Callable[[Event], None], cancelled: Callable[[], bool]
     ) -> None: ...
-
-
-def instance_folder(name: str, digest: str) -> str:
-    return f"{slug(name)}-{short_hash([name, digest])}"
-
-
-def short_hash(value: object) -> str:
-    return hashlib.sha256(msgspec.json.encode(value, order="sorted")).hexdigest()[:8]
-
-
-def slug(name: str) -> str:
-    """A part of a file name that is safe on any system, whatever the name holds."""
-    plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
-    return re.sub(r"[^A-Za-z0-9_]+", "-", plain)[:48].strip("-") or "unnamed"

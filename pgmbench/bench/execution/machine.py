@@ -12,8 +12,7 @@ import msgspec
 import psutil
 
 import pgmbench
-from pgmbench.memory import usable_bytes
-from pgmbench.solver.meter import GB
+from pgmbench.memory import GB, usable_bytes
 from pgmbench.solver.settings import Positive
 
 _PROC = Path("/proc")

@@ -6,9 +6,10 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from typing import Protocol
 
-from pgmbench.bench.execution.job import Event, Executor, Solved, short_hash
+from pgmbench.bench.execution.job import Event, Executor, Solved
 from pgmbench.bench.grid import Task
 from pgmbench.bench.store.lock import LockLostError, RunLock
+from pgmbench.bench.store.names import short_hash
 from pgmbench.bench.store.reader import DamagedRunError, load_run
 from pgmbench.bench.store.record import RunRecord
 from pgmbench.bench.store.writer import RunWriter

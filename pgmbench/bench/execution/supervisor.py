@@ -11,8 +11,7 @@ from msgspec.structs import replace
 from pgmbench.bench.execution.job import Ended, Event, Job, Started
 from pgmbench.bench.execution.usage import Usage
 from pgmbench.bench.execution.worker_process import WorkerProcess
-from pgmbench.memory import usable_bytes
-from pgmbench.solver.meter import GB
+from pgmbench.memory import GB, usable_bytes
 from pgmbench.solver.records import Result, Status
 
 _POLL_S = 0.02

@@ -4,8 +4,9 @@ from datetime import UTC, datetime
 
 import msgspec
 
-from pgmbench.bench.execution.job import Job, Started, instance_folder, short_hash
+from pgmbench.bench.execution.job import Job, Started
 from pgmbench.bench.execution.machine import Profile
+from pgmbench.bench.store.names import instance_folder, short_hash
 from pgmbench.solver.records import LIMITS, SOLVED, Iteration, Status
 from pgmbench.solver.settings import Settings, carry
 

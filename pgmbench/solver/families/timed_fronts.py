@@ -55,7 +55,7 @@ def reach_in_time(
     v: int,
     size: int,
 ) -> tuple[int, bool]:
-    """As `fronts.reach`, with dominance by time. Also returns whether the capacity stopped any path."""
+    """As `reach`, with dominance by time. Also returns whether the capacity stopped any path."""
     times, arcs, limit = network.times, fronts.arcs[:position], threshold - fronts.onward[position]
     first, full = size, False
     count = sums_below(fronts.cheapest[0, :position], arcs, limit, fronts.tails)

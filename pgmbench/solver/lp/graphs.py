@@ -6,12 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pgmbench.memory import GB
 from pgmbench.solver.context import Context
 from pgmbench.solver.families.mu import Passes, both_passes, edges_below, least_mu
 from pgmbench.solver.kernels.jit import Floats, Ints
 from pgmbench.solver.kernels.network import Network
 from pgmbench.solver.lp.flow import Edges
-from pgmbench.solver.meter import GB, LimitReached
+from pgmbench.solver.meter import LimitReached
 
 NO_GRAPHS = "The methods pgm, pgm-paths, pgm-lazy and cg build no whole graphs."
 BYTES_PER_EDGE = 1000  # peak memory of HiGHS at its defaults, on the paper's instances

@@ -4,10 +4,11 @@ from functools import partial
 
 import numpy as np
 
+from pgmbench.memory import GB
 from pgmbench.solver.kernels.completion import completion_bounds
 from pgmbench.solver.kernels.jit import Floats, Floats2
 from pgmbench.solver.kernels.prices import Prices
-from pgmbench.solver.meter import GB, LimitReached, Meter
+from pgmbench.solver.meter import LimitReached, Meter
 from pgmbench.solver.pricing.exact.cells import Guide, blank_scratch
 from pgmbench.solver.pricing.exact.labelling import label
 from pgmbench.solver.pricing.exact.labels import Labels, Neighbourhoods, blank_labels, label_bytes
