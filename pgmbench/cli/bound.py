@@ -53,7 +53,7 @@ def bound(
     proven so far is printed.
     """
     from pgmbench.report.bounds import Bounded, bounds_table, description, json_fields
-    from pgmbench.report.table import print_table
+    from pgmbench.report.terminal import print_table
 
     several = len(instances) > 1 or instances[0].is_dir()
     if several and solution and not solution.is_dir():

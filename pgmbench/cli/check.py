@@ -18,7 +18,8 @@ def check(config: str, update: bool) -> None:
     """
     from pgmbench.bench.config import find_config, load_config
     from pgmbench.report.grouping import group
-    from pgmbench.report.table import Table, print_table
+    from pgmbench.report.table import Table
+    from pgmbench.report.terminal import print_table
 
     path = find_config(config)
     chosen = load_config(path)

@@ -18,8 +18,9 @@ from pgmbench.bench.grid import Task
 from pgmbench.cli.progress import display, method_labels
 from pgmbench.cli.shared import BAD_INPUT, FAILED, INTERRUPTED, say, timing_warning
 from pgmbench.report.grouping import group
-from pgmbench.report.table import Table, print_table
+from pgmbench.report.table import Table
 from pgmbench.report.targets import SOLVED
+from pgmbench.report.terminal import print_table
 from pgmbench.solver.methods import load_kernels
 
 

@@ -13,7 +13,7 @@ from pgmbench.report.wording import UNSOUND, rounded
 def settings_table(experiments: Sequence[Experiment]) -> Table:
     rows = [
         [
-            str(experiment.number) if len(experiments) > 1 else "",
+            _number(experiment, experiments),
             ", ".join(variant.label for variant in variants),
             ", ".join(filter(None, settings)),
         ]
@@ -54,7 +54,22 @@ def machine_table(results: Results) -> Table:
     )
 
 
-def runs_table(results: Results) -> Table:
+def runs_table(experiments: Sequence[Experiment]) -> Table:
+    rows = [
+        [_number(experiment, experiments), *cells]
+        for experiment in experiments
+        for cells in _run_cells(experiment.results)
+    ]
+    names = ["Exp.", "Instance", "Method", "Status"]
+    numbers = ["Seed", "Objective", "Bound", "Iterations", "Seconds"]
+    return Table("Runs", names + numbers, rows, text_columns=len(names))
+
+
+def _number(experiment: Experiment, experiments: Sequence[Experiment]) -> str:
+    return str(experiment.number) if len(experiments) > 1 else ""
+
+
+def _run_cells(results: Results) -> list[list[str]]:
     labelled = [(run.record, variant.label) for variant in results.variants for run in variant.runs]
     labelled += [
         (run.record, f"{run.record.method} (replay of {run.record.replay_of_method})")
@@ -62,7 +77,7 @@ def runs_table(results: Results) -> Table:
         if run.record.replay_of
     ]
     labelled.sort(key=lambda x: (x[0].instance_id, bool(x[0].replay_of), method_rank(x[0].method)))
-    rows = [
+    return [
         [
             results.instance_label(r),
             label,
@@ -74,5 +89,3 @@ def runs_table(results: Results) -> Table:
         ]
         for r, label in labelled
     ]
-    heads = ["Instance", "Method", "Status", "Seed", "Objective", "Bound", "Iterations", "Seconds"]
-    return Table("Runs", heads, rows, text_columns=3)

@@ -8,7 +8,7 @@ from matplotlib.lines import Line2D
 
 from pgmbench.bench.store.reader import Run
 from pgmbench.report.grouping import group
-from pgmbench.report.results import Results
+from pgmbench.report.results import Results, Variant
 from pgmbench.report.style import (
     Chart,
     legend_below,
@@ -17,6 +17,7 @@ from pgmbench.report.style import (
     new_figure,
     variant_look,
 )
+from pgmbench.solver.methods import STABILISED
 
 _STOPPED: dict[str, Any] = {"marker": "x", "markersize": 10, "markeredgewidth": 1.6, "ls": ""}
 _BOUND: dict[str, Any] = {"linestyle": ":", "drawstyle": "steps-post"}
@@ -25,7 +26,9 @@ _Series = tuple[Run, str, dict[str, Any]]
 
 
 def convergence_charts(results: Results) -> Iterator[Chart]:
-    series = [(run, v.label, variant_look(results, v)) for v in results.variants for run in v.runs]
+    series = [
+        (run, _label(v), variant_look(results, v)) for v in results.variants for run in v.runs
+    ]
     if not series:  # a replay times no pricing, so it is drawn only where nothing else can be
         series = [
             (run, f"{run.record.method} (replay)", method_look(run.record.method))
@@ -34,6 +37,10 @@ def convergence_charts(results: Results) -> Iterator[Chart]:
     drawn = [each for each in series if each[0].rows]
     for key, own in sorted(group(drawn, lambda each: each[0].record.instance_id).items()):
         yield _chart(f"figure1-{key}", results.instance_label(own[0][0].record), own)
+
+
+def _label(variant: Variant) -> str:
+    return variant.label + " (its objective lags)" * (variant.method in STABILISED)
 
 
 def _chart(name: str, instance: str, series: list[_Series]) -> Chart:

@@ -5,9 +5,11 @@ from dataclasses import dataclass
 from pgmbench.report.answer import answer, baseline_note, proof_note
 from pgmbench.report.appendix import machine_table, runs_table, settings_table
 from pgmbench.report.experiments import Experiment, experiments
+from pgmbench.report.latex import latex, latex_comment
 from pgmbench.report.results import Results
-from pgmbench.report.table import Table, latex, latex_comment, print_rows, print_table, print_text
+from pgmbench.report.table import Table
 from pgmbench.report.tables import experiment_tables
+from pgmbench.report.terminal import print_rows, print_table, print_text
 from pgmbench.report.wording import lag_note
 
 
@@ -38,7 +40,7 @@ class Document:
     def of(cls, results: Results) -> "Document":
         parts = experiments(results)
         sections = [*map(Section.of, parts)]
-        appendix = settings_table(parts), machine_table(results), runs_table(results)
+        appendix = settings_table(parts), machine_table(results), runs_table(parts)
         return cls(results, sections, *(table.without_empty_columns() for table in appendix))
 
     def print(self) -> None:

@@ -2,10 +2,12 @@ import csv
 
 import pytest
 
+from pgmbench.report.convergence import convergence_charts
 from pgmbench.report.csv_files import instances_csv, runs_csv, speedups_csv, summary_csv
 from pgmbench.report.document import Document, Section
 from pgmbench.report.instance_table import instance_table
-from pgmbench.report.table import latex
+from pgmbench.report.latex import latex
+from pgmbench.report.table import Table
 from pgmbench.report.tables import experiment_tables
 from tests.report.made_up import experiment, race, replay, results, run
 
@@ -74,6 +76,19 @@ def test_a_stabilisers_lagging_values_are_shown_as_bounds():
     assert all("lags for cg-box and cg-doi" in each.note for each in (section, times, by_instance))
     rows = csv.DictReader(speedups_csv([lagging]).splitlines())
     assert [r["lags"] for r in rows if r["method"] == "cg-doi"] == ["True"] * 3 + ["False"]
+
+
+def test_figure_1_says_whose_objective_lags():
+    (chart,) = convergence_charts(results(run("cg"), run("cg-box")))
+    labels = [text.get_text() for text in chart.figure.legends[0].get_texts()]
+    assert labels[:2] == ["cg", "cg-box (its objective lags)"]
+
+
+def test_a_long_and_wide_table_is_fitted_to_latex_pages_and_loses_no_row():
+    rows = [[f"name{i}", "word " * 30, str(i)] for i in range(50)]
+    tabulars = latex(Table("", ["Name", "Words", "Number"], rows, 2)).split(r"\begin{tabular}")[1:]
+    assert all(text.startswith("{lp{37em}r}") for text in tabulars)
+    assert [text.count("name") for text in tabulars] == [20, 20, 10]  # a row takes two lines
 
 
 def test_no_column_is_empty():
