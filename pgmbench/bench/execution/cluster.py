@@ -84,6 +84,8 @@ def connect(address: str) -> Iterator[Executor]:
                 distributed.__version__,
             )
         yield execute
+        if client.status == "running":  # or the scheduler fails to tell us of our own leaving
+            client.unsubscribe_topic("all")
 
 
 class _Relay:
