@@ -84,7 +84,8 @@ def connect(address: str) -> Iterator[Executor]:
                 distributed.__version__,
             )
         yield execute
-        if client.status == "running":  # or the scheduler fails to tell us of our own leaving
+        # A scheduler that cannot tell a subscriber of its own leaving logs a traceback.
+        if client.status == "running":
             client.unsubscribe_topic("all")
 
 
