@@ -10,10 +10,10 @@ import click
 
 from pgmbench import bound, generate_instance, read_instance
 from pgmbench.cvrp.formats.solution_reader import read_solution
+from pgmbench.solver.bounds.ascent.dual_ascent import DualAscent
 from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.problem import Problem
 from pgmbench.solver.model.records import Progress
-from pgmbench.solver.relaxation.dual_ascent import DualAscent
 
 REFERENCE = Path(__file__).parents[1] / "results" / "reference"
 _MARKS = (1, 5, 10, 30, 60, 120, 300, 600)  # seconds

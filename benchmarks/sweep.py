@@ -11,11 +11,11 @@ import numba
 import numpy as np
 
 from pgmbench import read_instance, solve
-from pgmbench.solver.families.completion import completion_bounds, no_completion
 from pgmbench.solver.families.graphs import count_edges
 from pgmbench.solver.families.lanes import blank_lanes, fits_lanes, lower_minima, sweep_lanes
 from pgmbench.solver.families.pareto import ParetoSweep
 from pgmbench.solver.jit.kernels import Floats, Floats2, Ints
+from pgmbench.solver.labelling.completion import completion_bounds, no_completion
 from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.paths import blank_paths
 from pgmbench.solver.model.problem import Problem

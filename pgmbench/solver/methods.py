@@ -59,7 +59,7 @@ def built_in(method: str) -> str:
 
 def load_pricer(pricing: "Pricing") -> "NewPricer":
     if pricing == "exact":
-        from pgmbench.solver.pricing.exact.pricer import ExactPricer
+        from pgmbench.solver.pricing.exact import ExactPricer
 
         return ExactPricer
     from pgmbench.solver.pricing.topological import TopologicalPricer

@@ -30,10 +30,10 @@ from pgmbench.solver.pricing.protocol import NewPricer
 from pgmbench.solver.pricing.recorded import RecordedPricer
 
 if TYPE_CHECKING:
-    from pgmbench.solver.cuts.root import Root
-    from pgmbench.solver.integer.search import Search
-    from pgmbench.solver.integer.tuning import Tuning
-    from pgmbench.solver.pricing.exact.boxed_pricer import Effort
+    from pgmbench.solver.pricing.boxed import Effort
+    from pgmbench.solver.tree.root import Root
+    from pgmbench.solver.tree.search import Search
+    from pgmbench.solver.tree.tuning import Tuning
 
 # Python would import these at their first use, on the clock.
 _LAZY_MODULES = ("numpy.ma", "numpy.random")
@@ -96,7 +96,7 @@ def prepare_cuts(
     on_set_up: OnProgress | None = None,
 ) -> Solve:
     """As `prepare`, for a bound with cuts. It stops on reaching a solution's `known_cost`."""
-    from pgmbench.solver.pricing.exact.boxed_pricer import Effort
+    from pgmbench.solver.pricing.boxed import Effort
 
     root, meter = _prepare_root(
         instance, settings, settings.memory_limit, Effort(), _problem_in_time, on_set_up
@@ -113,8 +113,8 @@ def prepare_search(
     on_set_up: OnProgress | None = None,
 ) -> "Search":
     """As `prepare`, for a search for optimal routes that starts from these."""
-    from pgmbench.solver.integer.search import Search
-    from pgmbench.solver.integer.tuning import Tuning
+    from pgmbench.solver.tree.search import Search
+    from pgmbench.solver.tree.tuning import Tuning
 
     tuning, start = tuning or Tuning(), [tuple(route) for route in routes or ()]
     memory_limit = settings.memory_limit or _search_memory()
@@ -140,8 +140,8 @@ def _prepare_root(
     new_problem: Callable[[Instance, Meter], Problem],
     on_set_up: OnProgress | None,
 ) -> tuple["Root", Meter]:
-    from pgmbench.solver.cuts.cutting_planes import Method
-    from pgmbench.solver.cuts.root import Root
+    from pgmbench.solver.tree.cutting_planes import Method
+    from pgmbench.solver.tree.root import Root
 
     method = cast(Method, load_master(settings.method))
     first_families = _load_first_families(instance)

@@ -20,7 +20,7 @@ from pgmbench.solver.solve import (
 )
 
 if TYPE_CHECKING:
-    from pgmbench.solver.integer.search import Search
+    from pgmbench.solver.tree.search import Search
 
 _NEWS_EVERY_S = 0.25  # between reports of a search that bring no better routes
 

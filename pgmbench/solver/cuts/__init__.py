@@ -1,1 +1,1 @@
-"""Cutting planes: their separation, and the rounds that add them to the route LP."""
+"""The separation of capacity cuts and rank-1 cuts."""

@@ -1,1 +1,1 @@
-"""Orderings, the first family, and the sweeps over the graphs that orderings define."""
+"""Orderings, and the sweeps over the graphs that they define."""

@@ -3,7 +3,6 @@
 With time windows, the start of service is a second resource beside the load.
 """
 
-from pgmbench.solver.families.completion import completion_bounds, no_completion
 from pgmbench.solver.families.fronts import (
     DONE,
     NO_ROOM,
@@ -17,6 +16,7 @@ from pgmbench.solver.families.fronts import (
 )
 from pgmbench.solver.families.timed_fronts import sweep_in_time
 from pgmbench.solver.jit.kernels import Floats, Floats2, Ints, hot_kernel
+from pgmbench.solver.labelling.completion import completion_bounds, no_completion
 from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.network import Network
 from pgmbench.solver.model.paths import Paths

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pgmbench.solver.ascent import ascend, settled_routes
-from pgmbench.solver.families.completion import completion_bounds, no_completion
 from pgmbench.solver.families.lanes import LANES, blank_lanes, fits_lanes, sweep_lanes, trace_lanes
 from pgmbench.solver.families.pareto import ParetoSweep
 from pgmbench.solver.families.smoothing import Smoothing
+from pgmbench.solver.heuristics.subgradient import ascend, settled_routes
 from pgmbench.solver.jit.kernels import Floats, Ints, Ints2, Singles2
+from pgmbench.solver.labelling.completion import completion_bounds, no_completion
 from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.paths import Paths, blank_paths, first_family_paths, reduced_costs
 from pgmbench.solver.model.problem import Problem

@@ -1,6 +1,6 @@
 """`cg-detour`: Column Generation with detour dual optimal inequalities, managed as in section 8.
 
-The formulation is a reconstruction; see `families/detours.py`. As PGM adds only the edges of a
+The formulation is a reconstruction; see `heuristics/detours.py`. As PGM adds only the edges of a
 family's best path, this adds only a route's best column with detours, until none is negative.
 """
 
@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pgmbench.solver.context import Context
-from pgmbench.solver.families.detours import best_detours
+from pgmbench.solver.heuristics.detours import best_detours
 from pgmbench.solver.jit.kernels import Flags, Floats, Ints, Ints2
 from pgmbench.solver.lp.columns import route_columns
 from pgmbench.solver.lp.highs import Optimum

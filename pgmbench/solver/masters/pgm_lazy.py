@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 from pgmbench.solver.context import Context
 from pgmbench.solver.families.local import LocalSweep
-from pgmbench.solver.families.polish import polished
 from pgmbench.solver.families.smoothing import Smoothing
+from pgmbench.solver.heuristics.polish import polished
 from pgmbench.solver.jit.kernels import Floats, Ints2
 from pgmbench.solver.model.paths import as_stops, cheapest_first, negative_routes
 from pgmbench.solver.model.records import Family, RmpSolution

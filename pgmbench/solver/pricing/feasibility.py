@@ -11,20 +11,20 @@ import numpy as np
 
 from pgmbench.cvrp.instance import Instance, Route, too_few_vehicles
 from pgmbench.errors import InfeasibleError
-from pgmbench.solver.families.completion import no_completion
-from pgmbench.solver.families.insertion import inserted_routes
 from pgmbench.solver.families.orderings import random_ordering
-from pgmbench.solver.families.packing import WORTH_A_VEHICLE, fewest_vehicles
 from pgmbench.solver.families.pareto import ParetoSweep
 from pgmbench.solver.families.start import one_stop_routes
+from pgmbench.solver.heuristics.insertion import inserted_routes
+from pgmbench.solver.heuristics.packing import WORTH_A_VEHICLE, fewest_vehicles
 from pgmbench.solver.jit.kernels import Floats
+from pgmbench.solver.labelling.completion import no_completion
+from pgmbench.solver.labelling.elementary import passes
+from pgmbench.solver.labelling.ng import NgSearch
 from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.paths import as_routes, blank_paths, negative_routes
 from pgmbench.solver.model.prices import Prices
 from pgmbench.solver.model.problem import Problem
 from pgmbench.solver.model.records import Family
-from pgmbench.solver.pricing.exact.elementary import passes
-from pgmbench.solver.pricing.exact.ng import NgSearch
 
 _ORDERS = 10  # to sweep before an exact search
 _CAUSE = "limits on time and load"

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from pgmbench.cvrp.instance import Route
-from pgmbench.solver.families.completion import no_completion
 from pgmbench.solver.families.lanes import LANES, blank_lanes, fits_lanes, lower_minima, sweep_lanes
 from pgmbench.solver.families.orderings import random_ordering
 from pgmbench.solver.families.pareto import ParetoSweep
-from pgmbench.solver.families.savings import savings_family
+from pgmbench.solver.heuristics.savings import savings_family
 from pgmbench.solver.jit.kernels import Floats, Floats2, Ints
+from pgmbench.solver.labelling.completion import no_completion
 from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.paths import blank_paths
 from pgmbench.solver.model.problem import Problem

@@ -8,15 +8,15 @@ import pytest
 
 from pgmbench import Family, bound, generate_instance
 from pgmbench.solver.families import lanes, mu
-from pgmbench.solver.families.completion import completion_bounds
 from pgmbench.solver.families.graphs import Graphs, count_edges
 from pgmbench.solver.families.local import LocalSweep
 from pgmbench.solver.families.orderings import ordering_of
 from pgmbench.solver.families.pareto import ParetoSweep
-from pgmbench.solver.families.polish import polished
-from pgmbench.solver.families.savings import savings_family
 from pgmbench.solver.families.sweep import FamilySweep
+from pgmbench.solver.heuristics.polish import polished
+from pgmbench.solver.heuristics.savings import savings_family
 from pgmbench.solver.jit import kernels as jit
+from pgmbench.solver.labelling.completion import completion_bounds
 from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.paths import as_routes, as_stops, blank_paths
 from pgmbench.solver.model.prices import Prices

@@ -12,9 +12,9 @@ from pgmbench import (
     solve,
     write_instance,
 )
-from pgmbench.solver.families.insertion import inserted_routes
 from pgmbench.solver.families.pareto import ParetoSweep
 from pgmbench.solver.families.timed_graphs import graphs_of
+from pgmbench.solver.heuristics.insertion import inserted_routes
 from pgmbench.solver.masters.cg import ColumnGeneration
 from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.network import network_of

@@ -8,7 +8,7 @@ import pytest
 from scipy.optimize import linprog
 
 from pgmbench import Context, Family, generate_instance
-from pgmbench.solver.families.detours import best_detours
+from pgmbench.solver.heuristics.detours import best_detours
 from pgmbench.solver.masters import cg_detour
 from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.paths import as_routes, as_stops

@@ -1,0 +1,1 @@
+"""Routes and duals that are good but prove nothing."""

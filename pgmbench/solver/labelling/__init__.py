@@ -1,0 +1,1 @@
+"""Searches over paths from the depot: beams, labelling, arc fixing and enumeration."""

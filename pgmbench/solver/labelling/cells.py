@@ -1,0 +1,193 @@
+"""The steps of filling a cell with labels, whether cells go by load or by time."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pgmbench.solver.jit.kernels import Bits, Floats, Floats2, Ints, inlined
+from pgmbench.solver.jit.vector import NONE, ONE, Word, lowest_bit
+from pgmbench.solver.labelling.labels import Labels, Neighbourhoods, exists
+from pgmbench.solver.model.network import Network
+from pgmbench.solver.model.rank1 import ahead_of, completing, fee, visit
+
+_ABSENT, _ITSELF = -1, -2
+
+
+class Guide(NamedTuple):
+    """What is known of the ways home."""
+
+    completion: Floats2  # [weight left or step of time, node], a bound that ignores memory
+    labels: Labels  # of the pass before, from the other end
+    has_labels: bool
+
+
+class Scratch(NamedTuple):
+    most: int  # labels that this pass may make
+    heap: Ints  # of labels that lead to the cell in hand
+    keys: Floats  # their costs on reaching it
+    position: Ints  # of each node in the neighbourhood of that cell's customer
+    banned: Bits
+    risks: Bits
+    ceiling: Floats2  # [step, customer], the least cost of a label that dominates all costlier ones
+
+
+def blank_scratch(network: Network, labels: Labels, most: int) -> Scratch:
+    nodes, words = len(network.demands), labels.memory.shape[1]
+    pending = nodes + 1 + (most if network.times.steps or labels.rank1.words else 0)
+    heap, keys, position = np.empty(pending, np.int64), np.empty(pending), np.full(nodes, _ABSENT)
+    ceiling = np.empty_like(labels.cheapest)
+    banned, risks = np.zeros(words, np.uint64), np.zeros(labels.rank1.words, np.uint64)
+    return Scratch(most, heap, keys, position, banned, risks, ceiling)
+
+
+@inlined
+def sift(heap: Ints, keys: Floats, size: int, at: int) -> None:
+    label, key = heap[at], keys[at]
+    while 2 * at + 1 < size:
+        child = 2 * at + 1
+        child += child + 1 < size and keys[child + 1] < keys[child]
+        if key <= keys[child]:
+            break
+        heap[at], keys[at], at = heap[child], keys[child], child
+    heap[at], keys[at] = label, key
+
+
+@inlined
+def push(heap: Ints, keys: Floats, at: int, label: int, key: float) -> None:
+    while at > 0 and keys[(at - 1) // 2] > key:
+        heap[at], keys[at], at = heap[(at - 1) // 2], keys[(at - 1) // 2], (at - 1) // 2
+    heap[at], keys[at] = label, key
+
+
+@inlined
+def locate(near: Neighbourhoods, position: Ints, v: int, present: bool) -> None:
+    """Note the position of each member of v's neighbourhood, or wipe those notes."""
+    position[v] = _ITSELF if present else _ABSENT
+    for i in range(near.sizes[v]):
+        position[near.members[v, i]] = i if present else _ABSENT
+
+
+@inlined
+def extend(network: Network, labels: Labels, old: int, v: int, cost: float, new: int) -> bool:
+    """Write the path of `old` with one more stop. Returns whether its load and time allow it."""
+    labels.node[new], labels.parent[new] = v, old
+    labels.load[new], labels.cost[new] = labels.load[old] + network.demands[v], cost
+    if network.timed:
+        times = network.times
+        arrival = labels.time[old] + times.travel_into[v, labels.node[old]]
+        labels.time[new] = max(arrival, times.earliest[v])
+        if arrival > times.latest[v]:
+            return False
+    return bool(labels.load[new] <= network.capacity)
+
+
+@inlined
+def remember(near: Neighbourhoods, position: Ints, labels: Labels, old: int, new: int) -> bool:
+    """Write the memory and state of `old` after one more stop. False if it remembers that stop."""
+    u, memory = labels.node[old], labels.memory
+    for word in range(memory.shape[1]):
+        memory[new, word] = NONE
+    if position[u] == _ITSELF:
+        return False
+    if position[u] >= 0:
+        memory[new, position[u] >> 6] = ONE << Word(position[u] & 63)
+    for word in range(memory.shape[1]):
+        bits = memory[old, word]
+        while bits:
+            at = position[near.members[u, 64 * word + lowest_bit(bits)]]
+            if at == _ITSELF:
+                return False
+            memory[new, max(at, 0) >> 6] |= Word(at >= 0) << Word(at & 63)
+            bits &= bits - ONE
+    if labels.state.shape[1]:
+        visit(labels.rank1, labels.state[old], labels.node[new], labels.state[new])
+    return True
+
+
+@inlined
+def remembers_nothing(labels: Labels, label: int) -> bool:
+    """Neither a customer, nor a remainder in a rank-1 cut."""
+    bits = NONE
+    for word in range(labels.memory.shape[1]):
+        bits |= labels.memory[label, word]
+    for word in range(labels.state.shape[1]):
+        bits |= labels.state[label, word]
+    return bool(bits == NONE)
+
+
+@inlined
+def fee_of(labels: Labels, old: int, v: int) -> float:
+    """What the path of `old` pays to the rank-1 cuts on visiting v."""
+    return fee(labels.rank1, labels.state[old], v) if labels.state.shape[1] else 0.0
+
+
+@inlined
+def last_step(network: Network, other: Labels, step: int, v: int, time: float) -> int:
+    """The last step of the labels from the other end that a path at v can be joined to."""
+    if network.times.steps:  # the other end counts time backwards
+        last = 1 + int((network.times.latest[0] - time) / network.times.width) + other.lag[0]
+        return int(min(last, network.times.steps - 1))
+    return int(len(network.lightest) - 1 - step + network.weights[v])
+
+
+@inlined
+def is_dominated(network: Network, labels: Labels, scratch: Scratch, step: int, new: int) -> bool:
+    v, banned, risks = labels.node[new], scratch.banned, scratch.risks
+    for word in range(len(banned)):
+        banned[word] = ~labels.memory[new, word]
+    if len(risks):
+        ahead_of(labels.rank1, labels.state[new], risks)
+    cost, load, time = (
+        labels.cost[new],
+        labels.load[new],
+        labels.time[new] if network.timed else 0.0,
+    )
+    return exists(network.timed, labels, step, v, cost, load, time, banned, risks)
+
+
+@inlined
+def is_completed(
+    network: Network,
+    guide: Guide,
+    labels: Labels,
+    scratch: Scratch,
+    step: int,
+    new: int,
+    paid: float,
+) -> bool:
+    """Whether some label from the other end completes a path to a negative route.
+
+    That label accounts for the last stop in the rank-1 cuts, so what this one `paid` is left out.
+    """
+    v, banned, risks, other = labels.node[new], scratch.banned, scratch.risks, guide.labels
+    cost, time = labels.cost[new] - paid, labels.time[new] if network.timed else 0.0
+    spare = network.capacity - labels.load[new] + network.demands[v]
+    last = last_step(network, other, step, v, time)
+    mirrored = network.symmetric and last < step
+    if not mirrored and not guide.has_labels:
+        return True
+    for word in range(len(banned)):
+        banned[word] = labels.memory[new, word]
+    if len(risks):
+        completing(labels.rank1, labels.state[labels.parent[new]], v, risks)
+    if mirrored:
+        home = -cost - labels.duals[v] - labels.duals[0]
+        return exists(False, labels, last, v, home, spare, 0.0, banned, risks)
+    home = -cost - other.duals[v] - other.duals[0]  # both halves count those two duals
+    risks = risks[: other.state.shape[1]]  # that pass may have left the cuts out
+    return exists(network.timed, other, last, v, home, spare, -time, banned, risks)
+
+
+@inlined
+def is_needed(
+    network: Network,
+    guide: Guide,
+    labels: Labels,
+    scratch: Scratch,
+    step: int,
+    new: int,
+    paid: float,
+) -> bool:
+    if is_dominated(network, labels, scratch, step, new):
+        return False
+    return is_completed(network, guide, labels, scratch, step, new, paid)

@@ -1,0 +1,218 @@
+"""List the elementary routes within a gap (Baldacci, Christofides and Mingozzi, 2008).
+
+A path is extended only if a label from the other end completes it to a route within the gap. Of
+two paths over the same customers to the same stop, the shorter is kept, unless it is also later.
+That goes by length, and not by reduced cost: putting it in place of the other then turns any
+solution into one that is no worse, so its routes are within the gap too. That solution must stay in
+the same node of the tree, so the two paths must also count the same in every branch's row.
+"""
+
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from pgmbench.solver.jit.kernels import (
+    Bits,
+    Bits2,
+    Floats,
+    Floats2,
+    Ints,
+    Shorts2,
+    hot_kernel,
+    inlined,
+)
+from pgmbench.solver.jit.vector import NONE, ONE, Word, scramble, sums_below
+from pgmbench.solver.labelling.cells import last_step
+from pgmbench.solver.labelling.fixing import WithinGap
+from pgmbench.solver.labelling.labels import Labels, Neighbourhoods, exists
+from pgmbench.solver.model.meter import Meter
+from pgmbench.solver.model.network import Network
+from pgmbench.solver.model.rank1 import completing, fee, visit
+from pgmbench.solver.model.rows import Rows
+
+_MEMORY_SHARE = 0.4  # of the free memory, that the paths may take
+
+
+class _Paths(NamedTuple):
+    """By their number of stops. Path 0 is the depot; any other that ends there is a route."""
+
+    node: Ints
+    parent: Ints
+    length: Floats
+    cost: Floats  # reduced, and less the gap
+    load: Ints
+    step: Ints
+    time: Floats
+    highest: Ints  # customer
+    key: Bits  # a hash of the customers
+    branches: Bits  # a hash of the counts in the branches' rows
+    visited: Bits2
+    state: Bits2  # in the rank-1 cuts
+    table: Ints  # a hash table of the paths
+
+
+class _Tools(NamedTuple):
+    lengths: Floats2
+    salts: Bits2  # [arc], what it adds to `branches`
+    near: Neighbourhoods
+    heads: Ints  # the rest is scratch
+    banned: Bits
+    risks: Bits
+
+
+def enumerate_routes(
+    within: WithinGap, gap: float, true: Network, branches: Rows, most: int, meter: Meter
+) -> tuple[Shorts2, Floats] | None:
+    """The routes and their lengths, for a gap of at most that of the labels.
+
+    None if that takes more than `most` paths.
+    """
+    network, ends, nodes = within.network, within.ends.labels, len(true.demands)
+    words, rank1_words = -(-nodes // 64), ends.rank1.words
+    most = max(2, min(most, int(_MEMORY_SHARE * meter.free_bytes / 8 / (12 + words + rank1_words))))
+    node, parent, load, step, highest = np.zeros((5, most), np.int64)
+    (length, cost, time), (key, counts) = np.zeros((3, most)), np.zeros((2, most), np.uint64)
+    sets = np.zeros((most, words), np.uint64), np.zeros((most, rank1_words), np.uint64)
+    table = np.zeros(1 << (3 * most // 2).bit_length(), np.int64)
+    paths = _Paths(node, parent, length, cost, load, step, time, highest, key, counts, *sets, table)
+    cost[0], time[0] = within.gap - gap - ends.duals[0], network.times.earliest[0]
+    scratch = np.empty(nodes, np.int64), np.zeros(1, np.uint64), np.zeros(rank1_words, np.uint64)
+    lengths = true.into if within.backwards else true.distances
+    tools = _Tools(lengths, _salts(branches), within.near, *scratch)
+    if (size := meter.interruptibly(partial(_enumerate, network, ends, tools, paths))) < 0:
+        return None
+    routes = np.flatnonzero(node[1:size] == 0) + 1
+    return _stops(paths, routes, within.backwards), length[routes]
+
+
+def _salts(branches: Rows) -> Bits2:
+    """A route enters a set as often in either direction, so these serve both."""
+    sets = branches.sets
+    salts = np.zeros((sets.shape[1],) * 2, np.uint64)
+    randoms = np.random.default_rng(0).integers(2**64, size=len(sets), dtype=np.uint64)
+    for members, salt in zip(sets, randoms, strict=True):
+        salts[np.ix_(~members, members)] += salt
+    return salts
+
+
+def _stops(paths: _Paths, routes: Ints, backwards: bool) -> Shorts2:
+    """Tracing lists a path's last stop first, which is right if it was built backwards."""
+    columns, at = [], paths.parent[routes]
+    while at.any():
+        columns.append(paths.node[at].astype(np.int16))
+        at = paths.parent[at]
+    stops = np.column_stack([*columns, np.zeros(len(routes), np.int16)])
+    if not backwards:
+        sizes = np.count_nonzero(stops, axis=1)
+        for size in np.unique(sizes):
+            stops[sizes == size, :size] = stops[sizes == size, :size][:, ::-1]
+    return stops
+
+
+@inlined
+def _has(paths: _Paths, path: int, v: int) -> Word:
+    return Word(paths.visited[path, v >> 6] >> Word(v & 63) & ONE)
+
+
+@inlined
+def _write(network: Network, tools: _Tools, paths: _Paths, old: int, v: int, new: int) -> bool:
+    """Write the path of `old` with one more stop, all but its cost. False if it is infeasible."""
+    u, time = paths.node[old], 0.0
+    paths.load[new] = paths.load[old] + network.demands[v]
+    if network.timed:
+        time = max(paths.time[old] + network.times.travel[u, v], network.times.earliest[v])
+    if paths.load[new] > network.capacity or (network.timed and time > network.times.latest[v]):
+        return False
+    paths.node[new], paths.parent[new], paths.time[new] = v, old, time if v else 0.0
+    paths.length[new] = paths.length[old] + tools.lengths[u, v]
+    paths.step[new], paths.highest[new] = (
+        paths.step[old] + network.weights[v],
+        max(paths.highest[old], v),
+    )
+    paths.key[new] = paths.key[old] ^ scramble(Word(v))
+    paths.branches[new] = np.add(paths.branches[old], tools.salts[u, v]) if v else NONE
+    for word in range(paths.visited.shape[1]):
+        paths.visited[new, word] = paths.visited[old, word]
+    paths.visited[new, v >> 6] |= ONE << Word(v & 63)
+    return True
+
+
+@inlined
+def _slot(paths: _Paths, new: int) -> int:
+    """Where a path belongs in the table: in place of one that it dominates, or in a free slot.
+
+    It is -1 if the path is dominated itself.
+    """
+    mask, v = len(paths.table) - 1, paths.node[new]
+    slot = np.int64(scramble(paths.key[new] ^ paths.branches[new] ^ Word(v)) & Word(mask))
+    while paths.table[slot] != 0:
+        other = paths.table[slot]
+        same = paths.key[other] == paths.key[new] and paths.node[other] == v
+        same = same and paths.branches[other] == paths.branches[new]
+        for word in range(paths.visited.shape[1] if same else 0):
+            same &= paths.visited[other, word] == paths.visited[new, word]
+        if same:
+            longer, later = (
+                paths.length[new] - paths.length[other],
+                paths.time[new] - paths.time[other],
+            )
+            if longer >= 0 and later >= 0:
+                return -1
+            if longer <= 0 and later <= 0:
+                break
+        slot = (slot + 1) & mask
+    return int(slot)
+
+
+@inlined
+def _is_completed(network: Network, ends: Labels, tools: _Tools, paths: _Paths, new: int) -> bool:
+    old, v, time, near = paths.parent[new], paths.node[new], paths.time[new], tools.near
+    tools.banned[0] = NONE
+    for i in range(near.sizes[v]):
+        tools.banned[0] |= _has(paths, old, near.members[v, i]) << Word(i)
+    completing(ends.rank1, paths.state[old], v, tools.risks)
+    home = -paths.cost[old] - network.distances[paths.node[old], v] - ends.duals[0]
+    last, spare = (
+        last_step(network, ends, paths.step[new], v, time),
+        network.capacity - paths.load[old],
+    )
+    return exists(network.timed, ends, last, v, home, spare, -time, tools.banned, tools.risks)
+
+
+@hot_kernel
+def _enumerate(network: Network, ends: Labels, tools: _Tools, paths: _Paths, stop: Ints) -> int:
+    """Returns the number of paths, or -1 if they do not fit or `stop[0]` was set."""
+    size, heads = 1, tools.heads
+    for old in range(len(paths.node)):
+        if old == size:
+            break
+        u, cost = paths.node[old], paths.cost[old]
+        if u == 0 and old > 0:
+            continue
+        least = ends.least[last_step(network, ends, paths.step[old], 0, paths.time[old])]
+        count = sums_below(least, network.distances[u], -cost - ends.duals[0], heads)
+        if old > 0 and cost + network.distances[u, 0] < 0:
+            heads[count], count = 0, count + 1
+        # Of a route's two directions, one reaches its highest customer within half the capacity.
+        halfway = network.symmetric and 2 * paths.load[old] > network.capacity
+        for v in heads[:count]:
+            if size == len(paths.node) or stop[0]:
+                return -1
+            if _has(paths, old, v) or (halfway and v > paths.highest[old]):
+                continue
+            if not _write(network, tools, paths, old, v, size):
+                continue
+            slot = _slot(paths, size)
+            if slot < 0 or (v and not _is_completed(network, ends, tools, paths, size)):
+                continue
+            new = paths.table[slot]
+            if new:  # it has as many stops, so it has not been extended yet
+                _write(network, tools, paths, old, v, new)
+            else:
+                new, paths.table[slot], size = size, size, size + 1
+            paths.cost[new] = cost + network.distances[u, v] - ends.duals[v]
+            if paths.state.shape[1]:
+                paths.cost[new] += fee(ends.rank1, paths.state[old], v)
+                visit(ends.rank1, paths.state[old], v, paths.state[new])
+    return size

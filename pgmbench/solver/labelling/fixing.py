@@ -1,0 +1,127 @@
+"""Arc fixing by reduced cost.
+
+Feasible duals prove a bound, and a solution costs at least that bound plus the reduced cost of any
+one of its routes. So a better solution has only routes whose reduced cost is within the gap, and
+an arc that lies on no such route can be forbidden. With the gap added to the depot's dual, those
+routes are the negative ones, and the labelling of exact pricing finds the paths that lead to them.
+"""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from pgmbench.solver.jit.kernels import Flags2, Ints, hot_kernel, inlined
+from pgmbench.solver.labelling.cells import (
+    Guide,
+    Scratch,
+    blank_scratch,
+    extend,
+    is_completed,
+    locate,
+    remember,
+)
+from pgmbench.solver.labelling.labels import Labels, Neighbourhoods
+from pgmbench.solver.labelling.ng import NgSearch
+from pgmbench.solver.model.constraints import FORBIDDEN
+from pgmbench.solver.model.meter import LimitReached, Meter
+from pgmbench.solver.model.network import Network
+from pgmbench.solver.model.prices import Prices
+from pgmbench.solver.model.times import step_of
+
+
+@dataclass(frozen=True)
+class WithinGap:
+    """Labels from both ends of the routes within a gap. They last until the search's next pass."""
+
+    gap: float
+    network: Network  # in the direction of `starts`
+    backwards: bool  # whether that is against the direction of driving
+    near: Neighbourhoods
+    starts: Labels
+    ends: Guide
+
+
+def within_gap(ng: NgSearch, prices: Prices, gap: float, most: int) -> WithinGap | None:
+    """None if that takes too many labels.
+
+    The neighbourhoods grow, in steps, to those with which pricing has just ended.
+    """
+    prices = prices._replace(duals=np.append(prices.duals[0] + gap, prices.duals[1:]))
+    ng.restart()
+    found, symmetric = None, prices.network.symmetric
+    for share in (0, 1) if symmetric else (0, 0.5, 1):
+        before = ng.labels
+        if share:
+            ng.regrow(share)
+        try:
+            ng.label(prices, most)
+        except LimitReached as limit:
+            if limit.status != "memory_limit":
+                raise
+            return found if symmetric else None  # the pass has overwritten the older labels
+        if symmetric or share:
+            network = prices.network.reversed() if ng.forward else prices.network
+            starts, ends = ng.labels if symmetric else before, ng.guide()
+            found = WithinGap(gap, network, ng.forward, ng.near, starts, ends)
+    return found
+
+
+def unusable_arcs(within: WithinGap, meter: Meter) -> Flags2:
+    network, labels = within.network, within.starts
+    usable = np.zeros(network.distances.shape, bool)
+    usable[:, 0] = labels.cheapest.min(axis=0) + network.into[0] < 0
+    scratch = blank_scratch(network, labels, 0)
+    meter.interruptibly(partial(_mark, network, within.near, within.ends, labels, scratch, usable))
+    if network.symmetric:  # a route within the gap is so in both directions
+        usable = usable & usable.T
+    return np.ascontiguousarray(~usable.T if within.backwards else ~usable)
+
+
+@inlined
+def _is_usable(
+    network: Network,
+    near: Neighbourhoods,
+    ends: Guide,
+    labels: Labels,
+    scratch: Scratch,
+    u: int,
+    v: int,
+) -> bool:
+    """Whether the arc joins some label at u to some label from the other end at v."""
+    (steps, nodes), new = labels.cheapest.shape, labels.starts[-1]  # the first free label
+    arc, by_time = network.into[v, u] - labels.duals[v], network.times.steps > 0
+    for step in range(steps if by_time else steps - network.weights[v]):
+        reached = step + network.weights[v]
+        home = ends.completion[1 if by_time else steps - 1 - reached, v]
+        for old in range(labels.starts[step * nodes + u], labels.starts[step * nodes + u + 1]):
+            cost = labels.cost[old] + arc
+            if cost + home >= 0:
+                break
+            if not extend(network, labels, old, v, cost, new):
+                continue
+            if by_time and cost + ends.completion[step_of(network.times, labels.time[new]), v] >= 0:
+                continue
+            if remember(near, scratch.position, labels, old, new) and is_completed(
+                network, ends, labels, scratch, reached, new, 0.0
+            ):
+                return True
+    return False
+
+
+@hot_kernel
+def _mark(
+    network: Network,
+    near: Neighbourhoods,
+    ends: Guide,
+    labels: Labels,
+    scratch: Scratch,
+    usable: Flags2,
+    stop: Ints,
+) -> None:
+    for v in range(1, len(usable)):
+        locate(near, scratch.position, v, True)
+        for u in range(len(usable)):
+            if u != v and network.into[v, u] < FORBIDDEN and not stop[0]:
+                usable[u, v] = _is_usable(network, near, ends, labels, scratch, u, v)
+        locate(near, scratch.position, v, False)

@@ -1,0 +1,149 @@
+"""The ng-route relaxation, as a series of passes that each prune the next."""
+
+from functools import partial
+
+import numpy as np
+
+from pgmbench.memory import GB
+from pgmbench.solver.jit.kernels import Floats, Floats2
+from pgmbench.solver.labelling.cells import Guide, blank_scratch
+from pgmbench.solver.labelling.completion import completion_bounds
+from pgmbench.solver.labelling.labels import (
+    Labels,
+    Neighbourhoods,
+    blank_labels,
+    label_bytes,
+    labels_for,
+)
+from pgmbench.solver.labelling.passes import label
+from pgmbench.solver.model.meter import LimitReached, Meter
+from pgmbench.solver.model.prices import Prices
+from pgmbench.solver.model.problem import Problem
+
+_WORD = 64
+_NEIGHBOURS, _NEIGHBOURS_BY_TIME = 8, 3  # at first; by time, no table prunes the first pass
+_MOST_LABEL_BYTES = 0.35 * GB  # of one pass. Pricing keeps two passes, and so does the bound.
+
+
+class NgSearch:
+    """Passes alternate direction. Between two, neighbourhoods may grow and duals may fall."""
+
+    def __init__(self, problem: Problem, meter: Meter):
+        self._problem, self._meter = problem, meter
+        # Fixed now, so that it does not depend on what other searches have touched since.
+        self._store_bytes = min(_MOST_LABEL_BYTES, meter.free_bytes / 5)
+        self._stores: list[Labels] = []
+        self.labels = blank_labels(problem.network, 1, 1)  # of the last pass
+        self.near = Neighbourhoods(np.zeros((0, 0), np.int64), np.zeros(0, np.int64))
+        self._passes, self._sizes = 0, self.near.sizes
+        self.with_loads = True
+        self._grown = self.near, self.with_loads  # as they were before the restart
+
+    def restart(self, neighbours: int | None = None) -> None:
+        """Forget the passes so far, so that the prices may change freely.
+
+        The neighbourhoods shrink too: with no pass to prune it, the first must be a cheap one.
+        """
+        self._grown = self.near, self.with_loads
+        if neighbours is None:
+            neighbours = _NEIGHBOURS_BY_TIME if self._problem.network.times.steps else _NEIGHBOURS
+        nearest = self._problem.neighbours[:, :neighbours]
+        nodes, size = nearest.shape
+        self._first_size = size
+        members = np.pad(nearest, ((0, 0), (0, _WORD - size)))
+        self.near, self._passes = Neighbourhoods(members, np.full(nodes, size)), 0
+        # Where time binds, loads multiply the labels, so they count only once they have mattered.
+        self.with_loads = not self._problem.network.times.steps
+
+    def regrow(self, share: float) -> None:
+        """After a restart, give the neighbourhoods this share of what they had gained before it.
+
+        They stay within one word. Nothing else may have changed them since the restart.
+        """
+        grown, with_loads = self._grown
+        if len(grown.sizes):
+            first = self._first_size
+            sizes = first + (share * (np.minimum(grown.sizes, _WORD - 1) - first)).astype(np.int64)
+            self.near = Neighbourhoods(grown.members[:, :_WORD].copy(), sizes)
+            self.with_loads = with_loads
+
+    def follow(self, other: "NgSearch") -> None:
+        """Go on from another search's last pass, without disturbing it."""
+        self.labels, self._passes, self._sizes = other.labels, other._passes, other._sizes
+        self.near = Neighbourhoods(other.near.members.copy(), other.near.sizes.copy())
+        self.with_loads = other.with_loads
+
+    def undo_growth(self) -> None:
+        """Go back to the neighbourhoods of the last pass."""
+        self.near.sizes[:] = self._sizes
+
+    @property
+    def size(self) -> int:
+        """The number of labels in the last pass."""
+        return int(self.labels.starts[-1])
+
+    @property
+    def forward(self) -> bool:
+        """Whether the last pass's paths run in the direction of driving."""
+        return self._passes % 2 == 1
+
+    def label(self, prices: Prices, most: float = np.inf) -> Floats:
+        """Make a pass. Returns the reduced cost of driving each of its labels straight home.
+
+        If it needs more than `most` labels, it raises LimitReached and changes nothing.
+        """
+        self._meter.check()
+        network, duals = prices.network.reversed() if self.forward else prices.network, prices.duals
+        if not self.with_loads:
+            network = network._replace(demands=np.zeros_like(network.demands))
+        if self._passes:
+            completion = self._opposite_completion()
+        elif network.times.steps:
+            completion = np.full_like(self.labels.least, -np.inf)
+        else:
+            completion = completion_bounds(network, duals, self._meter)
+        store, guide = self._free_store(), Guide(completion, self.labels, self._passes > 0)
+        room = (len(store.node) - 1) / (1 + prices.rank1.words / 8)  # states take memory too
+        labels = labels_for(store, duals, prices.rank1, most := int(max(1, min(most, room))))
+        scratch = blank_scratch(network, labels, most)
+        size = self._meter.interruptibly(partial(label, network, self.near, guide, labels, scratch))
+        if size < 0:
+            raise LimitReached("memory_limit", "The exact search has too many labels to keep.")
+        self.labels, self._passes, self._sizes = labels, self._passes + 1, self.near.sizes.copy()
+        if self.near.sizes.max() == self.near.members.shape[1]:  # make room for them to grow
+            members = np.pad(self.near.members, ((0, 0), (0, _WORD)))
+            self.near = self.near._replace(members=members)
+        closed: Floats = labels.cost[:size] + network.into[0, labels.node[:size]]
+        if network.timed:
+            home = labels.time[:size] + network.times.travel_into[0, labels.node[:size]]
+            closed[home > network.times.latest[0]] = np.inf
+        closed[0] = 0
+        return closed
+
+    def guide(self) -> Guide:
+        """The last pass, as ways home for paths from the other end."""
+        return Guide(self._opposite_completion(), self.labels, True)
+
+    def _opposite_completion(self) -> Floats2:
+        """A path from the depot to v, driven the other way, is a way home from v."""
+        least, duals = self.labels.least, self.labels.duals
+        network, own = self._problem.network, np.arange(len(least))[:, None]
+        if network.times.steps:  # the mirror image of each step's start
+            span = (network.times.latest[0] - network.times.earliest[0]) / network.times.width
+            steps = np.maximum(int(span + 1e-6) + 2 - own, 0) + self.labels.lag[0]
+        else:
+            steps = own + network.weights
+        costs: Floats2 = np.take_along_axis(least, steps.clip(max=len(least) - 1), axis=0)
+        costs += duals + duals[0]
+        return costs
+
+    def _free_store(self) -> Labels:
+        """Two stores take turns. Their pages take no memory until they are touched."""
+        words = self.near.members.shape[1] // _WORD
+        self._stores = [store for store in self._stores if store.memory.shape[1] == words]
+        for store in self._stores:
+            if store.node is not self.labels.node:
+                return store
+        size = int(self._store_bytes / label_bytes(words, self._problem.network.timed))
+        self._stores.append(blank_labels(self._problem.network, max(size, 2), words))
+        return self._stores[-1]

@@ -1,1 +1,0 @@
-"""Pricing that proves the optimum, and its searches."""

@@ -1,0 +1,63 @@
+"""The relaxation of a node in branch and cut: the two-index LP, for routes too long to price.
+
+All nodes share one LP, whose capacity cuts hold everywhere. Only the rows of branches are swapped.
+"""
+
+from pgmbench.cvrp.instance import Route
+from pgmbench.solver.bounds.lagrangian import CutOff
+from pgmbench.solver.tree.branching import Flow, undecided_edge
+from pgmbench.solver.tree.node import ArcNode, Node
+from pgmbench.solver.tree.shared import Shared
+from pgmbench.solver.tree.tailing_off import TailingOff
+from pgmbench.solver.tree.two_index import TwoIndexLp
+
+_POOR_ROUND, _POOR_ROUNDS = 0.01, 3
+
+
+class ArcLp:
+    def __init__(self, lp: TwoIndexLp, node: ArcNode, shared: Shared):
+        self._lp, self._node, self._shared = lp, node, shared
+        self._tail = TailingOff(_POOR_ROUND, _POOR_ROUNDS)
+        lp.branch_to(node.rows)
+
+    @property
+    def bound(self) -> float:
+        return max(self._node.bound, self._lp.bound)
+
+    def solve(self) -> None:
+        while self._lp.solve():
+            self._check()
+        self._check()
+
+    def rounded(self) -> list[Route]:
+        """The routes that whole edges form, each in its cheaper direction."""
+        instance = self._shared.problem.instance
+        ways = [(walk, walk[::-1]) for walk in self._lp.whole_walks()[0]]
+        return [min(both, key=instance.cost) for both in ways]
+
+    def cut(self) -> bool:
+        """A whole solution that is not feasible cannot be branched on, so it is always cut off."""
+        tailed_off = self._tail.reached(self._lp.objective, self._shared.incumbent.cutoff)
+        if not (self._lp.cut_whole_walks() or (not tailed_off and self._lp.cut(thorough=False))):
+            return False
+        self.solve()
+        return True
+
+    def enumerate(self, last_try: bool) -> list[Node]:
+        return []
+
+    def branch(self) -> list[Node]:
+        """A root whose gap is too wide starts again, with pricing."""
+        lp, shared, node = self._lp, self._shared, self._node
+        length = shared.problem.instance.typical_stops / shared.tuning.very_long
+        widest = shared.tuning.arc_gap * length**2 * self.bound
+        if node.depth == 0 and shared.incumbent.cutoff - self.bound > widest:
+            return [Node(self.bound, 0)]
+        flow, gap = Flow(*lp.flow), shared.incumbent.cutoff - self.bound
+        chosen = shared.branching.choose(flow, [lp.gain], gap, shared.tuning.arc_candidates)
+        rows = chosen or undecided_edge(flow, node.rows, None)
+        return [ArcNode(self.bound, node.depth + 1, node.rows.joined(row)) for row in rows]
+
+    def _check(self) -> None:
+        if self.bound > self._shared.incumbent.cutoff:
+            raise CutOff

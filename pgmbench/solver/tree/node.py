@@ -1,0 +1,85 @@
+"""A node of the tree, and what the search asks of its relaxation."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from pgmbench.cvrp.instance import Route
+from pgmbench.solver.jit.kernels import Flags, Floats, Ints, Shorts2
+from pgmbench.solver.model.rows import Rows
+from pgmbench.solver.tree.generation import WarmStart
+
+
+@dataclass(frozen=True)
+class Pool:
+    """Enumerated routes. A node's best solution is made of them, if it costs at most `ceiling`."""
+
+    stops: Shorts2
+    costs: Floats
+    ceiling: float
+
+
+@dataclass(frozen=True)
+class Node:
+    bound: float
+    depth: int
+
+
+@dataclass(frozen=True)
+class PricedNode(Node):
+    """Its routes are all those that use no forbidden arc."""
+
+    start: WarmStart
+
+
+@dataclass(frozen=True)
+class PoolNode(Node):
+    """Its routes are some of a pool's."""
+
+    rows: Rows
+    pool: Pool
+    routes: Ints
+    columns: Ints  # to start its LP with; any that are not its routes stay at zero
+    basis: tuple[Flags, Flags] | None = None  # its parent's: of the columns, and of the rows
+
+
+@dataclass(frozen=True)
+class PausedNode(Node):
+    """The root, whose LP waits while a pool is searched for solutions up to its `bound`."""
+
+    lp: "Relaxed"
+
+
+@dataclass(frozen=True)
+class ArcNode(Node):
+    """It has no routes, but a variable for each arc."""
+
+    rows: Rows  # of its branches
+
+
+class Relaxed(Protocol):
+    """A node's LP. Whatever raises its bound may raise `CutOff`."""
+
+    @property
+    def bound(self) -> float: ...
+
+    def solve(self) -> None: ...
+
+    def rounded(self) -> list[Route]:
+        """Routes of its optimum that share no customer. If that is whole, they are all of it."""
+        ...
+
+    def cut(self) -> bool:
+        """Add a round of cuts and solve again. False if that is no longer worth doing."""
+        ...
+
+    def enumerate(self, last_try: bool) -> list[Node]:
+        """Nodes with a pool to take this one's place, if the routes are few enough to list."""
+        ...
+
+    def branch(self) -> list[Node]: ...
+
+
+def is_pair(row: Rows) -> bool:
+    return bool(np.count_nonzero(row.weights) == 2)

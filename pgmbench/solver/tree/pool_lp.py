@@ -1,0 +1,185 @@
+"""The relaxation of a node whose routes have been enumerated."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from pgmbench.cvrp.instance import Route
+from pgmbench.solver.bounds.lagrangian import CutOff
+from pgmbench.solver.cuts.capacity import CapacityCuts
+from pgmbench.solver.cuts.capacity_search import support_of
+from pgmbench.solver.cuts.rank1_search import violated_rank1
+from pgmbench.solver.heuristics.construction import rounded
+from pgmbench.solver.jit.kernels import Flags, Floats, Ints
+from pgmbench.solver.lp.boxed_lp import Fractional
+from pgmbench.solver.lp.columns import shortfall_columns
+from pgmbench.solver.lp.extra_rows import ExtraRows
+from pgmbench.solver.lp.highs import WARM_PRIMAL, Lp
+from pgmbench.solver.lp.route_lp import RouteLp
+from pgmbench.solver.model.constraints import Constraints
+from pgmbench.solver.model.paths import as_stops
+from pgmbench.solver.model.rows import AT_MOST, Rows, walks_of
+from pgmbench.solver.tree.branching import Flow, Split, pair, split
+from pgmbench.solver.tree.node import Node, PoolNode, is_pair
+from pgmbench.solver.tree.pool_scan import scan
+from pgmbench.solver.tree.shared import Shared
+from pgmbench.solver.tree.tailing_off import TailingOff
+
+_FIRST_PRICE, _PRICE_GROWTH = 1000, 16  # of a shortfall, in cost units
+_SHORTLIST = 15_000  # routes that are scanned until they run out, before all the others
+_NEW_COLUMNS = 200
+_COLUMNS_A_ROW = 3
+_CAPACITY_CUTS, _RANK1_CUTS = 20, 60  # in a round
+_UNUSED = 1e-9
+_EPSILON = float(np.finfo(float).eps)
+
+
+class PoolLp:
+    """Only the best few of its routes are columns. Each bound drops those beyond the new gap."""
+
+    def __init__(self, node: PoolNode, shared: Shared):
+        self._node, self._shared, self._pool, self._meter = node, shared, node.pool, shared.meter
+        self._problem = problem = shared.problem.constrained()
+        assert problem.constraints
+        self._lp = Lp.of(problem, shared.meter, WARM_PRIMAL)
+        self._lp.cover_exactly()
+        self._price = _FIRST_PRICE * problem.cost_unit
+        self._lp.add_columns(shortfall_columns(problem.instance.customers, self._price))
+        self._rows = ExtraRows(self._lp, problem.constraints, self._price)
+        none = as_stops([], problem.network)
+        self._columns = RouteLp(problem, shared.meter, none, self._lp, self._rows)
+        self._rows.add(node.rows, walks_of(none))
+        self._capacity_cuts = CapacityCuts(Constraints(problem.network), shared.meter)
+        self._tail = TailingOff(shared.tuning.poor_round, shared.tuning.pool_rounds)
+        self.bound, self._routes = node.bound, node.routes
+        self._shortlist = self._in_lp = node.columns[:0]
+        self._add(node.columns)
+        if node.basis:
+            barred = self._columns.spare + np.flatnonzero(~np.isin(node.columns, node.routes))
+            self._lp.change_limits(barred, np.zeros(len(barred)))
+            self._columns.start_from(*node.basis)
+
+    def solve(self) -> None:
+        while True:
+            self._optimum = optimum = self._columns.solve()
+            if self._enter(self._shortlist, self._scan(self._shortlist)):
+                continue
+            costs = self._prove(self._scan(self._routes))
+            best = np.argpartition(costs, min(_SHORTLIST, len(costs) - 1))[:_SHORTLIST]
+            self._shortlist = self._routes[best] if len(costs) > 2 * _SHORTLIST else best[:0]
+            if self._enter(self._routes, costs):
+                continue
+            shortfalls, weights = np.split(optimum.values, [self._columns.spare])
+            if shortfalls.max() <= _UNUSED:
+                self._solution = Fractional.of(self._columns.stops, weights)
+                return
+            self._raise_prices()
+
+    def rounded(self) -> list[Route]:
+        return rounded(self._solution)
+
+    def cut(self) -> bool:
+        if self._tail.reached(self._optimum.objective, self._cutoff):
+            return False
+        solution, network = self._solution, self._problem.network
+        support = support_of(network, *solution.arcs())
+        cuts = self._capacity_cuts.violated(support, _CAPACITY_CUTS, thorough=False).unordered()
+        random = self._shared.random
+        cuts = cuts.joined(violated_rank1(solution, len(network.demands), _RANK1_CUTS, random))
+        self._shed()
+        if not self._rows.renew(cuts, walks_of(self._columns.stops)):
+            return False
+        self.solve()
+        return True
+
+    def enumerate(self, last_try: bool) -> list[Node]:
+        return []
+
+    def branch(self) -> list[Node]:
+        flow, objective = Flow.of(self._solution, unordered=True), self._optimum.objective
+        self._shed()
+        basis = self._lp.basis()
+        walks, most = walks_of(self._columns.stops), self._shared.tuning.pool_candidates
+        stages = [lambda row: self._rows.estimate(row, walks) - objective]
+        rows = self._shared.branching.choose(flow, stages, self._cutoff - self.bound, most)
+        return [self._child(row, *basis) for row in rows or self._any_split()]
+
+    @property
+    def _cutoff(self) -> float:
+        return min(self._pool.ceiling, self._shared.incumbent.cutoff)
+
+    def _scan(self, routes: Ints) -> Floats:
+        duals, of_rows = self._duals()
+        return scan(self._pool, routes, duals, self._rows.present, of_rows, self._meter)
+
+    def _duals(self) -> tuple[Floats, Floats]:
+        nodes, duals = len(self._problem.network.demands), self._optimum.row_duals
+        return np.append(min(duals[0], 0), duals[1:nodes]), np.maximum(duals[nodes:], 0)
+
+    def _prove(self, costs: Floats) -> Floats:
+        """Raise the bound, and drop the routes beyond its gap. Returns the others' costs."""
+        (duals, of_rows), rows, most = self._duals(), self._rows.present, self._problem.most_routes
+        size = np.abs(duals).sum() + of_rows @ np.maximum(rows.limit, 1)
+        rounding = 8 * _EPSILON * (len(duals) + rows.size) * size
+        bound = duals[1:].sum() + of_rows @ (rows.sense * rows.limit) - rounding
+        bound += most * (duals[0] + costs.min(initial=0.0))
+        self.bound = max(self.bound, float(bound))
+        within = costs <= self._cutoff - bound
+        if self.bound > self._cutoff or not within.any():
+            raise CutOff
+        self._routes = self._routes[within]
+        return np.asarray(costs[within])
+
+    def _enter(self, routes: Ints, costs: Floats) -> bool:
+        """Make columns of the most negative routes. Returns whether there were any."""
+        negative = np.flatnonzero(costs < -self._problem.tolerance / 5)
+        negative = negative[~np.isin(routes[negative], self._in_lp)]
+        self._add(routes[negative[costs[negative].argsort(kind="stable")[:_NEW_COLUMNS]]])
+        return len(negative) > 0
+
+    def _add(self, routes: Ints) -> None:
+        stops, width = self._pool.stops[routes], self._columns.stops.shape[1]
+        self._columns.add_stops(
+            np.pad(stops.astype(np.int64), ((0, 0), (0, width - stops.shape[1])))
+        )
+        self._in_lp = np.append(self._in_lp, routes)
+
+    def _shed(self) -> None:
+        """At an optimum, take out the columns that are worst, or beyond the gap."""
+        costs, keep = self._scan(self._in_lp), _COLUMNS_A_ROW * self._lp.rows
+        worst = np.partition(costs, keep)[keep] if len(costs) > keep else np.inf
+        gone = (costs > min(worst, self._cutoff - self.bound)) & (costs > self._problem.tolerance)
+        gone |= ~np.isin(self._in_lp, self._node.routes)
+        gone &= ~self._lp.basis()[0][self._columns.spare :]
+        self._columns.remove(gone)
+        self._in_lp = self._in_lp[~gone]
+
+    def _raise_prices(self) -> None:
+        """In the end the shortfalls fall out of use, or the bound passes the cutoff."""
+        self._price *= _PRICE_GROWTH
+        customers = self._problem.instance.customers
+        self._lp.change_costs(np.arange(customers), np.full(customers, self._price))
+        self._rows.raise_price(_PRICE_GROWTH)
+
+    def _child(self, row: Rows, columns: Flags, slacks: Flags) -> PoolNode:
+        """A decision on two customers needs no row: the routes that break it are dropped."""
+        routes, rows = self._routes, self._rows.present
+        if is_pair(row):
+            held = row.sets[0][self._pool.stops[routes]].sum(axis=1)
+            routes = routes[held != (1 if row.sense[0] == AT_MOST else 2)]
+        else:
+            rows, slacks = rows.joined(row), np.append(slacks, True)
+        node = replace(self._node, bound=self.bound, depth=self._node.depth + 1, rows=rows)
+        return replace(node, routes=routes, columns=self._in_lp, basis=(columns, slacks))
+
+    def _any_split(self) -> Split | tuple[()]:
+        """For a whole solution that rounding keeps the bound from reaching.
+
+        If no two routes share a customer, the node has no other solution.
+        """
+        stops, nodes = self._pool.stops[self._routes], len(self._problem.network.demands)
+        shared = np.flatnonzero(np.bincount(stops[stops > 0], minlength=nodes) > 1)
+        if not len(shared):
+            return ()
+        first, second = stops[(stops == shared[0]).any(axis=1)][:2]
+        return split(pair(shared[0], np.setxor1d(first, second)[0], nodes), 1, unordered=True)

@@ -1,0 +1,63 @@
+"""Price a pool of routes by looking at each. Rank-1 cuts then need no memory, and cost little."""
+
+import numpy as np
+
+from pgmbench.solver.jit.kernels import Floats, Ints, Shorts2, Singles, Singles2, kernel
+from pgmbench.solver.model.meter import Meter
+from pgmbench.solver.model.rows import Rows
+from pgmbench.solver.tree.node import Pool
+
+_BATCH = 200_000  # routes between two looks at the limits
+_VECTOR = 32  # the rows are padded to a multiple of this
+
+
+def scan(
+    pool: Pool, routes: Ints, duals: Floats, rows: Rows, of_rows: Floats, meter: Meter
+) -> Floats:
+    """The reduced costs of these routes, with rows that count customers and not arcs."""
+    active = of_rows > 0
+    rows, padding = rows.take(active), (0, -active.sum() % _VECTOR)
+    # A little is added to each share, so that thirds add up to 1 in spite of rounding.
+    shares = np.pad(rows.weights.T / rows.divisor * (1 + 1e-4), ((0, 0), padding))
+    most = np.pad(np.where(rows.is_rank1, np.inf, 1), padding).astype(np.float32)
+    tables = (
+        np.ascontiguousarray(shares, np.float32),
+        most,
+        np.pad(of_rows[active] * rows.sense, padding),
+    )
+    costs = np.empty(len(routes))
+    for first in range(0, len(routes), _BATCH):
+        meter.check()
+        batch = slice(first, first + _BATCH)
+        costs[batch] = _scan(pool.stops, pool.costs, routes[batch], duals, *tables)
+    return costs
+
+
+@kernel
+def _scan(
+    stops: Shorts2,
+    lengths: Floats,
+    routes: Ints,
+    duals: Floats,
+    shares: Singles2,
+    most: Singles,
+    of_rows: Floats,
+) -> Floats:
+    costs, sums = np.empty(len(routes)), np.zeros(len(most), np.float32)
+    terms = np.empty(len(most))
+    for i in range(len(routes)):
+        cost = lengths[routes[i]] - duals[0]
+        for place in range(stops.shape[1]):
+            v = np.uint64(stops[routes[i], place])
+            if v == 0:
+                break
+            cost -= duals[v]
+            for row in range(len(sums)):
+                sums[row] += shares[v, row]
+        for row in range(len(sums)):
+            terms[row], sums[row] = of_rows[row] * min(np.floor(sums[row]), most[row]), 0
+        a = b = c = d = 0.0  # four sums need not wait for each other
+        for row in range(0, len(terms), 4):
+            a, b, c, d = a + terms[row], b + terms[row + 1], c + terms[row + 2], d + terms[row + 3]
+        costs[i] = cost - (a + b + c + d)
+    return costs

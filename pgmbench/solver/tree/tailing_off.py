@@ -1,0 +1,21 @@
+"""When further rounds of cuts are no longer worth their time."""
+
+from dataclasses import dataclass
+
+from pgmbench.solver.bounds.lagrangian import WIDEST_GAP
+
+
+@dataclass
+class TailingOff:
+    """A round is poor if it closes less than `share` of the gap. It allows `rounds` of those."""
+
+    share: float
+    rounds: int
+    _before: float = -float("inf")
+
+    def reached(self, bound: float, cutoff: float) -> bool:
+        """Call it once before each round."""
+        gap = min(cutoff - bound, WIDEST_GAP * bound)
+        self.rounds -= bound - self._before <= self.share * gap
+        self._before = bound
+        return self.rounds <= 0

@@ -1,0 +1,37 @@
+"""The thresholds of the search. They trade time for time, and change no answer."""
+
+from dataclasses import dataclass
+
+from pgmbench.solver.pricing.boxed import Effort
+
+_EFFORT = Effort(slack=0.15, first_limit=150_000)
+
+
+@dataclass(frozen=True)
+class Tuning:
+    # Arcs are fixed, and routes enumerated, below this gap and whenever it has shrunk by this much.
+    widest_gap: float = 0.02
+    shrinkage: float = 0.8
+    fixing_labels: int = 1_000_000  # of a pass that fixes arcs
+    # An enumeration gets as many paths as the node's time so far repays, within these limits.
+    # The last try before branching gets all.
+    fewest_paths: int = 200_000
+    most_paths: int = 2_500_000
+    trial_paths: int = 200_000  # of an enumeration to a trial cost
+    trial_share: float = 0.15  # of the root's time, for those
+    # A round of cuts is poor if it closes less than this share of the gap, and a node is given
+    # this many poor rounds.
+    poor_round: float = 0.03
+    root_rounds: int = 3
+    node_rounds: int = 1
+    pool_rounds: int = 2
+    effort: Effort = _EFFORT
+    # From this many stops a route, it tries the two-index LP. It branches and cuts on that if its
+    # gap is below this, which grows with the square of the stops, as pricing gets ever slower.
+    very_long: float = 18
+    arc_gap: float = 0.008
+    # The branches that are compared by their LPs: with pricing, in a pool, and in that LP.
+    candidates: int = 20
+    pool_candidates: int = 8
+    arc_candidates: int = 8
+    heuristic_share: float = 0.25  # of the time, while the heuristic is finding better solutions
