@@ -2,7 +2,8 @@
 
 numba's own is renewed only when a kernel's own file changes, but machine code also holds its
 callees and the layout of their records. This one is keyed on every file of the package that the
-kernel's module imports, directly or not. An entry that is stale or damaged is compiled again.
+kernel's module imports, directly or not, except those of `cvrp/`, which no compiled code reads.
+An entry that is stale or damaged is compiled again.
 """
 
 import functools
@@ -116,7 +117,7 @@ def _code(module: str) -> bytes:
     """A hash of the module, and of all that it imports from the package."""
     digests, pending = {}, [module]
     while pending:
-        if (name := pending.pop()) not in digests:
+        if (name := pending.pop()) not in digests and not name.startswith("pgmbench.cvrp"):
             digests[name], imported = _source(name)
             pending += imported
     return hashlib.sha256(repr(sorted(digests.items())).encode()).digest()
