@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from pgmbench.api import Bound, bound, optimize, read_iterations, read_runs, solve
+    from pgmbench.cvrp.fleet import VehicleType
     from pgmbench.cvrp.formats.instance_reader import read_instance
     from pgmbench.cvrp.formats.vrp.writer import write_instance
     from pgmbench.cvrp.generator import generate_instance
@@ -38,6 +39,7 @@ __all__ = [
     "Result",
     "RmpSolution",
     "SolutionError",
+    "VehicleType",
     "WeightedRoute",
     "bound",
     "generate_instance",
@@ -52,6 +54,7 @@ __all__ = [
 # Names load on first use, lightest module first, so that the command line starts at once.
 _MODULES = (
     "errors",
+    "cvrp.fleet",
     "cvrp.generator",
     "cvrp.solution",
     "cvrp.formats.instance_reader",

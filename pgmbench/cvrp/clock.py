@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
-from pgmbench.cvrp.deadlines import DeadlineError, MissedDeadline
+from pgmbench.cvrp.deadlines import MissedDeadline
 from pgmbench.cvrp.distances import Array
 
 TOLERANCE = 1e-12  # of a deadline, when the times cannot be made whole
@@ -34,17 +35,45 @@ class Clock:
     closes: Array  # all finite
 
     @classmethod
-    def of(cls, distances: Array, windows: Array, service_times: Array) -> "Clock":
-        if scale := _whole_scale(distances, windows, service_times):
-            travel = np.rint(distances * scale)
+    def of(
+        cls,
+        driving: Array,
+        windows: Array,
+        service_times: Array,
+        longest: float | None = None,
+        blocked: NDArray[np.bool] | None = None,
+    ) -> "Clock":
+        """`longest` limits a route that leaves at once, and `blocked` arcs are always late."""
+        if scale := _whole_scale(driving, np.append(windows, longest or 0), service_times):
+            travel = np.rint(driving * scale)
             travel += np.rint(service_times * scale)[:, None]
             opens, closes = np.rint(windows * scale).T
+            if longest is not None:
+                closes[0] = min(closes[0], opens[0] + round(longest * scale))
         else:
-            travel = distances + service_times[:, None]
-            opens, closes = windows.T
-            closes = closes + TOLERANCE * np.maximum(np.abs(closes), abs(opens[0]))
+            travel = driving + service_times[:, None]
+            opens, closes = windows.T.copy()
+            if longest is not None:
+                closes[0] = min(closes[0], opens[0] + longest)
+            closes += TOLERANCE * np.maximum(np.abs(closes), abs(opens[0]))
+        travel[0, 0] = 0  # an unused vehicle is not loaded
         never = 2 * (np.abs(opens).max() + travel.max(axis=1).sum()) + 1  # no route ends so late
-        return cls(scale or 1, travel, opens.copy(), np.where(closes < np.inf, closes, never))
+        closes = np.where(closes < np.inf, closes, never)
+        if blocked is not None:
+            travel[blocked] = np.ceil(max(0, closes.max() - opens.min())) + 1
+        return cls(scale or 1, travel, opens.copy(), closes)
+
+    def latest_end(self, stops: int) -> float:
+        """No route of up to so many customers ends later, if it is on time at each of them."""
+        return min(self._unchecked_end(stops), float((self.closes + self.travel[:, 0])[1:].max()))
+
+    def can_bind(self, stops: int) -> bool:
+        """Whether a route of up to so many customers might be late."""
+        return bool(self._unchecked_end(stops) > self.closes.min())
+
+    def _unchecked_end(self, stops: int) -> float:
+        slowest = np.sort(self.travel[1:].max(axis=1))[::-1][:stops]
+        return float(max(self.opens.max(), self.opens[0] + self.travel[0].max()) + slowest.sum())
 
     def starts(self, route: Sequence[int]) -> Iterator[float]:
         """When each service starts, and then the return, for a vehicle that leaves at once."""
@@ -64,15 +93,15 @@ class Clock:
     def tightened(self) -> tuple[Array, Array]:
         """The earliest and latest that any route can start each service.
 
-        Raises DeadlineError if that leaves a customer no time at all.
+        For a customer who is out of reach, the earliest comes after the latest.
         """
         earliest = _earliest_starts(self.travel, self.opens, self.closes)
-        latest = -_earliest_starts(self.travel.T, -self.closes, -self.opens)
-        if (earliest > latest).any():
-            raise DeadlineError.of(self._missed_deadline(earliest, latest))
-        return earliest, latest
+        return earliest, -_earliest_starts(self.travel.T, -self.closes, -self.opens)
 
-    def _missed_deadline(self, earliest: Array, latest: Array) -> MissedDeadline:
+    def missed_deadline(self) -> MissedDeadline | None:
+        earliest, latest = self.tightened
+        if (earliest <= latest).all():
+            return None
         unreachable = earliest > self.closes
         late = unreachable if unreachable.any() else earliest > latest
         customer = int(late.argmax())
@@ -88,13 +117,13 @@ class Clock:
         )
 
 
-def _whole_scale(distances: Array, windows: Array, service_times: Array) -> int | None:
+def _whole_scale(driving: Array, windows: Array, service_times: Array) -> int | None:
     """The least power of ten that makes every time whole, if one does."""
     ends = windows[np.isfinite(windows)]
     for scale in _SCALES:
         if np.abs(ends).max() * scale < _EXACT_BELOW and all(
             np.array_equal(np.rint(times * scale) / scale, times)
-            for times in (ends, service_times, *distances)
+            for times in (ends, service_times, *driving)
         ):
             return scale
     return None

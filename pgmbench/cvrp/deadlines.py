@@ -5,6 +5,14 @@ from dataclasses import dataclass
 from pgmbench.errors import InfeasibleError
 
 
+def show_time(time: float, on_a_clock: bool) -> str:
+    """Minutes on a clock are shown to the second, and count on past midnight."""
+    if not on_a_clock:
+        return f"{time:.11g}"
+    minutes, seconds = divmod(round(time * 60), 60)
+    return f"{minutes // 60:02}:{minutes % 60:02}" + f":{seconds:02}" * bool(seconds)
+
+
 @dataclass(frozen=True)
 class MissedDeadline:
     """Times are in the instance's own unit."""
@@ -44,8 +52,9 @@ class MissedDeadline:
             remedy = "The depot's window bounds the return too. End it later, or at inf."
         else:
             remedy = (
-                f"Vehicles leave from {self.depot_opens:.11g}, and travel time is distance, so "
-                "check the units. If they agree, end the window later, or at inf."
+                f"Vehicles leave from {self.depot_opens:.11g}, and travel time is distance "
+                "unless durations are given, so check the units. "
+                "If they agree, end the window later, or at inf."
             )
         return f"{self.cause(who)} {remedy}"
 

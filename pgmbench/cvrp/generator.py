@@ -8,7 +8,8 @@ from dataclasses import replace
 import numpy as np
 
 from pgmbench.cvrp.distances import Unshared, planar
-from pgmbench.cvrp.instance import MAX_CUSTOMERS, MAX_LOAD, Instance, first_fit
+from pgmbench.cvrp.instance import Instance, first_fit
+from pgmbench.cvrp.limits import MAX_CUSTOMERS, MAX_LOAD
 from pgmbench.errors import InputError
 
 

@@ -1,162 +1,190 @@
-"""A CVRP instance, with or without time windows, checked on construction."""
+"""A routing problem, checked on construction."""
 
 import hashlib
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
+from pgmbench.cvrp import arguments
 from pgmbench.cvrp.clock import Clock, Delay
-from pgmbench.cvrp.distances import Unshared
-from pgmbench.errors import InfeasibleError, InputError
+from pgmbench.cvrp.distances import ROUNDINGS, Array, Rounding, Unshared, planar
+from pgmbench.cvrp.fields import Fields
+from pgmbench.cvrp.fleet import VehicleType
+from pgmbench.cvrp.infeasibility import check_fleet, check_one_type, too_few_vehicles
+from pgmbench.cvrp.limits import MAX_CUSTOMERS, MAX_DISTANCE
+from pgmbench.cvrp.views import TypeView, views_of
+from pgmbench.errors import InputError, suggest
 
-MAX_CUSTOMERS = 10_000
-MAX_LOAD = 10**14  # all the demands together still fit in 64 bits
-MAX_DISTANCE = 1e13
+__all__ = ["Instance", "Route", "as_rounding", "first_fit", "too_few_vehicles"]
 
 Route = tuple[int, ...]
 
+_MATRICES_A_TYPE = 4  # that a search may hold: costs and times, each also transposed
+_SURELY_FITS = 2**28  # bytes
+
 
 @dataclass(frozen=True, eq=False)
-class Instance:
-    """Node 0 is the depot and nodes 1 to n are the customers, as in `.sol` files."""
-
-    name: str
-    distances: NDArray[np.float64] = field(repr=False)
-    demands: NDArray[np.int64] = field(repr=False)
-    capacity: int
-    vehicles: int | None = None  # None is an unlimited fleet
-    coordinates: NDArray[np.float64] | None = field(default=None, repr=False)
-    demand_scale: int = field(default=1, repr=False)  # what made a file's decimal demands whole
-    node_ids: tuple[int, ...] = field(default=(), repr=False)  # each node's number in its file
-    # [node, 2]: when service may start. The depot's bounds leaving and returning.
-    windows: NDArray[np.float64] | None = field(default=None, repr=False)
-    service_times: NDArray[np.float64] | None = field(default=None, repr=False)
+class Instance(Fields):
+    """The first nodes are the depots. A stop's number is its row in the matrix, as in `.sol`."""
 
     def __post_init__(self) -> None:
-        if not np.array_equal(self.demands, np.floor(self.demands)) or self.capacity % 1:
-            raise InputError("demands and capacity must be whole numbers. Use a smaller unit.")
-        object.__setattr__(self, "capacity", int(self.capacity))
-        object.__setattr__(self, "demands", np.array(self.demands, np.int64))
-        keep = np.asarray if isinstance(self.distances, Unshared) else np.array
-        object.__setattr__(self, "distances", keep(self.distances, np.float64, order="C"))
-        for name in ("windows", "service_times"):
-            if (times := getattr(self, name)) is not None:
-                object.__setattr__(self, name, np.array(times, np.float64))
-        if self.windows is not None and self.service_times is None:
-            object.__setattr__(self, "service_times", np.zeros(len(self.demands)))
-        self._check_distances()
-        self._check_loads()
-        self._check_times()
+        super().__post_init__()
+        self._check_memory()
+        if self.plain:
+            check_one_type(self.views[0])
+        else:
+            check_fleet(self, self.views, np.append(False, self.penalties[1:] == np.inf))
+
+    @classmethod
+    def from_coordinates(
+        cls,
+        coordinates: ArrayLike,
+        demands: ArrayLike,
+        capacity: float | None = None,
+        *,
+        name: str = "instance",
+        rounding: Rounding = "none",
+        **others: Any,
+    ) -> "Instance":
+        """With straight lines as distances. The depots come first, and `demands` may omit them."""
+        arguments.check_labels({"coordinates": coordinates, "demands": demands} | others)
+        points = arguments.as_array(coordinates, "coordinates")
+        if points.shape[1:] != (2,) or not 2 <= len(points) <= 2 * MAX_CUSTOMERS:
+            raise InputError(
+                "coordinates must hold a row (x, y) for the depot, and for each of 1 to "
+                f"{MAX_CUSTOMERS:,} customers, but its shape is {points.shape}."
+            )
+        arguments.check_range(points, "coordinates", -MAX_DISTANCE, MAX_DISTANCE)
+        loads = arguments.as_array(demands, "demands")
+        depots = arguments.as_whole(others.get("depots", 1), "depots", 1)
+        if loads.size not in (len(points), len(points) - depots):
+            raise InputError(
+                f"{len(points)} coordinates need as many demands, or {len(points) - depots} "
+                f"without the depots, but the shape of demands is {loads.shape}."
+            )
+        loads = np.append(np.zeros(len(points) - loads.size), loads)
+        distances = planar(points, ROUNDINGS[as_rounding(rounding)]).view(Unshared)
+        given: dict[str, Any] = {"demands": loads, "capacity": capacity} | others
+        return cls(name, distances, coordinates=points, **given)
+
+    @cached_property
+    def plain(self) -> bool:
+        """Whether equal vehicles from one depot must serve everyone, and only distance is cost."""
+        return self.fleet is None and not np.isfinite(self.penalties).any()
+
+    @cached_property
+    def views(self) -> tuple[TypeView, ...]:
+        return views_of(self)
+
+    @cached_property
+    def penalties(self) -> Array:
+        """The prizes, by node of the views."""
+        if self.prizes is None:
+            return np.full(self.customers + 1, np.inf)
+        return self.prizes[self.depots - 1 :]
 
     @property
-    def customers(self) -> int:
-        return len(self.demands) - 1
+    def clock(self) -> Clock | None:
+        """That of the first type."""
+        return self.views[0].clock
+
+    @property
+    def timed(self) -> bool:
+        """Whether time limits the routes of any type."""
+        return any(view.clock for view in self.views)
+
+    @cached_property
+    def largest_capacity(self) -> int:
+        return max(view.capacity for view in self.views)
+
+    @property
+    def fleet_size(self) -> int | None:
+        """None if it is unlimited."""
+        counts = [view.count or 0 for view in self.views]
+        return sum(counts) if all(counts) else None
 
     @property
     def typical_stops(self) -> float:
-        """How many customers of average demand fill a vehicle."""
-        return self.customers * min(1.0, self.capacity / max(1, int(self.demands.sum())))
+        """How many customers of average demand fill the largest vehicle."""
+        return self.customers * min(1.0, self.largest_capacity / max(1, int(self.demands.sum())))
+
+    @property
+    def lon_lat(self) -> Array | None:
+        """Each node's longitude and latitude in decimal degrees, if the coordinates are such."""
+        if self.coordinates is None or self.degrees is None:
+            return None
+        points = self.coordinates[:, ::-1]
+        whole = np.trunc(points)
+        return points if self.degrees == "decimal" else whole + (points - whole) / 0.6
 
     @cached_property
     def digest(self) -> str:
-        """A hash of all that decides the LP; the name and the coordinates are left out."""
-        digest = hashlib.sha256(f"{self.capacity} {self.vehicles} ".encode())
+        """A hash of all that decides the LP; the names and the coordinates are left out."""
+        kinds = self.vehicle_types
+        sizes = "".join(f"{kind.capacity} {kind.count} " for kind in kinds)
+        digest = hashlib.sha256(sizes.encode())
         digest.update(self.demands.astype("<i8", copy=False).data)
         digest.update(self.distances.astype("<f8", copy=False).data)
         if self.windows is not None and self.service_times is not None:
             digest.update(np.append(self.windows, self.service_times).astype("<f8").data)
+        # What follows adds nothing for equal vehicles from one depot, whose hashes are stored.
+        terms = [kind.terms for kind in kinds]
+        if (self.depots, terms, self.no_road) != (1, [VehicleType(1).terms], None):
+            digest.update(repr((self.depots, terms, self.no_road)).encode())
+        arrays = {
+            "durations": self.durations,
+            "prizes": self.prizes if np.isfinite(self.penalties).any() else None,
+            "service": self.service_times if self.windows is None and self.timed else None,
+        }
+        for name, array in arrays.items():
+            if array is not None:
+                digest.update(name.encode())
+                digest.update(array.astype("<f8", copy=False).data)
         return digest.hexdigest()
 
-    @cached_property
-    def clock(self) -> Clock | None:
-        """None without windows, since service times alone change nothing."""
-        if self.windows is None or self.service_times is None:
-            return None
-        return Clock.of(self.distances, self.windows, self.service_times)
+    def in_views(self, route: Sequence[int]) -> Sequence[int]:
+        """A route of stop numbers, as the views number its customers."""
+        return route if self.depots == 1 else [stop - self.depots + 1 for stop in route]
 
-    def cost(self, route: Route) -> float:
-        return float(self.distances[(0, *route), (*route, 0)].sum())
+    def cost(self, route: Sequence[int], vehicle_type: int = 0) -> float:
+        return self.views[vehicle_type].cost(self.in_views(route))
 
-    def load(self, route: Route) -> int:
+    def load(self, route: Sequence[int]) -> int:
         return int(self.demands[list(route)].sum())
 
-    def delay(self, route: Sequence[int]) -> Delay | None:
-        return self.clock.delay(route) if self.clock else None
+    def delay(self, route: Sequence[int], vehicle_type: int = 0) -> Delay | None:
+        """At the first stop that is late, where 0 is the end of the route."""
+        clock = self.views[vehicle_type].clock
+        delay = clock.delay(self.in_views(route)) if clock else None
+        return Delay(delay.node + self.depots - 1, delay.by) if delay and delay.node else delay
 
-    def feasible(self, route: Sequence[int]) -> bool:
+    def feasible(self, route: Sequence[int], vehicle_type: int = 0) -> bool:
         """Whether one vehicle can serve these customers, once each and in this order."""
-        return (
-            len({stop for stop in route if 1 <= stop <= self.customers}) == len(route)
-            and self.load(tuple(route)) <= self.capacity
-            and not self.delay(route)
-        )
+        return self.views[vehicle_type].feasible(self.in_views(route))
 
-    def show_load(self, load: int) -> str:
-        """A load in the units of the instance's file."""
-        return f"{load / self.demand_scale:.15g}"
+    def _check_memory(self) -> None:
+        types = len(self.vehicle_types)
+        needed = types * _MATRICES_A_TYPE * self.distances.nbytes
+        if types == 1 or needed < _SURELY_FITS:
+            return
+        from pgmbench.memory import GB, usable_bytes
 
-    def _check_distances(self) -> None:
-        if self.demands.ndim != 1 or not 1 <= self.customers <= MAX_CUSTOMERS:
-            raise InputError(f"an instance needs a depot and 1 to {MAX_CUSTOMERS:,} customers.")
-        nodes = len(self.demands)
-        if self.distances.shape != (nodes, nodes):
-            raise InputError(f"{nodes} demands need a {nodes} by {nodes} matrix of distances.")
-        np.fill_diagonal(self.distances, 0)  # never driven, and often a huge placeholder
-        if not 0 <= self.distances.min() <= self.distances.max() <= MAX_DISTANCE:
-            raise InputError(f"every distance must lie between 0 and {MAX_DISTANCE:g}.")
-
-    def _check_loads(self) -> None:
-        if not 0 < self.capacity <= MAX_LOAD:
-            raise InputError(f"the capacity must lie between 1 and {MAX_LOAD:.0e}.")
-        if self.demands[0] != 0 or self.demands.min() < 0:
-            raise InputError("the depot's demand must be 0, and no demand may be negative.")
-        if self.demands.max() > self.capacity:
-            raise InfeasibleError(
-                f"the demand of customer {self.demands.argmax()} is above the capacity."
+        if needed > usable_bytes():
+            raise InputError(
+                f"{types} vehicle types and {self.customers:,} customers may need "
+                f"{needed / GB:.1f} GB of memory, but there are {usable_bytes() / GB:.1f} GB. "
+                "Use fewer types, or a larger machine."
             )
-        if self.vehicles is None:
-            return
-        if self.vehicles < 1 or self.vehicles % 1:
-            raise InputError("the number of vehicles must be a whole number, 1 or more.")
-        # Most fleets that are too small are caught here; the solver proves the others.
-        by_weight = -(-int(self.demands.sum()) // self.capacity)
-        needed = max(by_weight, int((2 * self.demands > self.capacity).sum()))
-        if needed > self.vehicles:
-            raise too_few_vehicles(self.vehicles, needed)
-
-    def _check_times(self) -> None:
-        nodes, service = len(self.demands), self.service_times
-        if service is not None:
-            if service.shape != (nodes,):
-                raise InputError(f"{nodes} demands need {nodes} service times.")
-            if service[0] != 0 or not 0 <= service.min() <= service.max() <= MAX_DISTANCE:
-                raise InputError(
-                    "the depot's service time must be 0, and every other must lie between 0 and "
-                    f"{MAX_DISTANCE:g}."
-                )
-        if self.windows is None:
-            return
-        if self.windows.shape != (nodes, 2):
-            raise InputError(f"{nodes} demands need a {nodes} by 2 array of time windows.")
-        opens, closes = self.windows.T
-        if not np.abs(np.append(opens, closes[closes != np.inf])).max() <= MAX_DISTANCE:
-            raise InputError(f"a time window must lie within {MAX_DISTANCE:g} of 0, or end at inf.")
-        if (closes < opens).any():
-            node = (closes < opens).argmax()
-            whose = f"customer {node}" if node else "the depot"
-            raise InputError(f"the time window of {whose} ends before it starts.")
-        assert self.clock
-        _ = self.clock.tightened  # refuses a customer who cannot be served in time
 
 
-def too_few_vehicles(vehicles: int, needed: int, cause: str = "demands") -> InfeasibleError:
-    return InfeasibleError(
-        f"the {cause} need at least {needed} vehicles, but the fleet has {vehicles}. "
-        "Give more with --vehicles, which replaces the VEHICLES of the file."
-    )
+def as_rounding(rounding: Rounding) -> Rounding:
+    if not isinstance(rounding, str) or rounding not in ROUNDINGS:
+        raise InputError(f"unknown rounding '{rounding}'. {suggest(str(rounding), ROUNDINGS)}")
+    return rounding
 
 
 def first_fit(demands: NDArray[np.int64], capacity: int) -> list[list[int]]:

@@ -2,13 +2,19 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain
+from itertools import chain, pairwise
 
+from pgmbench.cvrp.assignment import cheapest_types
 from pgmbench.cvrp.clock import Delay
 from pgmbench.cvrp.instance import Instance, Route
+from pgmbench.cvrp.views import working_hours
 
+Routes = Sequence[Sequence[int]]
+
+_ALL_DIGITS_COUNT = 1e11  # above this cost, a cent lies near the 15th digit
+_ONE_TRIP = " A route has no depot within it, since pgmbench does not model several trips."
 _SCALES = [10**power for power in range(1, 7)]
 _OTHER_ROUNDING = 0.1  # the most, as a share of a cost, that is put down to rounding the distances
 
@@ -22,49 +28,123 @@ class Solution:
     routes: tuple[Route, ...]
     stated_cost: float | None = None
     stated_precision: float = 0.0  # half a unit in the last place of the stated cost
+    vehicle_types: tuple[int, ...] | None = None  # of each route; None if it does not say
 
 
-def without_depot(stops: Sequence[int]) -> Route:
-    """Some tools write the depot, as 0, at one end of a route or at both."""
+def without_depot(stops: Sequence[int], depots: int = 1) -> Route:
+    """Some tools write a depot at one end of a route or at both."""
     route = tuple(stops)
-    route = route[1:] if route[:1] == (0,) else route
-    return route[:-1] if route[-1:] == (0,) else route
+    route = route[1:] if route and 0 <= route[0] < depots else route
+    return route[:-1] if route and 0 <= route[-1] < depots else route
 
 
-def checked_cost(instance: Instance, routes: Sequence[Route]) -> float:
-    """The routes' cost. Raises SolutionError, with every fault, unless they are feasible."""
-    visits = Counter(customer for route in routes for customer in route)
-    customers = range(1, instance.customers + 1)
-    if unknown := [customer for customer in visits if customer not in customers]:
-        raise SolutionError(
-            f"the instance has no {_customers(unknown)}. Number them from 1 to "
-            f"{instance.customers}, in node order with the depot left out."
-        )
-    faults = []
-    if repeated := [customer for customer in customers if visits[customer] > 1]:
-        faults.append(f"it visits {_customers(repeated)} more than once")
-    if missing := [customer for customer in customers if not visits[customer]]:
-        faults.append(f"it never visits {_customers(missing)}")
-    faults += [
-        f"route {index} carries {instance.show_load(instance.load(route))}, above the "
-        f"capacity of {instance.show_load(instance.capacity)}"
-        for index, route in enumerate(routes, 1)
-        if instance.load(route) > instance.capacity
-    ]
-    faults += [
-        f"route {index} {lateness(delay)}"
-        for index, route in enumerate(routes, 1)
-        if (delay := instance.delay(route))
-    ]
-    used = sum(1 for route in routes if route)
-    if instance.vehicles is not None and used > instance.vehicles:
-        faults.append(f"it uses {used} vehicles, but the fleet has {instance.vehicles}")
-    if faults:
+def checked_cost(
+    instance: Instance, routes: Routes, vehicle_types: Sequence[int] | None = None
+) -> float:
+    """The cost of the routes and of the customers left out.
+
+    Raises SolutionError, with every fault, unless they are feasible.
+    """
+    check_stops(instance, routes)
+    types = cheapest_types(instance, routes) if vehicle_types is None else vehicle_types
+    if faults := violations(instance, routes, types):
         raise SolutionError("; ".join(faults) + ".")
-    arcs = (instance.distances[(0, *route), (*route, 0)] for route in routes)
-    cost = math.fsum(chain.from_iterable(arcs))
+    return total_cost(instance, routes, types)
+
+
+def check_stops(instance: Instance, routes: Routes) -> None:
+    """Raises SolutionError unless every stop is a customer."""
+    customers = range(instance.depots, instance.nodes)
+    if unknown := [stop for stop in dict.fromkeys(chain(*routes)) if stop not in customers]:
+        trips = "" if min(unknown) >= instance.depots or min(unknown) < 0 else _ONE_TRIP
+        raise SolutionError(
+            f"the instance has no {_customers(unknown)}. {numbering(instance)}{trips}"
+        )
+
+
+def numbering(instance: Instance) -> str:
+    order = "with the depot left out" if instance.depots == 1 else "after the depots"
+    return (
+        f"Number the customers from {instance.depots} to {instance.nodes - 1}, "
+        f"in node order {order}."
+    )
+
+
+def total_cost(instance: Instance, routes: Routes, vehicle_types: Sequence[int]) -> float:
+    """Whether or not the routes are feasible. A required customer who is left out adds nothing."""
+    terms: list[float] = []
+    for route, kind in zip(routes, vehicle_types, strict=True):
+        if len(route):
+            view, nodes = instance.views[kind], instance.in_views(route)
+            terms += [view.fixed_cost, *view.costs[(0, *nodes), (*nodes, 0)].tolist()]
+    if instance.prizes is not None:
+        terms += filter(math.isfinite, instance.prizes[unserved(instance, routes)])
+    cost = math.fsum(terms)
     # Adding decimals leaves noise in the last digit, which would make equal costs differ.
-    return cost if cost.is_integer() else float(f"{cost:.15g}")
+    return cost if cost.is_integer() or cost > _ALL_DIGITS_COUNT else float(f"{cost:.15g}")
+
+
+def unserved(instance: Instance, routes: Routes) -> list[int]:
+    return sorted(set(range(instance.depots, instance.nodes)).difference(*routes))
+
+
+def violations(instance: Instance, routes: Routes, vehicle_types: Sequence[int]) -> list[str]:
+    """Each rule that routes of known customers break."""
+    faults = []
+    if repeated := sorted(stop for stop, visits in Counter(chain(*routes)).items() if visits > 1):
+        faults.append(f"it visits {_customers(repeated, instance)} more than once")
+    prizes = instance.prizes
+    missing = [c for c in unserved(instance, routes) if prizes is None or prizes[c] == math.inf]
+    if missing:
+        faults.append(f"it never visits {_customers(missing, instance)}")
+    used = [0] * len(instance.views)
+    for number, (route, kind) in enumerate(zip(routes, vehicle_types, strict=True), 1):
+        if len(route):
+            used[kind] += 1
+            which = f"route {number}" + f" ({instance.type_name(kind)})" * bool(instance.fleet)
+            faults += [f"{which} {fault}" for fault in route_faults(instance, route, kind)]
+    for kind, view in enumerate(instance.views):
+        if view.count is not None and used[kind] > view.count:
+            which = f" of {instance.type_name(kind)}" * bool(instance.fleet)
+            faults.append(f"it uses {used[kind]} vehicles{which}, but the fleet has {view.count}")
+    return faults
+
+
+def route_faults(instance: Instance, route: Sequence[int], vehicle_type: int) -> Iterator[str]:
+    view, kind = instance.views[vehicle_type], instance.vehicle_types[vehicle_type]
+    if (load := instance.load(route)) > view.capacity:
+        shown, capacity = instance.show_load(load), instance.show_load(view.capacity)
+        yield f"carries {shown}, above the capacity of {capacity}"
+    if kind.allowed is not None and (
+        barred := [stop for stop in route if not view.allowed[stop - instance.depots + 1]]
+    ):
+        yield f"is not allowed to serve {_customers(barred, instance)}"
+    if instance.no_road is not None:
+        stops = [kind.start, *route] + ([] if kind.last_stop is None else [kind.last_stop])
+        for u, v in pairwise(stops):
+            if instance.distances[u, v] >= instance.no_road:
+                arc = f"from {instance.show_stop(u)} to {instance.show_stop(v)}"
+                yield f"drives {arc}, which is forbidden as unreachable"
+                return  # its times mean nothing
+    if delay := instance.delay(route, vehicle_type):
+        yield _missed_limit(instance, delay, vehicle_type)
+
+
+def _missed_limit(instance: Instance, delay: Delay, vehicle_type: int) -> str:
+    kind, by = (
+        instance.vehicle_types[vehicle_type],
+        f"{delay.by:.6g}{' min' * instance.clock_times}",
+    )
+    if delay.node:
+        return f"reaches {instance.show_stop(delay.node)} late by {by}"
+    opens, closes = working_hours(instance, kind)
+    if closes < opens:
+        return "has no time, since its shift lies outside a depot's window"
+    if kind.max_duration is not None and opens + kind.max_duration < closes:
+        return f"exceeds its max_duration of {kind.max_duration:.12g} by {by}"
+    if kind.shift and kind.shift[1] == closes:
+        return f"ends its shift late by {by}"
+    return f"is back at the depot late by {by}"
 
 
 def stated_cost_warning(solution: Solution, cost: float) -> str | None:
@@ -97,6 +177,8 @@ def lateness(delay: Delay) -> str:
     return f"{what} late by {delay.by:.6g}"
 
 
-def _customers(numbers: list[int]) -> str:
+def _customers(numbers: list[int], instance: Instance | None = None) -> str:
+    names = instance.names if instance else None
+    shown = (f"{stop} ({names[stop]})" if names else str(stop) for stop in numbers[:8])
     more = f" and {len(numbers) - 8} more" if len(numbers) > 8 else ""
-    return f"customer{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers[:8]))}{more}"
+    return f"customer{'s' * (len(numbers) > 1)} {', '.join(shown)}{more}"

@@ -17,7 +17,8 @@ from pgmbench.cvrp.formats.vrp.loads import read_loads
 from pgmbench.cvrp.formats.vrp.nodes import node_tables, read_depot, read_points
 from pgmbench.cvrp.formats.vrp.syntax import Document, scan
 from pgmbench.cvrp.formats.vrp.times import locate, move_times_out_of_demands, read_times
-from pgmbench.cvrp.instance import MAX_LOAD, Instance
+from pgmbench.cvrp.instance import Instance
+from pgmbench.cvrp.limits import MAX_LOAD
 from pgmbench.errors import InputError, suggest
 
 _log = logging.getLogger(__name__)

@@ -12,7 +12,7 @@ from pgmbench.cvrp.formats.solomon_headings import (
 from pgmbench.cvrp.formats.text import Line, cells, quoted, whole_number
 from pgmbench.cvrp.formats.vrp.clock_times import refuse_clock_times
 from pgmbench.cvrp.formats.vrp.syntax import Document
-from pgmbench.cvrp.instance import MAX_CUSTOMERS
+from pgmbench.cvrp.limits import MAX_CUSTOMERS
 from pgmbench.errors import InputError
 
 HEAD_LINES = 20  # enough to know the format by

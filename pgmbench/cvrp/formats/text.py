@@ -10,6 +10,7 @@ from decimal import Decimal
 from pathlib import Path
 from typing import TextIO
 
+from pgmbench.cvrp.limits import UNLIMITED
 from pgmbench.errors import InputError, hidden_character
 
 MAX_FILE_BYTES = 2**30
@@ -18,8 +19,6 @@ _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,3})?")
 _SPACED_NUMBERS = re.compile(r'[0-9]"?\s+"?[-+.0-9]')
 _DECIMAL_COMMA = re.compile(r"[+-]?[0-9]+,[0-9]+")
 _THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
-# Programs write "no limit" as their largest integer, which is this in a double and more in 64 bits.
-_UNLIMITED = 2**53 - 1
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -111,7 +110,7 @@ def is_number(word: str) -> bool:
 def is_unlimited(word: str) -> bool:
     """Whether it is infinity, or a number such as 2**63 - 1 that stands for it."""
     if is_number(word):
-        return Decimal(word) >= _UNLIMITED
+        return Decimal(word) >= UNLIMITED
     return word.lower().removeprefix("+") in ("inf", "infinity", "∞")
 
 

@@ -113,10 +113,9 @@ def test_refusals_name_the_cause(content, cause):
     ("times", "cause"),
     [
         ({"windows": [0, 9]}, "2 by 2 array"),
-        ({"windows": [[0, 9], [0, np.nan]]}, "must lie within"),
+        ({"windows": [[0, 9], [0, np.nan]]}, "is missing"),
         ({"windows": [[0, 9], [5, 4]]}, "customer 1 ends before it starts"),
         ({"service_times": [1]}, "2 service times"),
-        ({"service_times": [1, 1]}, "depot's service time"),
     ],
 )
 def test_times_given_in_code_are_checked(times, cause):

@@ -96,8 +96,8 @@ def test_generate_does_not_overwrite_an_edited_file(tmp_path):
     ("distances", "demands", "cause"),
     [
         ([[0, 1]], [0, 1], "2 by 2"),
-        ([[0, np.nan], [1, 0]], [0, 1], "every distance"),
-        ([[0, 1], [1, 0]], [0, 0.5], "whole numbers"),
+        ([[0, np.nan], [1, 0]], [0, 1], "missing"),
+        ([[0, 1], [1, 0]], [0, -1], "pickups"),
         ([[0, 1], [1, 0]], [1, 1], "depot's demand"),
     ],
 )

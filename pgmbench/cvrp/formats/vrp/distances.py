@@ -9,7 +9,7 @@ from pgmbench.cvrp.distances import Array, Rounding
 from pgmbench.cvrp.formats.rounding_warnings import coarse_rounding, decimal_degrees, sampled_rows
 from pgmbench.cvrp.formats.text import Line, number, quoted, whole_number
 from pgmbench.cvrp.formats.vrp.syntax import Document
-from pgmbench.cvrp.instance import MAX_DISTANCE
+from pgmbench.cvrp.limits import MAX_DISTANCE
 from pgmbench.errors import InputError
 
 # No remedy changes the unit of the distances, since any times are in that unit too.

@@ -2,14 +2,12 @@
 
 from dataclasses import dataclass
 from decimal import Decimal
-from fractions import Fraction
-from math import lcm
 
 from pgmbench.cvrp.formats.text import Line, number
 from pgmbench.cvrp.formats.vrp.nodes import Table
 from pgmbench.cvrp.formats.vrp.syntax import Document
-from pgmbench.cvrp.formats.whole_demands import guess_fractions, without_noise
-from pgmbench.cvrp.instance import MAX_LOAD
+from pgmbench.cvrp.limits import MAX_LOAD
+from pgmbench.cvrp.whole_demands import whole_loads
 from pgmbench.errors import InfeasibleError, InputError
 
 
@@ -59,36 +57,14 @@ def read_loads(document: Document, rows: Table, depot: int) -> Loads:
 
 def _whole(document: Document, lines: list[Line], written: list[Decimal]) -> tuple[list[int], int]:
     """The capacity and the demands times a scale that makes them whole, and that scale."""
-    clean = without_noise(written)
-    guess = guess_fractions(clean)
-    values = guess.values if guess and guess.sure else list(map(Fraction, clean))
-    scale = _scale(values)
-    whole = [int(value * scale) for value in values]
-    if guess and not guess.sure:
-        index = _first_change(written, guess.values)
-        document.warn(
-            f"{lines[index].text} may be {guess.values[index]} rounded, but the digits are too few "
-            "to tell, so the loads are read as written. If they were rounded, full vehicles may "
-            "count as overfull and the bound be too high: write them as whole numbers.",
-            lines[index].number,
-        )
-    elif values != written:
-        index = _first_change(written, values)
+    found = whole_loads(written)
+    if found.doubt:
+        document.warn(found.doubt[1], lines[found.doubt[0]].number)
+    elif (index := found.recovered) is not None:
         document.warn(
             "the loads look rounded, as shares of the capacity or by floating point, so whole "
-            f"numbers were recovered: {lines[index].text} is read as {whole[index]}, with a "
-            f"capacity of {whole[0]}. To have other values, write them as whole numbers.",
+            f"numbers were recovered: {lines[index].text} is read as {found.loads[index]}, with a "
+            f"capacity of {found.loads[0]}. To have other values, write them as whole numbers.",
             lines[index].number,
         )
-    return whole, scale
-
-
-def _scale(values: list[Fraction]) -> int:
-    """A power of ten if one will do, so that the digits stay those of the file."""
-    least = lcm(*(value.denominator for value in values))
-    powers = (10**places for places in range(least.bit_length()))
-    return next((power for power in powers if power % least == 0), least)
-
-
-def _first_change(written: list[Decimal], values: list[Fraction]) -> int:
-    return next(index for index, value in enumerate(values) if written[index] != value)
+    return found.loads, found.scale

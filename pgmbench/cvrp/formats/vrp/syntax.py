@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from pgmbench.cvrp.formats.text import Line, is_number, is_unlimited, quoted, whole_number
 from pgmbench.cvrp.formats.vrp.unknown_keys import may_constrain, refusal, unmodelled
-from pgmbench.cvrp.instance import MAX_CUSTOMERS
+from pgmbench.cvrp.limits import MAX_CUSTOMERS
 from pgmbench.errors import InputError
 
 _KEYS = (

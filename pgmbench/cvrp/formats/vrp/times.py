@@ -10,7 +10,7 @@ from pgmbench.cvrp.formats.text import Line, is_unlimited, number, quoted
 from pgmbench.cvrp.formats.vrp.clock_times import hhmm_warning, refuse_clock_times
 from pgmbench.cvrp.formats.vrp.nodes import node_rows
 from pgmbench.cvrp.formats.vrp.syntax import Document
-from pgmbench.cvrp.instance import MAX_DISTANCE
+from pgmbench.cvrp.limits import MAX_DISTANCE
 from pgmbench.errors import InfeasibleError, InputError
 
 

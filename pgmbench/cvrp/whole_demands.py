@@ -12,7 +12,7 @@ from fractions import Fraction
 
 import numpy as np
 
-_MAX_SCALE = 10**6
+_USUAL_SCALE, _MAX_SCALE = 2000, 10**6
 _DOUBLE_NOISE = 2.0**-49  # relative, after a few operations
 _SINGLE_NOISE = 2.0**-22
 _DOUBLE_DIGITS = 15  # a number this long was printed from a double, not measured
@@ -27,6 +27,40 @@ _SURE, _SURE_IF_SIMPLE, _LIKELY = 1e-6, 5e-3, 5e-2
 class Guess:
     values: list[Fraction]
     sure: bool
+
+
+@dataclass(frozen=True)
+class WholeLoads:
+    loads: list[int]
+    scale: int  # what they were multiplied by
+    recovered: int | None = None  # the first load that is not taken as written
+    doubt: tuple[int, str] | None = None  # a load that perhaps should not be, and why
+
+
+def whole_loads(written: Sequence[Decimal]) -> WholeLoads:
+    """The largest capacity and then the other loads, times a scale that makes them whole."""
+    clean = without_noise(written)
+    guess = guess_fractions(clean)
+    values = guess.values if guess and guess.sure else list(map(Fraction, clean))
+    scale = _scale(values)
+    whole = [int(value * scale) for value in values]
+    meant = guess.values if guess else values
+    index = next((index for index, value in enumerate(meant) if written[index] != value), None)
+    if guess and not guess.sure and index is not None:
+        doubt = (
+            f"{written[index]} may be {meant[index]} rounded, but the digits are too few to tell, "
+            "so the loads are read as written. If they were rounded, full vehicles may count as "
+            "overfull and the bound be too high: write them as whole numbers."
+        )
+        return WholeLoads(whole, scale, doubt=(index, doubt))
+    return WholeLoads(whole, scale, index)
+
+
+def _scale(values: list[Fraction]) -> int:
+    """A power of ten if one will do, so that the digits stay those that were written."""
+    least = math.lcm(*(value.denominator for value in values))
+    powers = (10**places for places in range(least.bit_length()))
+    return next((power for power in powers if power % least == 0), least)
 
 
 def without_noise(loads: Sequence[Decimal]) -> list[Decimal]:
@@ -116,11 +150,17 @@ def _is_single(value: Decimal) -> bool:
 
 
 def _least_scales(errors: dict[Decimal, float]) -> list[int]:
-    """The first two multipliers that bring every load within its error of a whole number."""
-    scales = np.arange(1.0, min(_MAX_SCALE, 0.5 / min(errors.values())) + 1)
-    for load, error in errors.items():
-        scaled = scales * float(load)
-        scales = scales[np.abs(scaled - np.rint(scaled)) <= scales * error]
+    """The least multiplier that brings every load within its error of a whole number.
+
+    The next follows, at least if it is less than twice as large.
+    """
+    for most in (_USUAL_SCALE, _MAX_SCALE):
+        scales = np.arange(1.0, min(most, 0.5 / min(errors.values())) + 1)
+        for load, error in errors.items():
+            scaled = scales * float(load)
+            scales = scales[np.abs(scaled - np.rint(scaled)) <= scales * error]
+        if scales.size and 2 * scales[0] <= most:
+            break
     return [int(scale) for scale in scales[:2]]
 
 

@@ -1,0 +1,97 @@
+"""A type of vehicle."""
+
+import math
+from collections.abc import Collection
+from dataclasses import KW_ONLY, dataclass
+
+import numpy as np
+
+from pgmbench.cvrp.arguments import as_list, as_number, as_whole
+from pgmbench.cvrp.limits import MAX_DISTANCE, MAX_LOAD, UNLIMITED
+from pgmbench.errors import InputError
+
+
+@dataclass(frozen=True)
+class VehicleType:
+    """Each vehicle drives at most one route, and an unused one costs nothing."""
+
+    capacity: float
+    count: int | None = None  # None is as many as are needed
+    _: KW_ONLY
+    name: str | None = None
+    fixed_cost: float = 0
+    distance_cost: float = 1
+    duration_cost: float = 0  # of driving; waiting and service are free
+    start: int = 0
+    end: int | None = None  # None is the start
+    returns: bool = True  # if not, a route is over when its last service is
+    shift: tuple[float, float] | None = None
+    max_duration: float | None = None  # of driving plus service
+    allowed: Collection[int] | None = None  # the customers that it may serve; None is all
+
+    def __post_init__(self) -> None:
+        def keep(field: str, value: object) -> None:
+            object.__setattr__(self, field, value)
+
+        keep("capacity", as_capacity(self.capacity))
+        keep("count", as_count(self.count, "count"))
+        keep("name", None if self.name is None else str(self.name))
+        for cost in ("fixed_cost", "distance_cost", "duration_cost"):
+            keep(cost, as_number(getattr(self, cost), cost, 0, MAX_DISTANCE))
+        keep("start", as_whole(self.start, "start"))
+        keep("end", None if self.end is None else as_whole(self.end, "end"))
+        keep("returns", bool(as_number(self.returns, "returns", 0, 1)))
+        keep("shift", None if self.shift is None else _as_shift(self.shift))
+        if self.max_duration is not None:
+            longest = _as_limit(self.max_duration, "max_duration", 0)
+            keep("max_duration", longest if longest < math.inf else None)
+        keep("allowed", None if self.allowed is None else _as_customers(self.allowed))
+
+    @property
+    def last_stop(self) -> int | None:
+        """The depot where its routes end, if they do not end at their last customer."""
+        return None if not self.returns else self.start if self.end is None else self.end
+
+    @property
+    def terms(self) -> tuple[object, ...]:
+        """All that decides its routes and their costs, apart from its capacity and count."""
+        costs = self.fixed_cost, self.distance_cost, self.duration_cost
+        return *costs, self.start, self.last_stop, self.shift, self.max_duration, self.allowed
+
+
+def as_capacity(value: object) -> float:
+    if isinstance(value, list | tuple) and len(value) > 1:
+        raise InputError(
+            "capacity must be one number. For vehicles of several sizes, give a fleet of "
+            "VehicleTypes. pgmbench does not model a second kind of capacity."
+        )
+    capacity = as_number(value, "capacity")
+    if not 0 < capacity <= MAX_LOAD:
+        raise InputError(
+            f"the capacity is {capacity:g}, but must lie above 0, and up to {MAX_LOAD:.0e}. "
+            "For no limit, give the sum of the demands."
+        )
+    return int(capacity) if capacity.is_integer() else capacity
+
+
+def as_count(value: object, what: str) -> int | None:
+    return None if value is None or as_number(value, what) == math.inf else as_whole(value, what, 1)
+
+
+def _as_shift(shift: object) -> tuple[float, float]:
+    if len(ends := as_list(shift, "shift")) != 2:
+        raise InputError("shift must be a pair of numbers, (earliest, latest).")
+    earliest = as_number(ends[0], "the start of shift", -MAX_DISTANCE, MAX_DISTANCE)
+    return earliest, _as_limit(ends[1], "the end of shift", earliest)
+
+
+def _as_limit(value: object, what: str, least: float) -> float:
+    unlimited = as_number(value, what) >= UNLIMITED
+    return math.inf if unlimited else as_number(value, what, least, MAX_DISTANCE)
+
+
+def _as_customers(allowed: object) -> tuple[int, ...]:
+    stops = as_list(allowed, "allowed")
+    if any(isinstance(stop, bool | np.bool) for stop in stops):
+        raise InputError("allowed must list the numbers of customers, and not True or False.")
+    return tuple(sorted({as_whole(stop, "a customer in allowed") for stop in stops}))

@@ -1,0 +1,90 @@
+"""Refuse an instance that plainly has no solution, and say why. The solver proves the others."""
+
+from collections.abc import Sequence
+from itertools import compress
+
+import numpy as np
+
+from pgmbench.cvrp.deadlines import DeadlineError, show_time
+from pgmbench.cvrp.fields import Fields
+from pgmbench.cvrp.views import TypeView
+from pgmbench.errors import InfeasibleError
+
+_MOST_REASONS = 4
+
+
+def too_few_vehicles(vehicles: int, needed: int, cause: str = "demands") -> InfeasibleError:
+    return InfeasibleError(
+        f"the {cause} need at least {needed} vehicles, but the fleet has {vehicles}. "
+        "Give more with --vehicles, which replaces the VEHICLES of the file."
+    )
+
+
+def check_one_type(view: TypeView) -> None:
+    """For equal vehicles that must serve everyone."""
+    demands, capacity = view.demands, view.capacity
+    if demands.max() > capacity:
+        raise InfeasibleError(f"the demand of customer {demands.argmax()} is above the capacity.")
+    needed = max(-(-int(demands.sum()) // capacity), int((2 * demands > capacity).sum()))
+    if view.count and needed > view.count:
+        raise too_few_vehicles(view.count, needed)
+    if view.clock and (missed := view.clock.missed_deadline()):
+        raise DeadlineError.of(missed)
+
+
+def check_fleet(instance: Fields, views: Sequence[TypeView], required: np.ndarray) -> None:
+    """`required` is by node of the views."""
+    serves = np.array([view.serves for view in views])
+    if (lost := np.flatnonzero(required & ~serves.any(axis=0))).size:
+        raise _unservable(instance, views, lost)
+    # The customers that only some types can serve must fit into those types.
+    for chosen in [np.ones(len(views), bool), *np.unique(serves[:, required].T, axis=0)]:
+        own = list(compress(views, chosen))
+        if any(view.count is None for view in own):
+            continue
+        demand = int(views[0].demands[required & ~serves[~chosen].any(axis=0)].sum())
+        if demand > (room := sum(view.capacity * (view.count or 0) for view in own)):
+            names = " or ".join(instance.type_name(int(index)) for index in np.flatnonzero(chosen))
+            who = "must be served" if chosen.all() else f"only {names} can serve"
+            raise InfeasibleError(
+                f"the customers that {who} need {instance.show_load(demand)} in all, above the "
+                f"capacity of the vehicles, which is {instance.show_load(room)} together. "
+                "Add vehicles, or let customers be left out at a price."
+            )
+
+
+def _unservable(instance: Fields, views: Sequence[TypeView], nodes: np.ndarray) -> InfeasibleError:
+    node = int(nodes[0])
+    types: dict[str, list[str]] = {}
+    for index, view in enumerate(views):
+        types.setdefault(_obstacle(instance, view, node), []).append(instance.type_name(index))
+    reasons = [f"for {', '.join(names)}, {why}" for why, names in types.items()]
+    return InfeasibleError(
+        f"no vehicle can serve {instance.show_stop(node + instance.depots - 1)}: "
+        f"{'; '.join(reasons[:_MOST_REASONS])}{'; and so on' * (len(reasons) > _MOST_REASONS)}. "
+        + f"In all, {len(nodes)} customers cannot be served. " * (len(nodes) > 1)
+        + "Change that, or let the customer be left out at a price."
+    )
+
+
+def _obstacle(instance: Fields, view: TypeView, node: int) -> str:
+    if not view.allowed[node]:
+        return "it is not among the allowed customers"
+    if view.demands[node] > view.capacity:
+        demand, capacity = map(instance.show_load, (view.demands[node], view.capacity))
+        return f"its demand of {demand} is above the capacity of {capacity}"
+    clock = view.clock
+    assert clock
+    if clock.closes[0] < clock.opens[0]:
+        return "the shift and the depots' windows leave no time"
+    stop = node + instance.depots - 1
+    for way, arcs in (("to", instance.distances[:, stop]), ("from", instance.distances[stop])):
+        if instance.no_road and np.delete(arcs, stop).min() >= instance.no_road:
+            return f"no road leads {way} it"
+    earliest, deadline, end = (
+        show_time(time / clock.scale, instance.clock_times)
+        for time in (clock.tightened[0][node], clock.closes[node], clock.closes[0])
+    )
+    if clock.tightened[0][node] > clock.closes[node]:
+        return f"it cannot be reached before {earliest}, but its time window ends at {deadline}"
+    return f"no route that serves it is over by {end}, as the shift, duration or depot requires"
