@@ -26,7 +26,7 @@ class InstanceFile(msgspec.Struct, frozen=True):
 
     @classmethod
     def of(cls, instance: Instance, origin: object = "") -> "InstanceFile":
-        capacity = instance.capacity / instance.demand_scale
+        capacity = instance.largest_capacity / instance.demand_scale
         facts = instance.name, instance.digest, instance.customers, capacity, instance.vehicles
         text, origin = format_instance(instance), printable(str(origin or instance.name))
         return cls(*facts, text, origin, instance.windows is not None)

@@ -43,7 +43,7 @@ class Network(NamedTuple):
 def network_of(instance: Instance, check: Callable[[], None] = lambda: None) -> Network:
     factor = int(np.gcd.reduce(instance.demands)) or 1
     demands = instance.demands // factor
-    capacity = min(instance.capacity // factor, int(demands.sum()))
+    capacity = min(instance.largest_capacity // factor, int(demands.sum()))
     longest = int(np.searchsorted(np.sort(demands[1:]).cumsum(), capacity, side="right"))
     times = times_of(instance.clock, demands, capacity, check) if instance.clock else NO_TIMES
     distances = instance.distances
