@@ -20,6 +20,7 @@ from pgmbench.cli.report import report
 from pgmbench.cli.run import run
 from pgmbench.cli.shared import BAD_INPUT, FAILED, INTERRUPTED, say
 from pgmbench.errors import InputError
+from pgmbench.interrupts import one_interrupt_at_a_time
 from pgmbench.solver.jit.progress import DISPLAY
 from pgmbench.streams import tolerate_any_text
 
@@ -41,7 +42,8 @@ class _Main(click.Group):
         previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
         display = DISPLAY.set(compiling)
         try:
-            return super().invoke(context)
+            with one_interrupt_at_a_time():
+                return super().invoke(context)
         except InputError as error:
             say(f"Error: {error}")
             context.exit(BAD_INPUT)

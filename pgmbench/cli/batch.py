@@ -20,6 +20,7 @@ from pgmbench.cvrp.formats.instance_reader import read_instance
 from pgmbench.cvrp.instance import Instance
 from pgmbench.cvrp.solution import SolutionError
 from pgmbench.errors import InputError
+from pgmbench.interrupts import interrupts_deferred
 from pgmbench.report.output.attempt import Attempt
 
 _CODES = {"interrupted": INTERRUPTED, "refused": BAD_INPUT, "bad solution": FAILED, "error": FAILED}
@@ -59,6 +60,7 @@ class Batch:
         solve: Callable[[Turn], Attempt[_Answer]],
         on_answer: Callable[[Attempt[_Answer]], None],
         without_solution: str,
+        status_text: Callable[[str], str] = str,
     ) -> list[Attempt[_Answer]]:
         """A file is read only when its turn comes. `without_solution` ends a warning."""
         files, printing = _files(self.paths), threading.Lock()
@@ -68,9 +70,9 @@ class Batch:
             name = file.stem if isinstance(file, Path) else file.file
             place = f"[{index + 1}/{len(files)}] {name}: " * self.several
             outcome = self._attempt(file, place, execute, solve, without_solution)
-            with printing:
+            with printing, interrupts_deferred():
                 if self.several:
-                    say(place + outcome.status + ", skipped" * outcome.skipped)
+                    say(place + status_text(outcome.status) + ", skipped" * outcome.skipped)
                 if outcome.answer:
                     on_answer(outcome)
             return outcome

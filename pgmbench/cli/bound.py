@@ -33,20 +33,23 @@ def bound(cuts: bool, time_limit: float, as_json: bool, **options: Any) -> None:
     """
     with interrupts_deferred():
         from pgmbench.cli.batch import Batch
-        from pgmbench.report.output.bound_command import bounds_table, description, json_fields
+        from pgmbench.report.output import bound_command as output
 
     def on_answer(attempt: "Attempt[Bound]") -> None:
         if as_json:
-            click.echo(json.dumps(json_fields(attempt, batch.several)))
+            click.echo(json.dumps(output.json_fields(attempt, batch.several)))
 
     batch = Batch(**options)
-    attempts = batch.run(partial(_prove, cuts, time_limit), on_answer, "gets no gap")
-    if batch.several and not as_json:
-        from pgmbench.report.output.terminal import print_table  # rich is slow to import
+    attempts = batch.run(
+        partial(_prove, cuts, time_limit), on_answer, "gets no gap", output.status_text
+    )
+    with interrupts_deferred():
+        if batch.several and not as_json:
+            from pgmbench.report.output.terminal import print_table  # rich is slow to import
 
-        print_table(bounds_table(attempts, cuts))
-    elif attempts and attempts[0].answer and not as_json:
-        click.echo(description(attempts[0].name, attempts[0].answer, cuts))
+            print_table(output.bounds_table(attempts, cuts))
+        elif attempts and attempts[0].answer and not as_json:
+            click.echo(output.description(attempts[0].name, attempts[0].answer, cuts))
     sys.exit(batch.exit_code(attempts))
 
 

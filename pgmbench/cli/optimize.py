@@ -13,6 +13,7 @@ from pgmbench.cli.shared import (
     PATH,
     SEED,
     batch_options,
+    format_option,
     make_writable,
     say,
 )
@@ -35,7 +36,12 @@ if TYPE_CHECKING:
     "--out", type=PATH, metavar="FOLDER", help="Write NAME.sol and NAME.json here, and resume."
 )
 @click.option("--plot", is_flag=True, help="With --out, draw the routes and bounds in NAME.png.")
-@click.option("--force", is_flag=True, help="With --out, search again where the proof is stored.")
+@format_option
+@click.option(
+    "--force",
+    is_flag=True,
+    help="With --out, search again where the proof is stored, or the instance has changed.",
+)
 @click.option(
     "--gap", type=FRACTION, default=0.0, help="Stop at this gap; 0.01 is 1%.  [default: 0]"
 )
@@ -51,6 +57,7 @@ if TYPE_CHECKING:
 def optimize(
     out: Path | None,
     plot: bool,
+    suffix: str,
     force: bool,
     gap: float,
     method: str,
@@ -66,6 +73,8 @@ def optimize(
     is proven, and starts the rest from their routes.
     """
     with interrupts_deferred():
+        from msgspec.structs import replace
+
         from pgmbench.api import search_settings
         from pgmbench.cli.batch import Batch
         from pgmbench.cli.live import LiveLines
@@ -76,6 +85,7 @@ def optimize(
     if plot and not out:
         raise InputError("--plot needs --out, the folder to draw in.")
     batch, settings = Batch(**options), search_settings(time_limit, method, seed)
+    settings = replace(settings, vehicles=batch.vehicles, rounding=batch.rounding)  # for the record
     if out:
         make_writable(out)
 
@@ -87,13 +97,16 @@ def optimize(
             click.echo(json.dumps(output.json_fields(attempt, batch.several)), file=sys.stdout)
 
     with closing(LiveLines()) as lines:
-        searching = Searching(settings, gap, out, plot, force, batch.pool, lines)
+        searching = Searching(
+            settings, gap, out, suffix if plot else None, force, batch.pool, lines
+        )
         attempts = batch.run(searching.attempt, on_answer, "starts without one")
-    if batch.several and not as_json:
-        where = f"The routes are in {out}" if out else "Give --out or --json to get the routes."
-        print_table(output.solutions_table(attempts, where))
-    elif attempts and attempts[0].answer and not as_json:
-        click.echo(output.description(attempts[0].name, attempts[0].answer))
+    with interrupts_deferred():
+        if batch.several and not as_json:
+            where = f"The routes are in {out}" if out else "Give --out or --json to get the routes."
+            print_table(output.solutions_table(attempts, where))
+        elif attempts and attempts[0].answer and not as_json:
+            click.echo(output.description(attempts[0]))
     if skipped := sum(attempt.skipped for attempt in attempts):
         count = f"{skipped} instance{'s' * (skipped > 1)}"
         say(f"Skipped {count} already proven in {out}. Give --force to search again.")

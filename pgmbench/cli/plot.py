@@ -5,6 +5,7 @@ import click
 from pgmbench.cli.shared import (
     PATH,
     baseline_option,
+    format_option,
     make_writable,
     results_argument,
     say,
@@ -15,13 +16,7 @@ from pgmbench.cli.shared import (
 @click.command()
 @results_argument
 @baseline_option
-@click.option(
-    "--format",
-    "suffix",
-    type=click.Choice(["png", "pdf", "svg"]),
-    default="png",
-    show_default=True,
-)
+@format_option
 @click.option("--out", type=PATH, help="For the figures.  [default: RESULTS/figures]")
 def plot(results: Path, baseline: str | None, suffix: str, out: Path | None) -> None:
     """Draw the paper's figures, and speedups, from recorded runs.

@@ -13,6 +13,7 @@ from pgmbench.bench.execution.pool import Pool
 from pgmbench.bench.store.findings import Findings
 from pgmbench.bench.store.lock import LockLostError
 from pgmbench.bench.store.solutions import SolutionStore
+from pgmbench.bench.store.witness import Witness
 from pgmbench.cli.batch import Turn
 from pgmbench.cli.live import LiveLines
 from pgmbench.cli.shared import say
@@ -31,7 +32,7 @@ class Searching:
     settings: Settings
     gap: float
     out: Path | None
-    plot: bool
+    figure: str | None  # its suffix, if one is wanted
     force: bool
     pool: Pool
     lines: LiveLines
@@ -41,7 +42,7 @@ class Searching:
         if not self.out:
             findings = Findings(turn.instance)
             _offer_given(turn, findings)
-            found = self._search(turn, findings, lambda: None)
+            found = self._search(turn, findings, lambda _: None)
             return Attempt(turn.file, turn.instance.name, found.status, found)
         path = self.out / f"{turn.file.stem}.sol"
         notice = f"{turn.place}waiting for another search that writes {path}"
@@ -49,29 +50,42 @@ class Searching:
             return self._resume(turn, SolutionStore(self.out, turn.file, turn.instance, lock))
 
     def _resume(self, turn: Turn, store: SolutionStore) -> Attempt[Optimized]:
-        findings = store.load()
+        findings = store.load(take_over=self.force)
         _offer_given(turn, findings)
         found = findings.answer("interrupted", self.gap)
         skipped = found.status != "interrupted" and bool(findings.history) and not self.force
+        witness = None
         if not skipped:
             findings.begin_search()
-            found = self._search(
-                turn, findings, lambda: self._saving(turn, lambda: store.update(findings))
-            )
-        with interrupts_deferred():
-            kept = findings.answer(found.status, self.gap)
-            saved = self._saving(turn, lambda: store.finish(kept, findings))
-        if self.plot and saved and not store.has_current_figure():
-            self._saving(turn, lambda: store.write_figure(_figure(turn, kept, findings)))
-        return Attempt(turn.file, turn.instance.name, found.status, found, skipped)
+            witness = own = Witness(self.settings, self.gap, findings, turn.worker)
 
-    def _search(self, turn: Turn, findings: Findings, save: Callable[[], object]) -> Optimized:
+            def save(progress: Progress) -> None:
+                own.see(progress)
+                self._saving(turn, lambda: store.update(findings, own.conditions))
+
+            found = self._search(turn, findings, save)
+        try:
+            with interrupts_deferred():
+                kept = findings.answer(found.status, self.gap)
+                conditions = witness.conditions() if witness else None
+                saved = self._saving(turn, lambda: store.finish(kept, findings, conditions))
+            if (suffix := self.figure) and saved and not store.has_current(suffix):
+                figure = _figure(turn, kept, findings, suffix)
+                self._saving(turn, lambda: store.write_figure(suffix, figure))
+        except KeyboardInterrupt:  # the answer is there, so it is still printed
+            self.pool.cancel()
+        resumed = not skipped and findings.has_earlier_search
+        return Attempt(turn.file, turn.instance.name, found.status, found, skipped, resumed)
+
+    def _search(
+        self, turn: Turn, findings: Findings, save: Callable[[Progress], object]
+    ) -> Optimized:
         with self.lines.line(turn.place) as show:
 
             def on_progress(progress: Progress) -> None:
                 with interrupts_deferred():
                     findings.take(progress)
-                    save()
+                    save(progress)
                     show(progress.seconds, progress_line(findings.answer("interrupted")))
 
             try:
@@ -122,11 +136,11 @@ def _offer_given(turn: Turn, findings: Findings) -> None:
         findings.offer(api.checked_routes(turn.instance, turn.solution)[0])
 
 
-def _figure(turn: Turn, found: Optimized, findings: Findings) -> bytes:
+def _figure(turn: Turn, found: Optimized, findings: Findings, suffix: str) -> bytes:
     with _drawing:
         from pgmbench.report.figures.search import search_figure
         from pgmbench.report.figures.style import render
 
         title = f"{printable(turn.instance.name)}: {verdict(found)}"
         points = turn.instance.coordinates
-        return render(search_figure(title, points, found.routes, findings.history), "png", dpi=150)
+        return render(search_figure(title, points, found.routes, findings.history), suffix, dpi=150)

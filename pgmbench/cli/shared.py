@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from pgmbench.atomic import remove_drafts
 from pgmbench.errors import InputError, printable
 
 if TYPE_CHECKING:
@@ -64,6 +65,14 @@ baseline_option = click.option(
     "--baseline",
     metavar="METHOD",
     help="The method that speedups are against.  [default: bl, or else cg, or else another]",
+)
+format_option = click.option(
+    "--format",
+    "suffix",
+    type=click.Choice(["png", "pdf", "svg"]),
+    default="png",
+    show_default=True,
+    help="Of the figures' files.",
 )
 scheduler_option = click.option(
     "--scheduler", metavar="ADDRESS", help="Run on this Dask cluster instead."
@@ -132,6 +141,7 @@ def make_writable(folder: Path) -> Path:
     except OSError as error:
         cause = f"cannot write to this folder ({error.strerror}). Choose another with --out."
         raise InputError(cause, folder) from None
+    remove_drafts(folder)
     return folder
 
 

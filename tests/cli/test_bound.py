@@ -58,10 +58,10 @@ def several():
 def test_several_files_give_one_table_and_a_refusal_stops_no_other(several):
     result = cli("bound", "set", "missing.vrp", code=2)
     assert re.search(
-        r"line +optimal +80\.0+ .*\n *b +refused.*\n *double +optimal +160", result.stdout
+        r"line +LP solved +80\.0+ .*\n *b +refused.*\n *double +LP solved +160", result.stdout
     )
     assert re.search(
-        r"Error: set/b.vrp(.|\n)*\[3/4\] c: optimal\nError: missing.vrp", result.stderr
+        r"Error: set/b.vrp(.|\n)*\[3/4\] c: LP solved\nError: missing.vrp", result.stderr
     )
 
 

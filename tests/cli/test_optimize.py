@@ -18,7 +18,7 @@ from matplotlib.image import imread
 
 from pgmbench import Instance, Progress, generate_instance, write_instance
 from pgmbench.bench.store.lock import RunLock
-from tests.support import cli
+from tests.support import cli, records
 
 # Customers 1 to 3 lie on a line. The best routes are (1) and (2, 3), whose arcs add up with noise.
 PLACES = np.array([0, 1, 2, 7])
@@ -80,6 +80,7 @@ def test_a_proof_is_skipped_unless_forced():
     first, before = answer("line.vrp", "--out", "out"), contents()
     Path("out/line.sol").unlink()
     again = cli("optimize", "line.vrp", "--out", "out", "--json")
+    first["skipped"] = True
     assert (json.loads(again.stdout), contents()) == (first, before)
     assert "Skipped 1 instance" in again.stderr
     assert answer("line.vrp", "--out", "out") == first
@@ -101,7 +102,7 @@ def test_a_short_second_search_keeps_the_routes_and_the_bound(hard):
 def test_a_gap_that_was_reached_is_skipped_and_a_smaller_one_is_not(hard):
     first = answer(hard, "--out", "out", "--gap", 0.9)
     assert (first["status"], first["gap"] <= 0.9) == ("gap_limit", True)
-    assert answer(hard, "--out", "out", "--gap", 0.95) == first
+    assert answer(hard, "--out", "out", "--gap", 0.95) == first | {"skipped": True}
     assert answer(hard, "--out", "out", "--time-limit", 1e-6)["status"] == "time_limit"
 
 
@@ -115,14 +116,44 @@ def test_another_tools_solution_is_replaced_only_by_a_better_one():
     assert vrplib.read_solution("out/line.sol")["cost"] == 1.6
 
 
-@pytest.mark.parametrize("options", [[], ["--force"]])
-def test_the_solution_of_another_instance_is_left_alone_though_it_fits(options):
+def test_the_solution_of_another_instance_is_left_alone_though_it_fits():
     answer("line.vrp", "--out", "out")
     before = contents()
-    write_instance(replace(LINE, capacity=3), "line.vrp")
-    refusal = cli("optimize", "line.vrp", "--out", "out", *options, code=2)
-    assert "out/line.sol belongs to another instance" in refusal.stderr
-    assert contents() == before
+    Path("other").mkdir()
+    for file, options in (("other/line.vrp", ["--force"]), ("line.vrp", [])):
+        write_instance(replace(LINE, capacity=3), file)
+        refusal = cli("optimize", file, "--out", "out", *options, code=2)
+        assert "out/line.sol belongs to another instance" in refusal.stderr
+        assert contents() == before
+
+
+def test_force_takes_an_edited_instance_and_keeps_each_earlier_result():
+    answer("line.vrp", "--out", "out")
+    for number, (capacity, cost) in enumerate([(3, 1.4), (1, 2.0)], 1):
+        before = {name: Path("out", name).read_bytes() for name in ("line.sol", "line.json")}
+        write_instance(replace(LINE, capacity=capacity), "line.vrp")
+        found = answer("line.vrp", "--out", "out", "--force")
+        assert (found["cost"], "resumed" in found) == (cost, False)
+        assert contents(f"out/replaced/line-{number}") == before
+
+
+@pytest.mark.parametrize("paths", [["line.vrp"], ["line.vrp", "twin.vrp"]], ids=["alone", "batch"])
+def test_the_record_says_how_its_search_was_made(paths, recorded):
+    def record(*options):
+        cli("optimize", *paths, "--out", "out", *options)
+        return json.loads(Path("out/line.json").read_text())
+
+    write_instance(LINE, "twin.vrp")
+    first = record("--method", "cg", "--seed", 3, "--time-limit", 50, "--vehicles", 2)
+    chosen = {"method": "cg", "seed": 3, "time_limit": 50, "vehicles": 2, "threads": 1}
+    assert first.items() >= (chosen | {"start": "afresh", "pricing": "exact"}).items()
+    run = records(recorded)[0]
+    same = ["cpu", "cores", "memory_gb", "system", "jobs", *(k for k in run if "version" in k)]
+    assert [first[key] for key in same] == [run[key] for key in same]
+    assert record("--vehicles", 2) == first  # which is skipped
+    assert record("--vehicles", 2, "--force")["start"] == "resumed"
+    Path("out/line.json").unlink()
+    assert record("--vehicles", 2)["start"] == "given"
 
 
 @pytest.mark.parametrize(

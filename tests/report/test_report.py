@@ -1,6 +1,7 @@
 import csv
 import html
 import re
+import shlex
 import shutil
 from dataclasses import replace
 from pathlib import Path
@@ -78,6 +79,7 @@ def test_no_speedup_is_claimed_for_an_unfinished_or_unlike_run(results, change):
     [
         ({"seconds": 60.0, "cpu_seconds": 59.0}, False),
         ({"seconds": 0.3, "cpu_seconds": 0.1}, False),
+        ({"seconds": 0.05, "cpu_seconds": 0.01}, True),
         ({"seconds": 60.0, "cpu_seconds": None}, False),
         ({"seconds": 60.0, "cpu_seconds": 20.0}, True),
         ({"seconds": 60.0, "cpu_seconds": 50.0, "suspended": True}, True),
@@ -216,3 +218,13 @@ def test_names_stay_text(tmp_path):
         assert f"<td>{html.escape(name)}</td>" in (out / "report.html").read_text()
         assert f"\n{in_latex} &" in (out / "summary.tex").read_text()
     assert all(out in path.parents for path in tmp_path.glob("a/**/*") if path.is_file())
+
+
+def test_plots_advice_draws_the_missing_figures_from_the_folders_own_instance(unrendered):
+    write_instance(replace(generate_instance(customers=6), name="mine"), "mine.vrp")
+    cli("run", "mine.vrp", "--method", "cg", "--out", "my runs")
+    advice = re.findall("Make that with: (.*)", cli("plot", "my runs").stderr)
+    for command in advice[1].split(" && "):
+        cli(*shlex.split(command)[1:])
+    assert "Not drawn" not in cli("plot", "my runs").stderr
+    assert {run.record.instance for run in load_runs(Path("my runs"))} == {"mine"}

@@ -17,6 +17,7 @@ from pgmbench.bench.execution.job import (
     RoutesGoal,
     Searched,
     Solved,
+    Started,
     Warned,
 )
 from pgmbench.cvrp.instance import Instance
@@ -27,12 +28,14 @@ from pgmbench.solver.model.settings import Settings
 _log = logging.getLogger(__name__)
 
 
-@dataclass(frozen=True)
+@dataclass
 class Delegate:
     execute: Executor
     cancelled: Callable[[], bool]
     instance: Instance
-    file: Path  # for messages
+    file: Path | str  # for messages
+    started: Started | None = None  # the first and last events of the job, once they have come
+    ended: Ended | None = None
 
     def bound(
         self,
@@ -88,21 +91,22 @@ class Delegate:
     def _follow(
         self, settings: Settings, goal: BoundGoal | RoutesGoal, observe: Callable[[Event], None]
     ) -> Ended:
-        endings: list[Ended] = []
-
         def emit(event: Event) -> None:
             match event:
+                case Started():
+                    self.started = event
                 case Ended():
-                    endings.append(event)
+                    self.ended = event
                 case Warned(text):
                     _log.warning("%s: %s", self.file, text)
                 case _:
                     observe(event)
 
         self.execute(Job(InstanceFile.of(self.instance), settings, goal=goal), emit, self.cancelled)
-        result = endings[-1].result
+        assert self.ended
+        result = self.ended.result
         if result.status == "infeasible":
             raise InfeasibleError(result.message)
         if result.message:
             _log.warning("%s: %s", self.file, result.message)
-        return endings[-1]
+        return self.ended

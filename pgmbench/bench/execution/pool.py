@@ -7,6 +7,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
+from pgmbench.interrupts import one_interrupt_at_a_time
+
 if TYPE_CHECKING:
     from pgmbench.bench.store.lock import RunLock
 
@@ -25,6 +27,9 @@ class Pool:
     def cancelled(self) -> bool:
         return self._cancel.is_set()
 
+    def cancel(self) -> None:
+        self._cancel.set()
+
     def map(
         self, work: Callable[[_Task], _Outcome], tasks: Iterable[_Task], at_once: Callable[[], int]
     ) -> list[_Outcome]:
@@ -34,7 +39,8 @@ class Pool:
         """
         tasks, futures = list(tasks), list[Future[_Outcome]]()
         running: set[Future[_Outcome]] = set()
-        with ThreadPoolExecutor(max(1, len(tasks))) as threads:  # it starts only those it needs
+        # The executor starts only the threads that it needs.
+        with one_interrupt_at_a_time(), ThreadPoolExecutor(max(1, len(tasks))) as threads:
             try:
                 for task in tasks:
                     while len(running) >= at_once():

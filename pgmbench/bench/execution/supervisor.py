@@ -8,7 +8,7 @@ from contextlib import closing
 import psutil
 from msgspec.structs import replace
 
-from pgmbench.bench.execution.job import Ended, Event, Job, RoutesGoal, Started
+from pgmbench.bench.execution.job import Ended, Event, Job, RoutesGoal, Searched, Started
 from pgmbench.bench.execution.usage import Usage
 from pgmbench.bench.execution.worker_process import WorkerProcess
 from pgmbench.memory import GB, SEARCH_MEMORY_GB, usable_bytes
@@ -16,6 +16,7 @@ from pgmbench.solver.model.records import Result, Status
 
 _POLL_S = 0.02
 _ASK_AFTER_S = 0.4  # past the time limit, which the solver nearly always keeps by itself
+_FIRST_ROUTES_S = 60.0  # in place of that: a search makes its first routes whatever the limit
 _KILL_AFTER_S = 1.0  # after being asked to stop
 _SAFE_SHARE = 0.95  # of all the memory there is: the system kills without asking
 
@@ -51,6 +52,7 @@ class _Watch:
     def __init__(self, job: Job, worker: WorkerProcess, jobs: int):
         self._settings, self._worker, self._jobs = job.settings, worker, jobs
         self._is_run = job.goal is None
+        self._leeway_s = _FIRST_ROUTES_S if isinstance(job.goal, RoutesGoal) else _ASK_AFTER_S
         self._usage = Usage()
         self._asked: Status | None = None
         self._kill_at = math.inf
@@ -69,6 +71,8 @@ class _Watch:
                     case Started():
                         self._usage.begin(event.pid)
                         event = replace(event, jobs=self._jobs)
+                    case Searched(progress) if progress.cost is not None:
+                        self._leeway_s = _ASK_AFTER_S
                     case Ended():
                         return self._ending(event)
                 emit(event)
@@ -87,7 +91,7 @@ class _Watch:
             return "interrupted"
         if usage.peak_gb > self._most_gb:
             return "memory_limit"
-        if not settings.finish_iteration and usage.seconds > settings.time_limit + _ASK_AFTER_S:
+        if not settings.finish_iteration and usage.seconds > settings.time_limit + self._leeway_s:
             return "time_limit"
         return None
 

@@ -19,13 +19,17 @@ class Findings:
     """A search may go on from an earlier command's routes, or start again on another worker."""
 
     def __init__(self, instance: Instance):
-        self._instance = instance
+        self.instance = instance
         self.routes: list[list[int]] | None = None
         self.cost: float | None = None
         self.lower_bound = 0.0
         self.history: list[Moment] = []
         self._nodes, self._seconds = 0, 0.0  # of the latest search
         self._earlier_s = 0.0
+
+    @property
+    def has_earlier_search(self) -> bool:
+        return self._earlier_s > 0
 
     @property
     def gap(self) -> float | None:
@@ -45,7 +49,7 @@ class Findings:
 
     def offer(self, routes: list[list[int]]) -> None:
         """Keep the routes if they are better. They come from a file or a network, so check them."""
-        cost = checked_cost(self._instance, [*map(tuple, routes)])
+        cost = checked_cost(self.instance, [*map(tuple, routes)])
         if self.cost is not None and cost >= self.cost:
             return
         self.routes, self.cost = [route for route in routes if route], cost

@@ -11,8 +11,9 @@ from pgmbench.solver.model.records import LIMITS, SOLVED, Iteration, Status
 from pgmbench.solver.model.settings import Settings, carry
 
 FORMAT = 1
-# A wall time is sound up to this multiple of the CPU time, plus these seconds.
-_SOUND_RATIO, _SOUND_SLACK_S = 1.5, 0.5
+# A sound wall time is within each multiple of the CPU time, plus its seconds. The second pair is
+# for short runs, in which one turn of another process is already a large share.
+_SOUND = ((1.5, 0.5), (3.0, 0.01))
 
 
 class RunRecord(Settings, frozen=True, kw_only=True):
@@ -65,7 +66,8 @@ class RunRecord(Settings, frozen=True, kw_only=True):
         """Whether `seconds` counts much time in which the run did no work."""
         if self.cpu_seconds is None:
             return False
-        return self.suspended or self.seconds > _SOUND_RATIO * self.cpu_seconds + _SOUND_SLACK_S
+        most = min(ratio * self.cpu_seconds + slack_s for ratio, slack_s in _SOUND)
+        return self.suspended or self.seconds > most
 
     @property
     def instance_id(self) -> str:

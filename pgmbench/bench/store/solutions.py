@@ -3,13 +3,16 @@
 import logging
 import math
 import time
+from collections.abc import Callable
+from itertools import count
 from pathlib import Path
 
 import msgspec
 
 from pgmbench.atomic import write_atomically
-from pgmbench.bench.store.findings import Findings, Moment
+from pgmbench.bench.store.findings import Findings
 from pgmbench.bench.store.lock import RunLock
+from pgmbench.bench.store.search_record import Conditions, SearchRecord
 from pgmbench.cvrp.formats.solution_reader import read_solution
 from pgmbench.cvrp.formats.solution_writer import format_solution
 from pgmbench.cvrp.instance import Instance
@@ -18,18 +21,11 @@ from pgmbench.errors import InputError, printable
 from pgmbench.solver.model.records import Optimized
 from pgmbench.solver.model.settings import carry
 
+SET_ASIDE = "replaced"  # the folder, within this one, for files that had to make way
+_BESIDE_THE_RECORD = ("sol", "png", "pdf", "svg")
 _CHECKPOINT_EVERY_S = 2.0  # the most work on the bound that a killed command loses
 
 _log = logging.getLogger(__name__)
-
-
-class SearchRecord(Optimized, frozen=True, kw_only=True):
-    """The content of `NAME.json`."""
-
-    instance: str
-    file: str
-    instance_hash: str
-    history: list[Moment]
 
 
 class SolutionStore:
@@ -41,48 +37,91 @@ class SolutionStore:
 
     def __init__(self, folder: Path, file: Path, instance: Instance, lock: RunLock):
         self._file, self._instance, self._lock = file, instance, lock
-        self._solution, self._record, self._figure = (
-            folder / f"{file.stem}.{suffix}" for suffix in ("sol", "json", "png")
-        )
-        self._checkpoint = folder / f".{file.stem}.checkpoint"
+        self._folder, self._name = folder, file.stem
+        self._solution, self._record = self._path("sol"), self._path("json")
+        self._checkpoint = folder / f".{self._name}.checkpoint"
         self._checkpoint_at = -math.inf
         self._written_cost = math.inf
+        self._stored: SearchRecord | None = None
+        self._conditions: Conditions | None = None
 
-    def load(self) -> Findings:
-        """What earlier commands found. Refuses files that are not this instance's to replace."""
+    def load(self, take_over: bool) -> Findings:
+        """What earlier commands found. Refuses files that are not this instance's to replace.
+
+        With `take_over`, the files of an instance that has changed since are set aside instead.
+        """
         findings = Findings(self._instance)
         # Whoever deletes the solution of a killed command wants a fresh start.
         for path in (self._record, *[self._checkpoint] * self._solution.exists()):
-            if record := self._read_record(path):
+            record = self._read_record(path)
+            if record and record.instance_hash != self._instance.digest:
+                if record.routes:
+                    self._make_way(path, record, take_over)
+                    return Findings(self._instance)
+            elif record:
                 findings.resume(record, record.history)
+                self._conditions = record.conditions
+                self._stored = record if path == self._record else None
         if self._solution.exists():
             routes, self._written_cost = self._read_solution()
             findings.offer(routes)
         return findings
 
-    def update(self, findings: Findings) -> None:
+    def update(self, findings: Findings, conditions: Callable[[], Conditions]) -> None:
         """Call this at every report of a search."""
         if findings.routes and time.monotonic() >= self._checkpoint_at + _CHECKPOINT_EVERY_S:
-            self._write(self._checkpoint, self._encoded(findings.answer("interrupted"), findings))
+            record = self._record_of(findings.answer("interrupted"), findings, conditions())
+            self._write(self._checkpoint, record.encode())
             self._checkpoint_at = time.monotonic()
         self._write_solution(findings)
 
-    def finish(self, answer: Optimized, findings: Findings) -> None:
-        """A file that would not change is not touched."""
-        content = self._encoded(answer, findings)
-        if self._record.exists() and self._record.read_bytes() == content:
+    def finish(self, answer: Optimized, findings: Findings, conditions: Conditions | None) -> None:
+        """Without `conditions` there was no search, and a record that still holds stays."""
+        old = self._stored
+        if not conditions and old and old.cost == answer.cost:
             self._write_solution(findings)
             return
-        self._write(self._checkpoint, content)
+        if not conditions and self._conditions:  # it was cut off, or has better routes since
+            conditions = msgspec.structs.replace(self._conditions, start="resumed")
+        self._write(self._checkpoint, self._record_of(answer, findings, conditions).encode())
         self._write_solution(findings)
         self._checkpoint.replace(self._record)
 
-    def has_current_figure(self) -> bool:
-        figure = self._figure
-        return figure.exists() and figure.stat().st_mtime >= self._record.stat().st_mtime
+    def has_current(self, suffix: str) -> bool:
+        path = self._path(suffix)
+        return path.exists() and path.stat().st_mtime >= self._record.stat().st_mtime
 
-    def write_figure(self, content: bytes) -> None:
-        self._write(self._figure, content)
+    def write_figure(self, suffix: str, content: bytes) -> None:
+        self._write(self._path(suffix), content)
+
+    def _path(self, suffix: str) -> Path:
+        return self._folder / f"{self._name}.{suffix}"
+
+    def _make_way(self, path: Path, record: SearchRecord, take_over: bool) -> None:
+        path = self._solution if self._solution.exists() else path
+        fault = f"belongs to another instance, which was read from {record.file}"
+        if (theirs := Path(record.file)).exists() and not theirs.samefile(self._file):
+            raise self._refusal(path, fault)
+        if not take_over:
+            raise self._refusal(
+                path,
+                f"{fault}. If that is this file, then its content, --vehicles or --rounding has "
+                "changed, and --force sets the old results aside",
+            )
+        # The records go last, so that a command that is killed here can still tell what is left.
+        aside = self._set_aside(
+            *map(self._path, _BESIDE_THE_RECORD), self._checkpoint, self._record
+        )
+        _log.warning("%s has changed, so its earlier results are now in %s.", self._file, aside)
+
+    def _set_aside(self, *paths: Path) -> Path:
+        self._lock.confirm()
+        homes = (self._folder / SET_ASIDE / f"{self._name}-{number}" for number in count(1))
+        home = next(home for home in homes if not home.exists())
+        home.mkdir(parents=True)
+        for path in filter(Path.exists, paths):
+            path.replace(home / path.name)
+        return home
 
     def _write(self, path: Path, content: bytes) -> None:
         self._lock.confirm()
@@ -93,20 +132,22 @@ class SolutionStore:
             self._write(self._solution, format_solution(findings.routes, findings.cost).encode())
             self._written_cost = findings.cost
 
-    def _encoded(self, answer: Optimized, findings: Findings) -> bytes:
-        record = carry(
+    def _record_of(
+        self, answer: Optimized, findings: Findings, conditions: Conditions | None
+    ) -> SearchRecord:
+        return carry(
             answer,
             SearchRecord,
             instance=printable(self._instance.name),
             file=printable(str(self._file)),
             instance_hash=self._instance.digest,
+            conditions=conditions,
             history=findings.history,
         )
-        return msgspec.json.encode(record) + b"\n"
 
     def _read_record(self, path: Path) -> SearchRecord | None:
         try:
-            record = msgspec.convert(msgspec.json.decode(path.read_bytes()), SearchRecord)
+            record = SearchRecord.decode(path.read_bytes())
         except FileNotFoundError:
             return None
         except msgspec.ValidationError:
@@ -114,17 +155,10 @@ class SolutionStore:
         except ValueError:
             _log.warning("Warning: %s is damaged, so it will be replaced.", path)
             return None
-        if record.instance_hash == self._instance.digest:
-            if self._is_consistent(record):
-                return record
+        if record.instance_hash == self._instance.digest and not self._is_consistent(record):
             _log.warning("Warning: %s contradicts itself, so it will be replaced.", path)
-        elif record.routes:
-            raise self._refusal(
-                self._solution if self._solution.exists() else path,
-                f"belongs to another instance, which was read from {record.file}. If that is "
-                "this file, then its content, --vehicles or --rounding has changed",
-            )
-        return None
+            return None
+        return record
 
     def _is_consistent(self, record: SearchRecord) -> bool:
         if record.routes is None or record.cost is None:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import msgspec
 
-from pgmbench.atomic import write_atomically
+from pgmbench.atomic import remove_drafts, write_atomically
 from pgmbench.bench.execution.job import Ended, Event, Job, Solved, Started
 from pgmbench.bench.execution.machine import this_machine
 from pgmbench.bench.store import files
@@ -38,6 +38,7 @@ class RunWriter:
 
     def _start(self, started: Started) -> RunRecord:
         self._folder.mkdir(parents=True, exist_ok=True)
+        remove_drafts(self._folder)
         self.record, self._last = opening_record(self._job, started), None
         self._replace(files.RECORD, _json(self.record))
         (self._folder / files.SOLUTION).unlink(missing_ok=True)

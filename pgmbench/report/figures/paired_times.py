@@ -1,12 +1,14 @@
 """The paper's Figure 2: each method's time against the baseline's."""
 
 import math
+import shlex
 from itertools import cycle
 from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
+from pgmbench.bench.store import files
 from pgmbench.report.analysis.grouping import brief, distinguishing_phrases, group
 from pgmbench.report.analysis.replays import ReplaySeries
 from pgmbench.report.analysis.results import Results, was_timed
@@ -15,7 +17,6 @@ from pgmbench.report.figures.style import (
     Chart,
     Missing,
     arrow,
-    folder_argument,
     legend_below,
     log_axes,
     new_figure,
@@ -28,6 +29,7 @@ _PARTS = (  # in the paper's colours
     ("lp_s", "LP solves", "#009E73", "s", 2.5),
 )
 _FILLS = ("none", "full", "left", "bottom", "right", "top")  # for the series within a panel
+_ADVISED_S = 60
 _GAIN: dict[str, Any] = {"color": "0.6", "linestyle": ":", "linewidth": 0.8}
 _HOLLOW: dict[str, Any] = {"color": "black", "marker": "o", "markerfacecolor": "white", "ls": ""}
 
@@ -40,7 +42,7 @@ def time_to_converge(results: Results) -> Chart | Missing:
         if (pairs := [p for p in results.run_pairs(variant, baseline) if was_timed(p[1].record)])
     ]
     if not series:
-        command = f"pgmbench run --method cg --method pgm --out {folder_argument(results)}"
+        command = _run_command(results, "--method cg --method pgm-paths")
         needs = "two methods on one instance, with the same pricing, processor and --jobs"
         return Missing("Figure 2 (left)", needs, command)
     figure = new_figure(4.6, 4.0)
@@ -71,10 +73,9 @@ def time_to_converge(results: Results) -> Chart | Missing:
 def rmp_times(results: Results) -> Chart | Missing:
     drawn = [series for series in results.replays if series.pairs]
     if not drawn:
-        folder = folder_argument(results)
-        command = f"pgmbench replay {folder} --method pgm"
+        command = f"pgmbench replay {shlex.quote(str(results.folder))} --method pgm"
         if not any(run.record.method == "bl" and run.rows for run in results.runs):
-            command = f"pgmbench run --method bl --out {folder} && {command}"
+            command = f"{_run_command(results, '--method bl')} && {command}"
         return Missing("Figure 2 (right)", "a replay", command)
     baseline, panels = drawn[0].baseline, group(drawn, lambda series: series.method)
     fills = dict(zip(sorted({series.setting for series in drawn}), cycle(_FILLS)))
@@ -99,6 +100,14 @@ def rmp_times(results: Results) -> Chart | Missing:
             keys[brief(", ".join(phrases))] = Line2D([], [], **look)
     legend_below(figure, keys | {f"times faster than {baseline}": Line2D([], [], **_GAIN)})
     return Chart("figure2-right-rmp-times", "Figure 2 (right): time for each RMP.", figure)
+
+
+def _run_command(results: Results, methods: str) -> str:
+    """A short run on the folder's own smallest instance."""
+    run = min(results.all_runs, key=lambda run: run.record.customers)
+    instance, out = (shlex.quote(str(p)) for p in (run.folder / files.INSTANCE, results.folder))
+    options = f"{methods} --pricing {run.record.pricing} --time-limit {_ADVISED_S}"
+    return f"pgmbench run {instance} {options} --out {out}"
 
 
 def _draw_parts(axes: Axes, series: ReplaySeries, fill: str) -> dict[str, Line2D]:

@@ -2,7 +2,6 @@
 
 import io
 import math
-import shlex
 import warnings
 from dataclasses import dataclass
 from itertools import accumulate
@@ -125,7 +124,3 @@ def log_axes(axes: Axes, which: str, most_ticks: int | None = None) -> None:
             axis.set_major_locator(LogLocator(subs=(1, 2, 5) if fine else (1,), numticks=spread))
         axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.10g}"))
         axis.set_minor_formatter(NullFormatter())
-
-
-def folder_argument(results: Results) -> str:
-    return shlex.quote(str(results.folder))

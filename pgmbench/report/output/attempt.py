@@ -17,6 +17,7 @@ class Attempt(Generic[_Answer]):
     status: str
     answer: _Answer | None = None
     skipped: bool = False  # an earlier command found the answer
+    resumed: bool = False  # it went on from an earlier search
 
     def names(self, with_file: bool) -> dict[str, object]:
         """The first members of its JSON object."""

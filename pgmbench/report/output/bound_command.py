@@ -18,8 +18,13 @@ def json_fields(attempt: Attempt[Bound], with_file: bool) -> dict[str, object]:
     return attempt.names(with_file) | {key: getattr(attempt.answer, key) for key in keys}
 
 
+def status_text(status: str) -> str:
+    """Beside a gap, `optimal` would read as a claim about the routes."""
+    return "LP solved" if status == "optimal" else status
+
+
 def description(name: str, proven: Bound, cuts: bool) -> str:
-    lines = {"Instance": printable(name), "Status": proven.status}
+    lines = {"Instance": printable(name), "Status": status_text(proven.status)}
     if proven.status == "optimal":
         lines["Lower bound"] = f"{_figure(proven)} (the LP optimum)"
     elif cuts and proven.status == "converged":
@@ -45,7 +50,7 @@ def bounds_table(attempts: Sequence[Attempt[Bound]], cuts: bool) -> Table:
     heads = ["Instance", "Status", "Lower bound", *["Solution", "Gap"] * gaps, "Seconds"]
     rows = []
     for attempt in attempts:
-        cells = [printable(attempt.name), attempt.status]
+        cells = [printable(attempt.name), status_text(attempt.status)]
         if proven := attempt.answer:
             gap = "proven optimal" if cuts and proven.gap == 0 else f"{proven.gap or 0:.3%}"
             judged = ["", ""] if proven.gap is None else [f"{proven.solution_cost:.12g}", gap]

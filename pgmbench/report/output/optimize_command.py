@@ -16,7 +16,8 @@ from pgmbench.solver.model.records import Optimized
 
 def json_fields(attempt: Attempt[Optimized], with_file: bool) -> dict[str, object]:
     assert attempt.answer
-    return attempt.names(with_file) | msgspec.structs.asdict(attempt.answer)
+    origin = {key: True for key in ("skipped", "resumed") if getattr(attempt, key)}
+    return attempt.names(with_file) | msgspec.structs.asdict(attempt.answer) | origin
 
 
 def progress_line(found: Optimized) -> str:
@@ -28,8 +29,10 @@ def progress_line(found: Optimized) -> str:
     return f"cost {format_cost(round(found.cost, 2))}, {bound}, gap {_gap(found, 2)}, {effort}"
 
 
-def description(name: str, found: Optimized) -> str:
-    lines = {"Instance": printable(name), "Status": found.status}
+def description(attempt: Attempt[Optimized]) -> str:
+    found = attempt.answer
+    assert found
+    lines = {"Instance": printable(attempt.name), "Status": _status(attempt)}
     lines["Cost"] = "no routes were found" if found.cost is None else _cost(found)
     lines["Lower bound"] = _bound(found)
     if found.status == "optimal":
@@ -47,7 +50,7 @@ def solutions_table(attempts: Sequence[Attempt[Optimized]], note: str) -> Table:
     rows, names = [], Counter(attempt.name for attempt in attempts)
     for attempt in attempts:
         name = attempt.name if names[attempt.name] == 1 else str(attempt.file)
-        cells = [printable(name), attempt.status]
+        cells = [printable(name), _status(attempt)]
         if found := attempt.answer:
             routes = str(len(found.routes)) if found.routes else NONE
             cells += [_cost(found), _bound(found), _gap(found), routes]
@@ -61,6 +64,10 @@ def verdict(found: Optimized) -> str:
         return f"cost {_cost(found)}, proven optimal"
     routes = "no routes" if found.cost is None else f"cost {_cost(found)}, gap {_gap(found)}"
     return f"{routes} ({found.status})"
+
+
+def _status(attempt: Attempt[Optimized]) -> str:
+    return attempt.status + " (stored)" * attempt.skipped + " (resumed)" * attempt.resumed
 
 
 def _cost(found: Optimized) -> str:

@@ -24,7 +24,7 @@ from numba.core.compiler import CompileResult
 from numba.core.registry import cpu_target
 from numba.core.runtime import rtsys
 
-from pgmbench.atomic import write_atomically
+from pgmbench.atomic import remove_drafts, write_atomically
 
 _ROOT = Path(__file__).parents[3]
 _IMPORT = re.compile(rb"^from (pgmbench[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
@@ -53,6 +53,7 @@ class KernelCache(caching.NullCache):  # type: ignore[misc]
         for path in () if self.is_saved() else self._paths():
             with suppress(OSError):
                 path.parent.mkdir(parents=True, exist_ok=True)
+                remove_drafts(path.parent)
                 write_atomically(path, entry)
                 return
 

@@ -12,6 +12,7 @@ import pickle
 import queue
 import subprocess
 import sys
+import threading
 from collections.abc import Generator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import ExitStack, suppress
@@ -94,9 +95,12 @@ class _Compiler:
 def _serve() -> NoReturn:
     entries = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # what a module prints is not an entry
+    names: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=[os.dup(0), names], daemon=True).start()
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)  # on Windows, loading BLAS probes standard input
     gc.set_threshold(100_000)  # compiling makes many objects, and most of them live to its end
-    for line in sys.stdin.buffer:
-        module, name = line.decode().split()
+    while True:
+        module, name = names.get().decode().split()
         entry = b""
         with suppress(Exception):  # the caller then tries for itself, and shows the error
             kernel: Kernel = getattr(importlib.import_module(module), name)
@@ -104,6 +108,12 @@ def _serve() -> NoReturn:
             entry = kernel.cache.entry or b""
         pickle.dump(entry, entries)
         entries.flush()
+
+
+def _listen(pipe: int, names: queue.SimpleQueue[bytes]) -> NoReturn:
+    """The pipe closes however the caller ends, and the compiler then ends too, even mid-kernel."""
+    for line in os.fdopen(pipe, "rb"):
+        names.put(line)
     os._exit(0)
 
 

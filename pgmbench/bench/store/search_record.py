@@ -1,0 +1,52 @@
+"""The content of `NAME.json` in the folder of `optimize --out`."""
+
+from typing import Any, Literal
+
+import msgspec
+
+from pgmbench.bench.execution.machine import Machine
+from pgmbench.bench.store.findings import Moment
+from pgmbench.solver.model.records import Optimized
+from pgmbench.solver.model.settings import Count, Settings
+
+Start = Literal["afresh", "given", "resumed"]
+
+
+class Conditions(Settings, frozen=True, kw_only=True):
+    """How the latest search was made. What it shares with `run.json` has the same keys."""
+
+    threads: Count
+    gap_limit: float
+    start: Start
+    customers: int
+    capacity: float
+    fleet: int | None
+    started: str
+    jobs: int
+    cpu_seconds: float | None
+    suspended: bool
+    machine: Machine
+
+
+class SearchRecord(Optimized, frozen=True, kw_only=True):
+    instance: str
+    file: str
+    instance_hash: str
+    conditions: Conditions | None = None  # version 0.3 kept none
+    history: list[Moment]
+
+    def encode(self) -> bytes:
+        """The file is one flat object, as `run.json` is."""
+        flat: dict[str, Any] = msgspec.to_builtins(self)
+        flat |= flat.pop("conditions") or {}
+        flat |= flat.pop("machine", {})
+        flat["history"] = flat.pop("history")  # the bulk goes last
+        return msgspec.json.encode(flat) + b"\n"
+
+    @classmethod
+    def decode(cls, content: bytes) -> "SearchRecord":
+        """Raises msgspec.ValidationError for other JSON, and ValueError for what is not JSON."""
+        flat = msgspec.json.decode(content)
+        if isinstance(flat, dict) and "start" in flat:
+            flat["conditions"] = flat | {"machine": dict(flat)}
+        return msgspec.convert(flat, cls)
