@@ -7,6 +7,7 @@ from pgmbench.cli.shared import (
     baseline_option,
     format_option,
     make_writable,
+    methods_option,
     results_argument,
     say,
     timing_warning,
@@ -15,32 +16,36 @@ from pgmbench.cli.shared import (
 
 @click.command()
 @results_argument
+@methods_option
 @baseline_option
 @format_option
 @click.option("--out", type=PATH, help="For the figures.  [default: RESULTS/figures]")
-def plot(results: Path, baseline: str | None, suffix: str, out: Path | None) -> None:
-    """Draw the paper's figures, and speedups, from recorded runs.
+def plot(
+    results: Path, methods: tuple[str, ...], baseline: str | None, suffix: str, out: Path | None
+) -> None:
+    """Draw the paper's figures, speedups and maps, from recorded runs or searches.
 
-    RESULTS is one run's folder or any folder above runs; the default is results/local.
+    RESULTS is any folder at or above runs, or searches of optimize --out. The default is
+    results/local.
     """
     from pgmbench.atomic import write_atomically
     from pgmbench.cli.progress import drawing
-    from pgmbench.report.analysis.experiments import experiments
-    from pgmbench.report.analysis.results import Results
+    from pgmbench.report.analysis.study import Study
     from pgmbench.report.figures.catalogue import plotted_figures
     from pgmbench.report.figures.style import Missing, render
-    from pgmbench.report.prose.answer import baseline_notes
+    from pgmbench.report.prose.notes import baseline_notes
+    from pgmbench.report.prose.wording import REPEAT_SEARCH
 
     paths = []
     with drawing() as on_chart:
-        loaded = Results.load(results, baseline)
-        for record in loaded.unsound:
-            say(timing_warning(record))
+        study = Study.load(results, baseline, methods)
+        for part in study.experiments:
+            for record in part.results.unsound:
+                say(timing_warning(record, REPEAT_SEARCH * part.of_searches))
         folder = make_writable(out or results / "figures")
-        parts = experiments(loaded)
-        for note in baseline_notes(loaded, parts):
+        for note in baseline_notes(study.runs, study.experiments):
             say(note)
-        for chart in plotted_figures(loaded, parts):
+        for chart in plotted_figures(study):
             if isinstance(chart, Missing):
                 say(str(chart))
             else:

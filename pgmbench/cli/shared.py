@@ -66,6 +66,13 @@ baseline_option = click.option(
     metavar="METHOD",
     help="The method that speedups are against.  [default: bl, or else cg, or else another]",
 )
+methods_option = click.option(
+    "--method",
+    "methods",
+    multiple=True,
+    metavar="M",
+    help="Show only these methods, in this order. Repeat it for several.  [default: all]",
+)
 format_option = click.option(
     "--format",
     "suffix",
@@ -121,9 +128,9 @@ def describe(row: "Iteration") -> str:
     return f"iteration {row.iteration}, objective {row.objective:.3f}{bound}, {row.elapsed_s:.1f} s"
 
 
-def timing_warning(record: "RunRecord") -> str:
+def timing_warning(record: "RunRecord", remedy: str = "") -> str:
     method = record.method + " (replay)" * bool(record.replay_of)
-    cause = (
+    cause = remedy or (
         "It was suspended. The command that made it will repeat it."
         if record.suspended
         else "Its machine was busy, or its master idle. Repeat it with --force and fewer --jobs."

@@ -8,6 +8,8 @@ import msgspec
 from pgmbench.bench.store.reader import load_run
 from pgmbench.report.analysis.experiments import experiments
 from pgmbench.report.analysis.results import Results
+from pgmbench.report.analysis.study import Study
+from pgmbench.report.output.document import Document
 from tests.support import ROOT
 
 _MODEL = load_run(next((ROOT / "tests/released/0.1.0/results").glob("*/bl-*")))
@@ -54,3 +56,7 @@ def results(*runs, baseline=None):
 def experiment(*runs, baseline=None):
     (only,) = experiments(results(*runs, baseline=baseline))
     return only
+
+
+def document_of(runs):
+    return Document.of(Study(runs, experiments(runs)))

@@ -13,6 +13,7 @@ from pgmbench import generate_instance, write_instance
 from pgmbench.bench.store.reader import load_runs
 from pgmbench.report.analysis.experiments import experiments
 from pgmbench.report.analysis.results import Results
+from pgmbench.report.analysis.study import Study
 from pgmbench.report.analysis.targets import SOLVED
 from pgmbench.report.analysis.whole_runs import summarise
 from pgmbench.report.figures.paired_times import rmp_times, time_to_converge
@@ -94,7 +95,7 @@ def test_an_unsound_baseline_marks_every_row_that_rests_on_it(results, change, m
 
 
 def test_replays_pair_rows_and_stay_out_of_the_method_times(recorded):
-    loaded = Results.load(recorded)
+    loaded = Study.load(recorded).runs
     assert [(s.method, s.runs) for s in summarise(loaded)] == [("bl", 1), ("pgm", 1)]
     baseline = rows_of(next(recorded.glob("*/bl-*")))
     (series,) = loaded.replays
@@ -154,15 +155,17 @@ def test_each_run_is_paired_with_a_baseline_on_its_own_instance(results):
     assert summarise(runs)[-1].speedup == pytest.approx(4)
 
 
-def test_plot_draws_the_papers_three_figures_and_the_answers_two(recorded, unrendered):
-    paths = cli("plot", recorded, "--out", "out").stdout.splitlines()
-    assert len(paths) == len(unrendered) == 5
+def test_plot_draws_the_papers_figures_the_comparisons_and_the_map(recorded, unrendered):
+    paths = cli("plot", recorded, "--out", "out", "--format", "pdf").stdout.splitlines()
+    kinds = ["figure1", "figure2", "figure2", "routes", "time", "speedup.pdf", "performance"]
+    assert [Path(path).name.split("-")[0] for path in paths] == kinds
+    assert len(unrendered) == len(kinds)
 
 
 @pytest.mark.parametrize(("suffix", "start"), [("png", b"\x89PNG"), ("pdf", b"%PDF")])
 def test_plot_writes_the_chosen_format(recorded, suffix, start):
     one_run = next(recorded.glob("*/pgm-*"))
-    (path,) = cli("plot", one_run, "--format", suffix, "--out", "out").stdout.splitlines()
+    path, _ = cli("plot", one_run, "--format", suffix, "--out", "out").stdout.splitlines()
     assert Path(path).read_bytes()[:4] == start
 
 
@@ -179,17 +182,19 @@ def test_the_page_holds_every_figure_and_needs_no_other_file(recorded):
 def test_plot_takes_a_baseline_that_is_there_and_names_what_is_missing(recorded, unrendered):
     shutil.copytree(recorded, "copy", ignore=shutil.ignore_patterns("replays"))
     assert "pgmbench replay copy --method pgm" in cli("plot", "copy", "--baseline", "pgm").stderr
-    assert len(list(Path("copy/figures").iterdir())) == 4
+    assert len(list(Path("copy/figures").iterdir())) == 6
     assert "pgm: time to converge (s)" in [figure.axes[0].get_xlabel() for figure in unrendered]
     for command in ("plot", "report"):
         assert "Did you mean 'pgm'?" in cli(command, "copy", "--baseline", "pmg", code=2).stderr
 
 
-def test_processors_share_their_methods_panel():
+def test_processors_share_their_methods_panels():
     originals = [made_up.run("bl", 8, cpu, cpu=cpu) for cpu in ("one", "two")]
     replays = [made_up.replay(run, "pgm", 2, cpu=run.record.cpu) for run in originals]
     figure = rmp_times(made_up.results(*replays)).figure
-    assert [axes.get_title() for axes in figure.axes] == ["pgm"]
+    parts = "whole RMP", "μ computation", "LP solves"
+    assert [axes.get_title() for axes in figure.axes] == [f"pgm: {part}" for part in parts]
+    assert [line.get_marker() for line in figure.axes[0].lines[:2]] == ["o", "x"]
     assert {"one", "two"} < {text.get_text() for text in figure.legends[0].get_texts()}
 
 
@@ -228,3 +233,14 @@ def test_plots_advice_draws_the_missing_figures_from_the_folders_own_instance(un
         cli(*shlex.split(command)[1:])
     assert "Not drawn" not in cli("plot", "my runs").stderr
     assert {run.record.instance for run in load_runs(Path("my runs"))} == {"mine"}
+
+
+def test_method_chooses_and_orders_and_each_table_is_a_file(recorded, unrendered):
+    cli("report", recorded, "--method", "pgm", "--method", "bl", "--out", "both")
+    table = Path("both/tables/time-to-the-best-value.tex").read_text()
+    assert re.findall(r"^(pgm|bl)\b", table, re.MULTILINE)[:2] == ["pgm", "bl"]
+    assert table in Path("both/summary.tex").read_text()
+    assert "pgm-paths" not in Path("both/runs.csv").read_text()
+    cli("report", recorded, "--method", "pgm", "--out", "one")
+    assert "bl" not in Path("one/tables/by-instance.tex").read_text().split()
+    assert "Did you mean 'pgm'?" in cli("plot", recorded, "--method", "pmg", code=2).stderr

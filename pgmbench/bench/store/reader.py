@@ -28,6 +28,10 @@ class NewerFormatError(InputError):
     pass
 
 
+class NoRunsError(InputError):
+    pass
+
+
 class _Version(msgspec.Struct):
     format: int
 
@@ -125,7 +129,9 @@ def load_runs(results: Path) -> list[Run]:
     for skipped in errors:
         logging.getLogger(__name__).warning("Skipped %s", skipped)
     if not runs:
-        raise fatal or InputError("there are no runs here. Make some with 'pgmbench run'.", results)
+        raise fatal or NoRunsError(
+            "there are no runs here. Make some with 'pgmbench run'.", results
+        )
     return runs
 
 

@@ -9,6 +9,7 @@ from pgmbench.bench.store.findings import Moment
 from pgmbench.solver.model.records import Optimized
 from pgmbench.solver.model.settings import Count, Settings
 
+SET_ASIDE = "replaced"  # the folder, within that one, for files that had to make way
 Start = Literal["afresh", "given", "resumed"]
 
 

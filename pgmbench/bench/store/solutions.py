@@ -12,7 +12,7 @@ import msgspec
 from pgmbench.atomic import write_atomically
 from pgmbench.bench.store.findings import Findings
 from pgmbench.bench.store.lock import RunLock
-from pgmbench.bench.store.search_record import Conditions, SearchRecord
+from pgmbench.bench.store.search_record import SET_ASIDE, Conditions, SearchRecord
 from pgmbench.cvrp.formats.solution_reader import read_solution
 from pgmbench.cvrp.formats.solution_writer import format_solution
 from pgmbench.cvrp.instance import Instance
@@ -21,7 +21,6 @@ from pgmbench.errors import InputError, printable
 from pgmbench.solver.model.records import Optimized
 from pgmbench.solver.model.settings import carry
 
-SET_ASIDE = "replaced"  # the folder, within this one, for files that had to make way
 _BESIDE_THE_RECORD = ("sol", "png", "pdf", "svg")
 _CHECKPOINT_EVERY_S = 2.0  # the most work on the bound that a killed command loses
 

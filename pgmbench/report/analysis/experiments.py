@@ -1,7 +1,7 @@
 """Tell apart the experiments in a folder, so that no mean runs across two of them."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
 
@@ -15,11 +15,13 @@ from pgmbench.report.analysis.grouping import (
     pricing_phrases,
 )
 from pgmbench.report.analysis.results import Results, Setup
-from pgmbench.report.analysis.targets import Target, main_target
+from pgmbench.report.analysis.searches import Search, Searches, as_contenders, searches_among
+from pgmbench.report.analysis.targets import TARGETS, Proof, Target, main_target
 
 # Short and long routes favour different methods. Instances are parted where the length of their
 # routes jumps by this factor, if that leaves this many on each side.
 _JUMP, _FEWEST = 2, 3
+_STARTS = {"afresh": "", "given": "given routes", "resumed": "resumed"}
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,18 @@ class Experiment:
     title: str
     results: Results
     target: Target
+    resumed_apart: int = 0  # searches of its folders, which are in another experiment
+
+    @property
+    def of_searches(self) -> bool:
+        return isinstance(self.target, Proof)
+
+    @property
+    def targets(self) -> Sequence[Target]:
+        return [self.target] if self.of_searches else TARGETS
+
+    def file_name(self, stem: str) -> str:
+        return stem if self.number == 1 else f"{stem}-{self.number}"
 
     @property
     def has_comparable_times(self) -> bool:
@@ -36,8 +50,8 @@ class Experiment:
         return self.results.baseline is not None and any(timing.reached for timing in timings)
 
 
-def experiments(results: Results) -> list[Experiment]:
-    """Those that compare the most methods come first."""
+def experiments(results: Results, further: Sequence[Experiment] = ()) -> list[Experiment]:
+    """Those that compare the most methods come first, and the `further` ones last."""
     groups: list[list[Run]] = []
     for alike in group(results.originals, _pricing).values():
         batches = [batch for runs in _by_folder(alike) for batch in _by_methods(runs)]
@@ -46,12 +60,59 @@ def experiments(results: Results) -> list[Experiment]:
     groups += group(_place_replays(results, groups), _pricing).values()
     pricings = [_pricing(runs[0]) for runs in groups]
     found = []
-    for number, runs in enumerate(groups, 1):
+    for runs in groups:
         part = results.part(runs)
         title = ", ".join([_subject(part), *distinguishing_phrases(_pricing(runs[0]), pricings)])
-        title = f"{number}. " * (len(groups) > 1) + printable(title)
-        found.append(Experiment(number, title, part, main_target(part)))
-    return found
+        found.append(Experiment(0, printable(title), part, main_target(part)))
+    return _numbered([*found, *further])
+
+
+def search_experiments(
+    folder: Path, searches: Sequence[Search], baseline: str | None, methods: Sequence[str]
+) -> list[Experiment]:
+    """Searches are compared if they began alike, had one goal, and their folders share instances.
+
+    `methods` and `baseline` may name a contender, or a master for all its contenders.
+    """
+
+    def rank(search: Search) -> int:
+        names = search.record.method, search.conditions.method
+        return next((i for i, method in enumerate(methods) if method in names), len(methods))
+
+    found = []
+    kinds = group(searches, lambda search: (search.conditions.start, search.conditions.gap_limit))
+    for (start, gap), alike in sorted(kinds.items()):
+        for batch in _sharing_instances(_by_folder([*alike])):
+            named = sorted(as_contenders(searches_among(batch), folder), key=rank)
+            if not (named := [s for s in named if not methods or rank(s) < len(methods)]):
+                continue
+            order = list(dict.fromkeys(search.record.method for search in named))
+            first = next((s.record.method for s in named if s.conditions.method == baseline), None)
+            part = Searches(folder, named, first or baseline, order=order)
+            phrases = _subject(part), _STARTS[start], f"to a gap of {gap:.2%}" * bool(gap)
+            title = printable(", ".join(filter(None, phrases)))
+            folders = {search.folder for search in named} if start != "resumed" else set()
+            apart = sum(s.start == "resumed" and s.folder in folders for s in searches)
+            found.append(Experiment(0, title, part, Proof(gap), apart))
+    return sorted(found, key=lambda each: each.results.baseline is None)
+
+
+def _numbered(parts: Sequence[Experiment]) -> list[Experiment]:
+    several = len(parts) > 1
+    return [
+        replace(part, number=number, title=f"{number}. " * several + part.title)
+        for number, part in enumerate(parts, 1)
+    ]
+
+
+def _sharing_instances(batches: list[list[Run]]) -> list[list[Run]]:
+    joined: list[list[Run]] = []
+    for batch in filter(None, batches):
+        own = _by_instance(batch).keys()
+        met = [runs for runs in joined if own & _by_instance(runs).keys()]
+        joined = [runs for runs in joined if not any(runs is other for other in met)]
+        joined.append([run for runs in (*met, batch) for run in runs])
+    return joined
 
 
 def _pricing(run: Run) -> tuple[str, ...]:
@@ -60,7 +121,7 @@ def _pricing(run: Run) -> tuple[str, ...]:
 
 def _out(run: Run) -> Path:
     """The `--out` that the run was made with."""
-    return run.folder.parent.parent
+    return run.folder if isinstance(run, Search) else run.folder.parent.parent
 
 
 def _by_instance(runs: list[Run]) -> dict[str, list[Run]]:

@@ -76,7 +76,7 @@ def replay_series(runs: Sequence[Run], wanted_baseline: str | None) -> list[Repl
         failed = sum(own.failed for _, own in own_matches)
         unsound = any(side.unsound for match in own_matches for side in match)
         series.append(ReplaySeries(method, baseline, name, phrases, pairs, wanted, failed, unsound))
-    return sorted(series, key=lambda each: method_rank(each.method))
+    return series
 
 
 def _phrases(side: _Side) -> tuple[str, ...]:

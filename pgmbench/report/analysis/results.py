@@ -1,13 +1,13 @@
 """Stored runs, sorted into those that may be compared."""
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from pgmbench.bench.store.reader import Run, load_runs
+from pgmbench.bench.store.reader import Run
 from pgmbench.bench.store.record import RunRecord
-from pgmbench.errors import InputError, printable, suggest
+from pgmbench.errors import printable
 from pgmbench.report.analysis.copies import without_copies
 from pgmbench.report.analysis.grouping import (
     brief,
@@ -48,7 +48,7 @@ class Setup:
     def settings(self) -> list[str]:
         return [
             *pricing_phrases(self.pricing, self.columns, self.families),
-            f"{self.time_limit:g} s limit",
+            f"{self.time_limit:g} s limit" if self.time_limit else "",
             "last iteration finished" if self.finish_iteration else "",
             f"at most {self.max_iterations} iterations" if self.max_iterations else "",
             f"{self.memory_limit:g} GB limit" if self.memory_limit else "",
@@ -81,6 +81,7 @@ class Results:
 
     `all_runs` is for listing, and `originals` is those that are not replays. Statistics use
     `counted`, which leaves out renamed copies of an instance, or `runs`, which is its originals.
+    Values are judged against those of the `whole` folder, and `order` is that of the methods.
     """
 
     def __init__(
@@ -89,6 +90,7 @@ class Results:
         runs: Iterable[Run],
         wanted_baseline: str | None = None,
         whole: "Results | None" = None,
+        order: Sequence[str] = (),
     ):
         self.folder, self.wanted_baseline = folder, wanted_baseline
         # A run that was copied is still one run.
@@ -96,22 +98,26 @@ class Results:
         self.originals = [run for run in self.all_runs if not run.record.replay_of]
         self.counted = without_copies(self.all_runs, Setup.of)
         self.runs = [run for run in self.counted if not run.record.replay_of]
-        self._whole = whole
-
-    @classmethod
-    def load(cls, folder: Path, baseline: str | None = None) -> "Results":
-        runs = load_runs(folder)
-        names = {
-            name for r in runs for name in (r.record.method, r.record.replay_of_method) if name
-        }
-        if baseline is not None and baseline not in names:
-            choices = suggest(baseline, sorted(names, key=method_rank))
-            raise InputError(f"the baseline '{baseline}' has no runs here. {choices}", folder)
-        return cls(folder, runs, baseline)
+        self._whole, self._order = whole, order
 
     def part(self, runs: Iterable[Run]) -> "Results":
         """Some of the runs, still judged by the best values of them all."""
-        return Results(self.folder, runs, self.wanted_baseline, self)
+        return Results(self.folder, runs, self.wanted_baseline, self._whole or self, self._order)
+
+    def only(self, methods: Sequence[str]) -> "Results":
+        """These methods alone, in this order. A replay needs its original's method too."""
+        chosen = {None, *methods}
+        runs = [r for r in self.all_runs if {r.record.method, r.record.replay_of_method} <= chosen]
+        return Results(self.folder, runs, self.wanted_baseline, self, methods)
+
+    def rank(self, method: str) -> tuple[int, tuple[int, str]]:
+        return [*self._order, method].index(method), method_rank(method)
+
+    def terms(self, run: Run) -> Hashable:
+        """What two methods' runs must share for their times to be compared."""
+        r = run.record
+        work = r.instance_hash, r.seed, r.pricing, r.columns, r.families
+        return *work, r.cpu, r.jobs, r.highs_version
 
     @cached_property
     def variants(self) -> list[Variant]:
@@ -124,7 +130,7 @@ class Results:
             siblings = [other.phrases() for name, other in groups if name == method]
             name = label(method, setup.phrases(), siblings)
             variants.append(Variant(method, setup, name, runs, listed[method, setup]))
-        return sorted(variants, key=lambda v: (method_rank(v.method), v.setup.pricing == "exact"))
+        return sorted(variants, key=lambda v: (self.rank(v.method), v.setup.pricing == "exact"))
 
     @cached_property
     def methods(self) -> list[str]:
@@ -150,17 +156,18 @@ class Results:
         return [
             (max(fair, key=fitness), own)
             for own in variant.runs
-            if variant.method != method and (fair := self._timed.get((method, _terms(own.record))))
+            if variant.method != method and (fair := self._timed.get((method, self.terms(own))))
         ]
 
     @cached_property
     def _timed(self) -> dict[object, list[Run]]:
         timed = (run for run in self.runs if was_timed(run.record))
-        return group(timed, lambda run: (run.record.method, _terms(run.record)))
+        return group(timed, lambda run: (run.record.method, self.terms(run)))
 
     @cached_property
     def replays(self) -> list[ReplaySeries]:
-        return replay_series(self.counted, self.wanted_baseline)
+        series = replay_series(self.counted, self.wanted_baseline)
+        return sorted(series, key=lambda each: self.rank(each.method))
 
     @cached_property
     def unsound(self) -> list[RunRecord]:
@@ -218,8 +225,3 @@ def was_timed(record: RunRecord) -> bool:
 def ends_lagging(record: RunRecord) -> bool:
     """Whether its gap is only an upper bound. A stabiliser's log catches up when it converges."""
     return record.method in STABILISED and not record.solved
-
-
-def _terms(record: RunRecord) -> object:
-    run = record.instance_hash, record.seed, record.pricing, record.columns, record.families
-    return *run, record.cpu, record.jobs, record.highs_version

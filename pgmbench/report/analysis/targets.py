@@ -38,6 +38,11 @@ class Target:
         return "solve an instance" if self.must_converge else within
 
     @property
+    def past_phrase(self) -> str:
+        within = f"came within {self.percent} of the best value"
+        return "solved the instance" if self.must_converge else within
+
+    @property
     def percent(self) -> str:
         return f"{100 * self.tolerance:g}%"
 
@@ -62,6 +67,32 @@ class Target:
                     return Timing(row.elapsed_s, True, self.lags(record.method))
             return Timing(record.seconds, False, ends_lagging(record))
         return Timing(record.seconds, False)
+
+
+@dataclass(frozen=True)
+class Proof(Target):
+    """The goal of a search: to prove its routes optimal, or else within the tolerance."""
+
+    must_converge: bool = True
+
+    @property
+    def name(self) -> str:
+        return "Proven" + f" within {self.percent}" * bool(self.tolerance)
+
+    @property
+    def phrase(self) -> str:
+        return f"prove {self._claim}"
+
+    @property
+    def past_phrase(self) -> str:
+        return f"proved {self._claim}"
+
+    @property
+    def _claim(self) -> str:
+        return f"a gap of at most {self.percent}" if self.tolerance else "the routes optimal"
+
+    def timing(self, results: Results, run: Run) -> Timing:
+        return Timing(run.record.seconds, run.record.solved)
 
 
 TOLERANCES = (Target(1e-2), Target(1e-3), Target(1e-4))

@@ -24,14 +24,14 @@ from pgmbench.report.figures.style import (
 )
 
 _PARTS = (  # in the paper's colours
-    ("rmp_s", "whole RMP", "#D55E00", "o", 5),
-    ("mu_s", "μ computation", "#0072B2", "^", 4),
-    ("lp_s", "LP solves", "#009E73", "s", 2.5),
+    ("rmp_s", "whole RMP", "#D55E00"),
+    ("mu_s", "μ computation", "#0072B2"),
+    ("lp_s", "LP solves", "#009E73"),
 )
-_FILLS = ("none", "full", "left", "bottom", "right", "top")  # for the series within a panel
+_MARKERS = ("o", "x", "^", "+", "s", "1")  # for the series within a panel
+_POINT: dict[str, Any] = {"ls": "", "fillstyle": "none", "markersize": 4, "markeredgewidth": 0.6}
 _ADVISED_S = 60
 _GAIN: dict[str, Any] = {"color": "0.6", "linestyle": ":", "linewidth": 0.8}
-_HOLLOW: dict[str, Any] = {"color": "black", "marker": "o", "markerfacecolor": "white", "ls": ""}
 
 
 def time_to_converge(results: Results) -> Chart | Missing:
@@ -49,12 +49,12 @@ def time_to_converge(results: Results) -> Chart | Missing:
     axes = figure.subplots()
     keys: dict[str, Line2D] = {}
     for variant, pairs in series:
-        look: dict[str, Any] = variant_look(results, variant) | {"linestyle": "", "markersize": 6}
+        look: dict[str, Any] = variant_look(results, variant) | {"linestyle": "", "markersize": 7}
         keys[variant.label] = Line2D([], [], **look)
         for pair in pairs:
             across, up = (SOLVED.timing(results, run) for run in pair)
             point = across.seconds, up.seconds
-            fill = look["color"] if across.reached and up.reached else "white"
+            fill = look["color"] if across.reached and up.reached else "none"
             axes.plot(*point, **look, markerfacecolor=fill)
             for timing, offset in ((across, (15, 0)), (up, (0, 15))):
                 if not timing.reached:
@@ -63,7 +63,9 @@ def time_to_converge(results: Results) -> Chart | Missing:
     causes = ["hit a limit"] * any(not run.record.solved for run in runs)
     causes += ["stopped short"] * any(stopped_short(results, run) for run in runs)
     if causes:
-        keys[f"{' or '.join(causes)}: true time is along the arrow"] = Line2D([], [], **_HOLLOW)
+        keys[f"hollow: {' or '.join(causes)}; the true time is along the arrow"] = Line2D(
+            [], [], linestyle=""
+        )
     axes.set(xlabel=f"{baseline}: time to converge (s)", ylabel="Method: time to converge (s)")
     _diagonals(axes, [run.record.seconds for run in runs], [])
     legend_below(figure, keys | {f"times faster than {baseline}": Line2D([], [], **_GAIN)})
@@ -78,26 +80,29 @@ def rmp_times(results: Results) -> Chart | Missing:
             command = f"{_run_command(results, '--method bl')} && {command}"
         return Missing("Figure 2 (right)", "a replay", command)
     baseline, panels = drawn[0].baseline, group(drawn, lambda series: series.method)
-    fills = dict(zip(sorted({series.setting for series in drawn}), cycle(_FILLS)))
-    columns = min(len(panels), 3)
-    rows = math.ceil(len(panels) / columns)
-    figure = new_figure(max(4.4, 3.5 * columns), (3.8 if columns == 1 else 2.8) * rows + 0.2)
+    markers = dict(zip(sorted({series.setting for series in drawn}), cycle(_MARKERS)))
+    # The parts' times are close to the whole's, so in one panel they would hide each other.
+    figure = new_figure(3.1 * len(_PARTS), 2.55 * len(panels) + 0.1)
     every = [pair for series in drawn for pair in series.pairs]
     baseline_times = [pair.baseline.rmp_s for pair in every]
     own_times = [getattr(pair.own, part[0]) for pair in every for part in _PARTS]
-    keys: dict[str, Line2D] = {}
-    for index, (method, own) in enumerate(panels.items(), 1):
-        axes = figure.add_subplot(rows, columns, index)
-        for series in own:
-            keys = _draw_parts(axes, series, fills[series.setting]) | keys
-        axes.set(xlabel=f"{baseline}: time for an RMP (s)", ylabel="Time for the same RMP (s)")
+    rows = figure.subplots(len(panels), len(_PARTS), squeeze=False)
+    for row, (method, own) in zip(rows, panels.items(), strict=True):
         missing = sum(series.wanted - len(series.pairs) for series in own)
-        axes.set_title(method + (f"\nstopped short by {missing} RMPs" if missing else ""))
-        _diagonals(axes, baseline_times, own_times)
-    for setting, fill in fills.items():
-        if phrases := distinguishing_phrases(setting, list(fills)):
-            look: dict[str, Any] = {"color": "black", "marker": "o", "ls": "", "fillstyle": fill}
-            keys[brief(", ".join(phrases))] = Line2D([], [], **look)
+        for axes, (field, part, colour) in zip(row, _PARTS, strict=True):
+            for series in own:
+                _draw_part(axes, series, field, markers[series.setting], colour)
+            axes.set_title(
+                f"{method}: {part}" + f"\nstopped short by {missing} RMPs" * bool(missing)
+            )
+            axes.set_xlabel(f"{baseline}: time for an RMP (s)")
+            _diagonals(axes, baseline_times, own_times)
+        row[0].set_ylabel("Time for the same RMP (s)")
+    keys = {
+        brief(", ".join(phrases)): Line2D([], [], color="black", marker=marker, **_POINT)
+        for setting, marker in markers.items()
+        if (phrases := distinguishing_phrases(setting, list(markers)))
+    }
     legend_below(figure, keys | {f"times faster than {baseline}": Line2D([], [], **_GAIN)})
     return Chart("figure2-right-rmp-times", "Figure 2 (right): time for each RMP.", figure)
 
@@ -110,16 +115,11 @@ def _run_command(results: Results, methods: str) -> str:
     return f"pgmbench run {instance} {options} --out {out}"
 
 
-def _draw_parts(axes: Axes, series: ReplaySeries, fill: str) -> dict[str, Line2D]:
-    keys = {}
-    for field, label, colour, marker, size in _PARTS:
-        timed = [pair for pair in series.pairs if getattr(pair.own, field) > 0]
-        x, y = [p.baseline.rmp_s for p in timed], [getattr(p.own, field) for p in timed]
-        look: dict[str, Any] = {"color": colour, "markersize": size, "markeredgewidth": 0.6}
-        if fill != "none":  # an edge sets it off from the hollow ones below it
-            look |= {"markeredgecolor": "black", "markeredgewidth": 0.3, "zorder": 3}
-        (keys[label],) = axes.plot(x, y, marker, fillstyle=fill, **look)
-    return keys
+def _draw_part(axes: Axes, series: ReplaySeries, field: str, marker: str, colour: str) -> None:
+    timed = [pair for pair in series.pairs if getattr(pair.own, field) > 0]
+    x, y = [p.baseline.rmp_s for p in timed], [getattr(p.own, field) for p in timed]
+    first = marker == _MARKERS[0]  # the others lie on top of it
+    axes.plot(x, y, marker=marker, color=colour if first else "black", **_POINT)
 
 
 def _diagonals(axes: Axes, across: list[float], others: list[float]) -> None:

@@ -1,19 +1,18 @@
 """Dolan and Moré's performance profile of the time to a target."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 
 from pgmbench.bench.store.reader import Run
+from pgmbench.report.analysis.experiments import Experiment
 from pgmbench.report.analysis.results import Results, Variant
-from pgmbench.report.analysis.targets import Target
 from pgmbench.report.figures.style import Chart, legend_below, log_axes, new_figure, variant_look
 
-_Key = tuple[str, int]  # an instance and a seed
 
-
-def performance_profiles(results: Results, target: Target) -> Iterator[Chart]:
-    for variants, shared in _comparable(results.variants):
+def performance_profiles(experiment: Experiment) -> Iterator[Chart]:
+    results, target = experiment.results, experiment.target
+    for index, (variants, shared) in enumerate(_comparable(results)):
         ratios: list[list[float]] = [[] for _ in variants]
-        runs = [_runs(variant) for variant in variants]
+        runs = [_runs(results, variant) for variant in variants]
         for key in shared:
             timings = [target.timing(results, own[key]) for own in runs]
             best = min((timing.seconds for timing in timings if timing.reached), default=0)
@@ -26,7 +25,8 @@ def performance_profiles(results: Results, target: Target) -> Iterator[Chart]:
             shares = [100 * count / len(shared) for count in range(len(found) + 1)]
             x, y = [1, *sorted(found), end], [*shares, shares[-1]]
             look = variant_look(results, variant)
-            (line,) = axes.step(x, y, where="post", markerfacecolor="white", **look)
+            look |= {"markerfacecolor": "white", "markevery": 1 + len(found) // 12}
+            (line,) = axes.step(x, y, where="post", **look)
             keys[target.legend(variant)] = line
         axes.set(xlabel="Time as a multiple of the fastest method's", ylabel="Runs (%)")
         axes.set_ylim(-4, 104)
@@ -36,20 +36,20 @@ def performance_profiles(results: Results, target: Target) -> Iterator[Chart]:
             f"Performance profile of the time to {target.phrase}, over the instances "
             f"and seeds that all these methods ran ({len(shared)})."
         )
-        yield Chart("profile", caption, figure)
+        name = experiment.file_name("performance-profile") + f"-group{index + 1}" * bool(index)
+        yield Chart(name, caption, figure)
 
 
-def _comparable(variants: list[Variant]) -> list[tuple[list[Variant], set[_Key]]]:
-    """Groups of one processor and `--jobs`, each with the runs that all its members have.
+def _comparable(results: Results) -> list[tuple[list[Variant], set[Hashable]]]:
+    """Groups of variants, each with the terms on which all its members ran.
 
     A variant stays out of a group if it lacks most of the group's runs.
     """
-    groups: list[tuple[list[Variant], set[_Key]]] = []
-    for variant in variants:
-        keys, setup = set(_runs(variant)), variant.setup
+    groups: list[tuple[list[Variant], set[Hashable]]] = []
+    for variant in results.variants:
+        keys = set(_runs(results, variant))
         for members, shared in groups:
-            alike = (members[0].setup.cpu, members[0].setup.jobs) == (setup.cpu, setup.jobs)
-            if alike and 2 * len(shared & keys) >= len(shared):
+            if 2 * len(shared & keys) >= len(shared):
                 members.append(variant)
                 shared &= keys
                 break
@@ -58,5 +58,5 @@ def _comparable(variants: list[Variant]) -> list[tuple[list[Variant], set[_Key]]
     return [(members, shared) for members, shared in groups if len(members) > 1]
 
 
-def _runs(variant: Variant) -> dict[_Key, Run]:
-    return {(run.record.instance_hash, run.record.seed): run for run in variant.runs}
+def _runs(results: Results, variant: Variant) -> dict[Hashable, Run]:
+    return {results.terms(run): run for run in variant.runs}

@@ -11,12 +11,12 @@ from matplotlib.lines import Line2D
 from numpy.typing import NDArray
 
 from pgmbench.bench.store.findings import Moment
+from pgmbench.report.figures.bounds import columns, frame_bounds
 from pgmbench.report.figures.route_map import draw_nodes
 from pgmbench.report.figures.style import COLOURS, house_style, legend_below, new_figure
 
 _DEPOT_LEG: dict[str, Any] = {"linewidth": 0.6, "linestyle": (0, (4, 3)), "alpha": 0.6}
 _FEW = 50  # customers, whose numbers fit on the map
-_NEAR = 0.1  # a share of the last values; those further from them are out of view
 
 
 def search_figure(
@@ -63,22 +63,12 @@ def _mark_route(axes: Axes, points: NDArray[np.float64], route: Sequence[int], c
 
 
 def _draw_bounds(axes: Axes, history: Sequence[Moment]) -> dict[str, Line2D]:
-    rows = [(each.seconds, each.cost, each.lower_bound) for each in history]
-    seconds, costs, bounds = np.array(rows, float).T
+    seconds, costs, bounds = columns(history)
     look: dict[str, Any] = {"drawstyle": "steps-post", "linewidth": 1.5, "markevery": [-1]}
     keys = {}
     (keys["cost of the best routes"],) = axes.plot(seconds, costs, "o-", color=COLOURS[2], **look)
     (keys["proven lower bound"],) = axes.plot(seconds, bounds, "s--", color=COLOURS[3], **look)
     axes.fill_between(seconds, bounds, costs, step="post", color="0.5", alpha=0.12, linewidth=0)
-    axes.set(title="The gap", xlabel="Time (s)", ylabel="Cost")
-    axes.set_xlim(left=0)
-    axes.ticklabel_format(axis="y", useOffset=False)
-    # The first values can be far from all the others, and would flatten them.
-    low, high = bounds[-1], np.fmax(costs[-1], bounds[-1])
-    if high:
-        values = np.append(costs, bounds)
-        near = values[(values >= low * (1 - _NEAR)) & (values <= high * (1 + _NEAR))]
-        bottom, top = min(near.min(), low - (near.max() - high) / 2), near.max()
-        margin = 0.06 * (top - bottom or _NEAR * high)
-        axes.set_ylim(bottom - margin, top + margin)
+    axes.set_title("The gap")
+    frame_bounds(axes, [history])
     return keys

@@ -52,7 +52,7 @@ def _time_distribution(experiment: Experiment) -> Chart:
     caption = f"The time to {target.phrase}, for each method's own runs. Further left is faster."
     if not all(timing.reached for own in timings for timing in own):
         caption += " A line that ends below 100% has runs that never got there."
-    return Chart(_name("time-to-target", experiment), caption, figure)
+    return Chart(experiment.file_name("time-to-target"), caption, figure)
 
 
 def _speedups(experiment: Experiment) -> Chart:
@@ -81,7 +81,7 @@ def _speedups(experiment: Experiment) -> Chart:
     )
     if any(speedup.ratio and speedup.relation != "exactly" for _, speedup in rows):
         caption += " A hollow mark is a bound, and the truth lies along its arrow."
-    return Chart(_name("speedup", experiment), caption, figure)
+    return Chart(experiment.file_name("speedup"), caption, figure)
 
 
 def _draw_speedup(
@@ -101,7 +101,3 @@ def _draw_speedup(
         axes.plot(ratio, height, **look, markerfacecolor=colour if exact else "white")
         if not exact:
             arrow(axes, (ratio, height), (18 if speedup.relation == "at least" else -18, 0), colour)
-
-
-def _name(stem: str, experiment: Experiment) -> str:
-    return stem if experiment.number == 1 else f"{stem}-{experiment.number}"

@@ -10,6 +10,7 @@ import msgspec
 from pgmbench.errors import printable
 from pgmbench.report.analysis.experiments import Experiment
 from pgmbench.report.analysis.results import Results
+from pgmbench.report.analysis.searches import searches_among
 from pgmbench.report.analysis.speedup import Speedup
 from pgmbench.report.analysis.targets import TARGETS
 from pgmbench.report.analysis.time_to_target import count_reached, mean_timing, times_to_target
@@ -23,6 +24,10 @@ _RUN_HEADS = (
     *("lower_bound", "iterations", "seconds", "peak_memory_gb", "instance_hash", "id"),
     *("cpu_seconds", "suspended", "unsound_timing", "jobs", "families"),
 )
+_SEARCH_HEADS = (
+    *("instance", "instance_hash", "status", "cost", "lower_bound", "gap", "nodes", "seconds"),
+)
+_CONDITION_HEADS = ("method", "seed", "threads", "time_limit", "gap_limit", "jobs", "cpu_seconds")
 _SPEEDUP_HEADS = (
     *("experiment", "method", "label", "target", "runs", "reached", "seconds", "baseline"),
     *("relation", "speedup", "speedup_low", "speedup_high", "instances", "pairs", "unsound"),
@@ -40,6 +45,21 @@ def runs_csv(results: Results) -> str:
     return _csv(_RUN_HEADS, rows)
 
 
+def searches_csv(experiments: Sequence[Experiment]) -> str:
+    rows = [
+        [
+            *(experiment.title, search.record.method, search.start, search.record.unsound_timing),
+            *(getattr(search.stored, key) for key in _SEARCH_HEADS),
+            *(getattr(search.stored.conditions, key, None) for key in _CONDITION_HEADS),
+            *(search.record.cpu, search.record.pgmbench_version),
+        ]
+        for experiment in experiments
+        for search in searches_among(experiment.results.all_runs)
+    ]
+    first, last = ("experiment", "label", "start", "unsound_timing"), ("cpu", "pgmbench_version")
+    return _csv((*first, *_SEARCH_HEADS, *_CONDITION_HEADS, *last), rows)
+
+
 def speedups_csv(experiments: Sequence[Experiment]) -> str:
     rows = [
         [
@@ -49,7 +69,7 @@ def speedups_csv(experiments: Sequence[Experiment]) -> str:
             s.time.lags,
         ]
         for experiment in experiments
-        for target in TARGETS
+        for target in experiment.targets
         for s in times_to_target(experiment.results, target)
     ]
     return _csv(_SPEEDUP_HEADS, rows)

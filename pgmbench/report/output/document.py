@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass
 
-from pgmbench.report.analysis.experiments import Experiment, experiments
+from pgmbench.report.analysis.experiments import Experiment
 from pgmbench.report.analysis.results import Results
+from pgmbench.report.analysis.study import Study
 from pgmbench.report.output.latex import latex, latex_comment, with_definitions
 from pgmbench.report.output.terminal import print_rows, print_table, print_text
-from pgmbench.report.prose.answer import answer, baseline_note, copies_note, proof_note
-from pgmbench.report.prose.wording import lag_note
+from pgmbench.report.prose.answer import answer
+from pgmbench.report.prose.notes import experiment_note
 from pgmbench.report.tables.appendix import machine_table, runs_table, settings_table
 from pgmbench.report.tables.by_method import experiment_tables
 from pgmbench.report.tables.table import Table
@@ -22,10 +23,8 @@ class Section:
 
     @classmethod
     def of(cls, experiment: Experiment) -> "Section":
-        results = experiment.results
-        notes = baseline_note(results), copies_note(results), proof_note(results)
-        note = " ".join(filter(None, [*notes, lag_note(results.methods)]))
-        return cls(experiment, answer(experiment), note, experiment_tables(experiment))
+        tables = experiment_tables(experiment)
+        return cls(experiment, answer(experiment), experiment_note(experiment), tables)
 
 
 @dataclass(frozen=True)
@@ -37,11 +36,11 @@ class Document:
     runs: Table
 
     @classmethod
-    def of(cls, results: Results) -> "Document":
-        parts = experiments(results)
+    def of(cls, study: Study) -> "Document":
+        parts = study.experiments
         sections = [*map(Section.of, parts)]
-        appendix = settings_table(parts), machine_table(results), runs_table(parts)
-        return cls(results, sections, *(table.without_empty_columns() for table in appendix))
+        appendix = settings_table(parts), machine_table(parts), runs_table(parts)
+        return cls(study.runs, sections, *(table.without_empty_columns() for table in appendix))
 
     def print(self) -> None:
         for section in self.sections:
@@ -61,3 +60,13 @@ class Document:
             parts += map(latex, section.tables)
         parts += [latex(table) for table in (self.settings, self.runs) if table.rows]
         return with_definitions("\n".join(parts))
+
+    def latex_tables(self) -> dict[str, str]:
+        """Each table as a file that can be input alone, by its name."""
+        tables = {
+            section.experiment.file_name(table.file_name): table
+            for section in self.sections
+            for table in section.tables
+        }
+        tables |= {t.file_name: t for t in (self.settings, self.machines, self.runs) if t.rows}
+        return {name: with_definitions(latex(table)) for name, table in tables.items()}

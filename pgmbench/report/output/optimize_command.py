@@ -1,6 +1,5 @@
 """What `pgmbench optimize` prints."""
 
-import math
 from collections import Counter
 from collections.abc import Sequence
 
@@ -10,6 +9,7 @@ from pgmbench.cvrp.formats.solution_writer import format_cost, format_solution
 from pgmbench.errors import printable
 from pgmbench.report.output.attempt import Attempt, labelled, rounded_down
 from pgmbench.report.prose.marks import NONE
+from pgmbench.report.prose.wording import gap_text
 from pgmbench.report.tables.table import Table
 from pgmbench.solver.model.records import Optimized
 
@@ -26,7 +26,9 @@ def progress_line(found: Optimized) -> str:
     effort = f"{found.nodes} node{'s' * (found.nodes != 1)}, {found.seconds:.0f} s"
     if found.cost is None:
         return f"no routes yet, {bound}, {effort}"
-    return f"cost {format_cost(round(found.cost, 2))}, {bound}, gap {_gap(found, 2)}, {effort}"
+    return (
+        f"cost {format_cost(round(found.cost, 2))}, {bound}, gap {gap_text(found.gap, 2)}, {effort}"
+    )
 
 
 def description(attempt: Attempt[Optimized]) -> str:
@@ -36,9 +38,9 @@ def description(attempt: Attempt[Optimized]) -> str:
     lines["Cost"] = "no routes were found" if found.cost is None else _cost(found)
     lines["Lower bound"] = _bound(found)
     if found.status == "optimal":
-        lines["Gap"] = f"{_gap(found)} (the routes are proven optimal)"
+        lines["Gap"] = f"{gap_text(found.gap)} (the routes are proven optimal)"
     elif found.gap is not None:
-        lines["Gap"] = f"{_gap(found)} (no solution is cheaper by more than this)"
+        lines["Gap"] = f"{gap_text(found.gap)} (no solution is cheaper by more than this)"
     lines |= {"Nodes": str(found.nodes), "Seconds": f"{found.seconds:.2f}"}
     routes = format_solution(found.routes or [], found.cost or 0).splitlines()[:-1]
     # The routes go first, so that many of them do not push the verdict off the screen.
@@ -53,7 +55,7 @@ def solutions_table(attempts: Sequence[Attempt[Optimized]], note: str) -> Table:
         cells = [printable(name), _status(attempt)]
         if found := attempt.answer:
             routes = str(len(found.routes)) if found.routes else NONE
-            cells += [_cost(found), _bound(found), _gap(found), routes]
+            cells += [_cost(found), _bound(found), gap_text(found.gap), routes]
             cells += [str(found.nodes), f"{found.seconds:.2f}"]
         rows.append(cells + [""] * (len(heads) - len(cells)))
     return Table("Solutions", heads, rows, 2, note)
@@ -62,7 +64,9 @@ def solutions_table(attempts: Sequence[Attempt[Optimized]], note: str) -> Table:
 def verdict(found: Optimized) -> str:
     if found.status == "optimal":
         return f"cost {_cost(found)}, proven optimal"
-    routes = "no routes" if found.cost is None else f"cost {_cost(found)}, gap {_gap(found)}"
+    routes = (
+        "no routes" if found.cost is None else f"cost {_cost(found)}, gap {gap_text(found.gap)}"
+    )
     return f"{routes} ({found.status})"
 
 
@@ -76,11 +80,3 @@ def _cost(found: Optimized) -> str:
 
 def _bound(found: Optimized) -> str:
     return _cost(found) if found.gap == 0 else format_cost(rounded_down(found.lower_bound))
-
-
-def _gap(found: Optimized, decimals: int = 3) -> str:
-    """Rounded up, so that only a proof shows as 0."""
-    if found.gap is None:
-        return NONE
-    steps = math.ceil(found.gap * 10.0 ** (decimals + 2) * (1 - 1e-12))
-    return f"{steps / 10.0**decimals:.{decimals}f}%"

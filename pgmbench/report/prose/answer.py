@@ -1,14 +1,13 @@
 """Which method is faster, in a few sentences that claim no more than the runs show."""
 
 import math
-from collections.abc import Sequence
 
 from pgmbench.bench.store.reader import Run
 from pgmbench.report.analysis.experiments import Experiment
-from pgmbench.report.analysis.grouping import brief, group, listed, natural_order
+from pgmbench.report.analysis.grouping import brief, group, listed
 from pgmbench.report.analysis.results import Results, Variant
 from pgmbench.report.analysis.speedup import CONFIDENCE, Speedup, replay_speedup
-from pgmbench.report.analysis.targets import TOLERANCES, Target
+from pgmbench.report.analysis.targets import Target
 from pgmbench.report.analysis.time_to_target import count_reached, mean_timing, speedup_over
 from pgmbench.report.analysis.whole_runs import summarise
 from pgmbench.report.prose.wording import (
@@ -22,6 +21,8 @@ from pgmbench.report.prose.wording import (
 
 def answer(experiment: Experiment) -> str:
     results, target = experiment.results, experiment.target
+    if experiment.of_searches and not experiment.has_comparable_times:
+        return _unpaired_searches(results, target)
     if results.baseline is None:
         return _from_replays(results) or _without_pairs(results, target)
     if not experiment.has_comparable_times:
@@ -39,53 +40,15 @@ def answer(experiment: Experiment) -> str:
     verdict = _verdict(target.phrase, subject, rival, lead, len(leader.runs))
     misses = _misses(results, target, leader, rival)
     sentences = [verdict, misses] if lead.is_clear_lead else [misses, verdict]
-    if unbeaten:
+    # One run has no interval, which is no reason to call a wide lead a tie.
+    ahead = [m for m in unbeaten if m in leads and leads[m].pairs == 1 and leads[m].is_lead]
+    if ahead:
+        sentences += [f"In one run {name} was also faster than {listed(ahead)}."]
+    if unbeaten := [method for method in unbeaten if method not in ahead]:
         sentences += [f"The runs do not show {name} to be faster than {listed(unbeaten, 'or')}."]
-    elif rest and not fastest:
+    elif rest and not fastest and not ahead:
         sentences += [f"By the same measure, {name} is faster than {listed(rest)}."]
     return " ".join(filter(None, sentences))
-
-
-def baseline_note(results: Results) -> str:
-    """Says which method speedups are against, and why if it is not the expected one."""
-    baseline, expected = results.baseline, results.wanted_baseline or "bl"
-    if baseline is None:
-        return ""
-    reason = f", since {expected} has no runs to compare with here" * (baseline != expected)
-    return f"The baseline is {baseline}{reason}. Choose another with --baseline."
-
-
-def baseline_notes(whole: Results, parts: Sequence[Experiment]) -> list[str]:
-    """For figures, of which some are of the whole folder and some of one experiment."""
-    scopes = [("", whole)]
-    if len(parts) > 1:
-        scopes = [("The whole folder: ", whole), *((f"{e.title}: ", e.results) for e in parts)]
-    return [scope + note for scope, results in scopes if (note := baseline_note(results))]
-
-
-def proof_note(results: Results) -> str:
-    """Warns that the best values may lie above the optimum, unless bounds show otherwise."""
-    hashes = {run.record.instance_hash for run in results.runs} & results.best_values.keys()
-    margin = 1 + TOLERANCES[-1].tolerance
-    unproven = sum(results.best_values[h] > (results.best_bound(h) or 0) * margin for h in hashes)
-    if not unproven:
-        return ""
-    return (
-        f"On {unproven} of {counted(len(hashes), 'instance')} the best value is only the lowest "
-        "that a run here reached, and the LP optimum may be lower."
-    )
-
-
-def copies_note(results: Results) -> str:
-    """Names the instances that are one and the same."""
-    sentences = []
-    for runs in group(results.all_runs, lambda run: run.record.instance_hash).values():
-        names = sorted({results.instance_label(run.record) for run in runs}, key=natural_order)
-        if len(names) > 1:
-            sentences.append(f"{listed(names)} differ only in name, and count as one instance.")
-    if len(results.counted) < len(results.all_runs):
-        sentences.append("A run that was repeated under several names counts only under the first.")
-    return " ".join(sentences)
 
 
 def _leader(results: Results, target: Target) -> tuple[Variant, dict[str, Speedup]]:
@@ -126,7 +89,7 @@ def _verdict(goal: str, name: str, rival: str, lead: Speedup, runs: int = 0) -> 
     if lead.unsound:
         return f"{measured}, but unsound timings leave open which is faster."
     if lead.low is None:
-        return f"{measured}, which is too little to say which is faster."
+        return f"{measured}. More instances or repeats would give that a confidence interval."
     if lead.low <= 1 <= (lead.high or math.inf):
         return f"{measured}, but that may be chance ({interval})."
     return f"{measured} ({interval})" + "; other instances may differ" * (lead.instances == 1) + "."
@@ -152,8 +115,6 @@ def _misses(results: Results, target: Target, leader: Variant, rival: str) -> st
 
 def _success_rates(results: Results, target: Target, runs_by_name: dict[str, list[Run]]) -> str:
     """How often each got there, and how far off it stopped otherwise."""
-    within = f"came within {target.percent} of the best value"
-    verb = "solved the instance" if target.must_converge else within
     clauses: list[str] = []
     for name, runs in runs_by_name.items():
         missed = [run for run in runs if not target.timing(results, run).reached]
@@ -161,7 +122,7 @@ def _success_rates(results: Results, target: Target, runs_by_name: dict[str, lis
         at_least = "at least " * any(target.timing(results, run).lags for run in missed)
         count = f"in {at_least}{len(runs) - len(missed)} of {counted(len(runs), 'run')}"
         count += f" (stopping up to {percent(gap, 2)} above the best)" * (gap > target.tolerance)
-        clauses.append(f"{name} {count}" if clauses else f"{name} {verb} {count}")
+        clauses.append(f"{name} {count}" if clauses else f"{name} {target.past_phrase} {count}")
     return f"{listed(clauses)}."
 
 
@@ -197,4 +158,14 @@ def _without_pairs(results: Results, target: Target) -> str:
     return (
         "These times cannot be compared: no two methods were timed on one instance and seed with "
         f"the same processor, --jobs and HiGHS. {reach}"
+    )
+
+
+def _unpaired_searches(results: Results, target: Target) -> str:
+    reach = _success_rates(results, target, {v.label: v.runs for v in results.variants})
+    if len(results.methods) == 1 or results.baseline:
+        return reach
+    return (
+        f"{reach} These times cannot be compared: no two searches had one instance and seed, the "
+        "same start, and the same processor and --jobs."
     )

@@ -1,12 +1,16 @@
 """Numbers and lists, worded for a reader."""
 
+import math
 from collections.abc import Sequence
 
 from pgmbench.report.analysis.grouping import listed
-from pgmbench.report.analysis.speedup import Speedup
+from pgmbench.report.analysis.speedup import CONFIDENCE, Speedup
 from pgmbench.report.analysis.targets import Timing
 from pgmbench.report.prose.marks import NONE, UNKNOWN
 from pgmbench.solver.methods import STABILISED
+
+INTERVAL = f"{CONFIDENCE:.0%} interval"
+REPEAT_SEARCH = "Search again on an idle machine, with another --out."
 
 
 def rounded(value: float | None) -> str:
@@ -18,6 +22,14 @@ def rounded(value: float | None) -> str:
 
 def percent(share: float | None, decimals: int) -> str:
     return NONE if share is None else f"{share:.{decimals}%}"
+
+
+def gap_text(gap: float | None, decimals: int = 3) -> str:
+    """A proven gap is rounded up, so that only a proof shows as 0."""
+    if gap is None:
+        return NONE
+    steps = math.ceil(gap * 10.0 ** (decimals + 2) * (1 - 1e-12))
+    return f"{steps / 10.0**decimals:.{decimals}f}%"
 
 
 def timing_text(timing: Timing) -> str:

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 from pgmbench.bench.config import paper_profile
 from pgmbench.report.analysis.experiments import Experiment
-from pgmbench.report.analysis.grouping import group, method_rank
+from pgmbench.report.analysis.grouping import group
 from pgmbench.report.analysis.results import Results
+from pgmbench.report.analysis.searches import UNRECORDED
 from pgmbench.report.prose.marks import NONE, UNSOUND
 from pgmbench.report.prose.wording import rounded
 from pgmbench.report.tables.table import Table
@@ -22,12 +23,13 @@ def settings_table(experiments: Sequence[Experiment]) -> Table:
         for settings, variants in group(
             experiment.results.variants, lambda variant: tuple(variant.setup.settings())
         ).items()
+        if variants[0].setup.cpu != UNRECORDED
     ]
     return Table("Settings", ["Experiment", "Methods", "Settings"], rows, text_columns=3)
 
 
-def machine_table(results: Results) -> Table:
-    records = [run.record for run in results.all_runs]
+def machine_table(experiments: Sequence[Experiment]) -> Table:
+    records = [run.record for each in experiments for run in each.results.all_runs]
     rows = {
         (
             "These runs",
@@ -39,9 +41,10 @@ def machine_table(results: Results) -> Table:
             f"{r.cpu_mark:g}" if r.cpu_mark else NONE,
         ): None
         for r in records
+        if r.cpu != UNRECORDED
     }
-    paper = paper_profile()
-    for p in dict.fromkeys([paper, *(record.profile or paper for record in records)]):
+    paper, of_runs = paper_profile(), not all(each.of_searches for each in experiments)
+    for p in dict.fromkeys([paper, *(r.profile or paper for r in records)] * of_runs):
         who = ("The paper", "MATLAB R2020b, linprog") if p == paper else ("The config", NONE)
         cpu, mark = f"{p.cpu} at {p.ghz:g} GHz", f"about {p.cpu_mark:g}"
         rows[who[0], cpu, who[1], f"{p.memory_gb:g}", NONE, NONE, mark] = None
@@ -50,7 +53,8 @@ def machine_table(results: Results) -> Table:
         ["", "Processor", "Software", "GB", "Cores", "Runs at once", "PassMark"],
         list(rows),
         text_columns=3,
-        note="The paper's single-thread PassMark score is approximate, from a second-hand table. "
+        note=of_runs
+        * "The paper's single-thread PassMark score is approximate, from a second-hand table. "
         "Time limits were scaled only for runs that have a score of their own.",
     )
 
@@ -59,6 +63,7 @@ def runs_table(experiments: Sequence[Experiment]) -> Table:
     rows = [
         [_number(experiment, experiments), *cells]
         for experiment in experiments
+        if not experiment.of_searches
         for cells in _run_cells(experiment.results)
     ]
     names = ["Exp.", "Instance", "Method", "Status"]
@@ -79,7 +84,7 @@ def _run_cells(results: Results) -> list[list[str]]:
         for run in results.all_runs
         if run.record.replay_of
     ]
-    labelled.sort(key=lambda x: (x[0].instance_id, bool(x[0].replay_of), method_rank(x[0].method)))
+    labelled.sort(key=lambda x: (x[0].instance_id, bool(x[0].replay_of), results.rank(x[0].method)))
     return [
         [
             results.instance_label(r),

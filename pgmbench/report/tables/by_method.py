@@ -6,12 +6,14 @@ from collections.abc import Iterator, Sequence
 from pgmbench.report.analysis.experiments import Experiment
 from pgmbench.report.analysis.grouping import brief
 from pgmbench.report.analysis.results import Results
-from pgmbench.report.analysis.speedup import CONFIDENCE, replay_speedup
+from pgmbench.report.analysis.speedup import replay_speedup
 from pgmbench.report.analysis.targets import SOLVED, TARGETS
 from pgmbench.report.analysis.time_to_target import TimeToTarget, times_to_target
 from pgmbench.report.analysis.whole_runs import SHIFT_S, Summary, summarise
 from pgmbench.report.prose.marks import NONE, UNKNOWN, UNKNOWN_TIME, UNSOUND, legend
 from pgmbench.report.prose.wording import (
+    INTERVAL,
+    REPEAT_SEARCH,
     interval_text,
     lag_note,
     percent,
@@ -20,21 +22,23 @@ from pgmbench.report.prose.wording import (
     timing_text,
 )
 from pgmbench.report.tables.by_instance import instance_table
+from pgmbench.report.tables.searches import proofs_table, searches_by_instance
 from pgmbench.report.tables.table import Table
-
-_INTERVAL = f"{CONFIDENCE:.0%} interval"
 
 
 def experiment_tables(experiment: Experiment) -> list[Table]:
     results = experiment.results
-    summaries = summarise(results)
-    tables = [_unsound(results), _times(results), instance_table(experiment)]
-    tables += [_endings(summaries), _work(summaries), _replays(results)]
+    if experiment.of_searches:
+        tables = [_unsound(experiment), proofs_table(experiment), searches_by_instance(experiment)]
+    else:
+        summaries = summarise(results)
+        tables = [_unsound(experiment), _times(results), instance_table(experiment)]
+        tables += [_endings(summaries), _work(summaries), _replays(results)]
     return [table.without_empty_columns() for table in tables if table.rows]
 
 
 def _times(results: Results) -> Table:
-    heads = ["Runs", "Seconds", "Speedup", _INTERVAL]
+    heads = ["Runs", "Seconds", "Speedup", INTERVAL]
     rows, outcomes, marks = [], list[TimeToTarget](), []
     for row in zip(*(times_to_target(results, target) for target in TARGETS), strict=True):
         variant, speedup = row[0].variant, row[0].speedup
@@ -117,7 +121,12 @@ def _endings(summaries: Sequence[Summary]) -> Table:
     )
 
 
-def _unsound(results: Results) -> Table:
+def _unsound(experiment: Experiment) -> Table:
+    results = experiment.results
+    remedy = (
+        "The command that made a suspended run repeats it. One that was waiting had a busy machine "
+        "or an idle master: repeat it with --force and fewer --jobs."
+    )
     rows = [
         [
             results.instance_label(r),
@@ -136,9 +145,7 @@ def _unsound(results: Results) -> Table:
         rows,
         text_columns=4,
         note="These runs' wall time is well above their CPU time. It still counts in the figures, "
-        "and in every row marked *. The command that made a suspended run repeats it. One that "
-        "was waiting had a busy machine or an idle master: repeat it with --force and fewer "
-        "--jobs.",
+        f"and in every row marked *. {REPEAT_SEARCH if experiment.of_searches else remedy}",
     )
 
 
@@ -181,7 +188,7 @@ def _replays(results: Results) -> Table:
     note += legend(UNSOUND * series.unsound for series in results.replays)
     return Table(
         f"Speedup on the same RMPs, against {baseline}",
-        ["Method", "RMPs", "Failed", "Speedup", _INTERVAL, *["Median", "Largest"] * 2],
+        ["Method", "RMPs", "Failed", "Speedup", INTERVAL, *["Median", "Largest"] * 2],
         rows,
         note=" ".join(note + sorted(hints)),
         groups=["", "", "", *["A whole replay"] * 2, *["One RMP"] * 2, *["One RMP, LP only"] * 2],

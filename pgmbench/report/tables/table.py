@@ -6,6 +6,7 @@ from itertools import groupby
 
 from rich.cells import cell_len
 
+from pgmbench.bench.store.names import slug
 from pgmbench.report.prose.marks import NONE
 
 FOLDED_GAP = 2  # spaces between the columns of a folded table
@@ -19,6 +20,10 @@ class Table:
     text_columns: int = 1  # the columns after these hold numbers
     note: str = ""
     groups: Sequence[str] = ()  # for each column, a heading that it shares with its neighbours
+
+    @property
+    def file_name(self) -> str:
+        return slug(self.title.partition(",")[0]).lower()
 
     def spans(self) -> list[tuple[str, list[int]]]:
         """Each group's heading and columns."""

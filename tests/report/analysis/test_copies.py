@@ -7,8 +7,7 @@ from pgmbench.report.analysis.targets import SOLVED
 from pgmbench.report.analysis.time_to_target import times_to_target
 from pgmbench.report.analysis.whole_runs import summarise
 from pgmbench.report.output.csv_files import runs_csv
-from pgmbench.report.output.document import Document
-from tests.report.made_up import experiment, race, replay, results, run
+from tests.report.made_up import document_of, experiment, race, replay, results, run
 
 
 def copies(names, **seconds):
@@ -24,8 +23,8 @@ def test_copies_give_no_interval_but_are_still_listed():
     runs = results(*copies(["a", "a2", "a3"], cg=8, pgm=2))
     speedup = times_to_target(runs, SOLVED)[0].speedup
     assert (speedup.ratio, speedup.instances, speedup.low) == (pytest.approx(4), 1, None)
-    document = Document.of(runs)
-    assert "too little to say" in document.sections[0].answer
+    document = document_of(runs)
+    assert "in one run. More instances" in document.sections[0].answer
     assert "a, a2 and a3 differ only in name" in document.sections[0].note
     assert len(document.runs.rows) == len(runs_csv(runs).splitlines()) - 1 == 6
 

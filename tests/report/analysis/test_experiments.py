@@ -3,8 +3,9 @@ import pytest
 from pgmbench import generate_instance
 from pgmbench.bench.store.reader import Run
 from pgmbench.report.analysis.experiments import experiments
+from pgmbench.report.analysis.study import Study
 from pgmbench.report.figures import catalogue
-from pgmbench.report.prose.answer import baseline_notes
+from pgmbench.report.prose.notes import baseline_notes
 from tests.report.made_up import race, replay, results, run
 
 
@@ -55,11 +56,17 @@ def test_short_and_long_routes_stand_apart(monkeypatch, capacities, sizes):
 
 
 def test_each_experiment_is_plotted_against_its_own_baseline(monkeypatch):
-    for others in ("convergence_charts", "time_to_target_charts"):
+    for others in (
+        "convergence_charts",
+        "time_to_target_charts",
+        "route_maps",
+        "performance_profiles",
+    ):
         monkeypatch.setattr(catalogue, others, lambda _: [])
     whole = results(*batch("cg cg-box pgm", "ab"), *batch("bl pgm", "cd"))
     parts = experiments(whole)
-    charts = [c for c in catalogue.plotted_figures(whole, parts) if isinstance(c, catalogue.Chart)]
+    study = Study(whole, parts)
+    charts = [c for c in catalogue.plotted_figures(study) if isinstance(c, catalogue.Chart)]
     assert {c.name: c.figure.axes[0].get_xlabel().split(":")[0] for c in charts} == {
         "figure2-left-time-to-converge": "bl",
         "figure2-left-time-to-converge-1": "cg",

@@ -9,8 +9,7 @@ import pytest
 
 from pgmbench.report.analysis.experiments import experiments
 from pgmbench.report.output import csv_files, latex
-from pgmbench.report.output.document import Document
-from tests.report.made_up import results, run
+from tests.report.made_up import document_of, results, run
 
 
 def named(*names):
@@ -44,15 +43,15 @@ def test_a_name_is_text_in_every_csv_file(name, cell):
 
 
 def test_latex_defines_its_fallback_only_if_a_name_needs_it():
-    assert "pgmbenchchar" not in Document.of(named("Malmö")).latex()
-    text = Document.of(named("配")).latex()
+    assert "pgmbenchchar" not in document_of(named("Malmö")).latex()
+    text = document_of(named("配")).latex()
     assert text.index(r"\providecommand{\pgmbenchchar}") < text.index(r"\pgmbenchchar{914D}{配}")
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="no pdflatex")
 def test_latex_compiles_whatever_the_names():
     names = ["配送", "Москва", "Dąbrowa þ «ð»", "🚚", "e\u0301\u0301", "$a_b^c\\", latex._LATIN]
-    Path("summary.tex").write_text(Document.of(named(*names)).latex(), "utf-8")
+    Path("summary.tex").write_text(document_of(named(*names)).latex(), "utf-8")
     Path("a.tex").write_text(
         r"\documentclass{article}\begin{document}\input{summary}\end{document}"
     )

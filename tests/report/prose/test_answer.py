@@ -1,7 +1,8 @@
 import pytest
 
 from pgmbench.report.analysis.experiments import experiments
-from pgmbench.report.prose.answer import answer, baseline_note, proof_note
+from pgmbench.report.prose.answer import answer
+from pgmbench.report.prose.notes import baseline_note, proof_note
 from tests.report.made_up import experiment, race, replay, results, run
 
 CLEAR = race(cg=[4, 8, 16], pgm=[1, 2, 4])
@@ -26,7 +27,7 @@ CASES = {
     + [run("bl", 60, name, path=[(9, 120)], status="time_limit") for name in "ab"],
 }
 NO_VERDICT = {
-    "in one run, which is too little": race(cg=[9], pgm=[1]),
+    "in one run. More instances": race(cg=[9], pgm=[1]),
     "may be chance": race(cg=[9, 1, 2], pgm=[1, 2, 1]),
     "3 repeats on one instance": [
         run(method, time, seed=seed)
@@ -87,3 +88,9 @@ def test_the_notes_name_the_baseline_and_an_unproven_best_value():
     assert "is cg, since bl has no runs" in baseline_note(results(*CLEAR))
     assert "On 2 of 3 instances" in proof_note(results(*CLEAR, run("bl", lower_bound=100.0)))
     assert not proof_note(results(run("cg", lower_bound=100.0)))
+
+
+def test_a_single_run_of_three_methods_does_not_read_as_a_tie():
+    text = answer(experiment(*race(bl=[90], cg=[9], pgm=[1])))
+    assert "pgm was 90.0 times as fast as bl" in text
+    assert text.endswith("In one run pgm was also faster than cg.")

@@ -5,12 +5,12 @@ import pytest
 
 from pgmbench.report.figures.convergence import convergence_charts
 from pgmbench.report.output.csv_files import instances_csv, runs_csv, speedups_csv, summary_csv
-from pgmbench.report.output.document import Document, Section
+from pgmbench.report.output.document import Section
 from pgmbench.report.output.latex import latex
 from pgmbench.report.tables.by_instance import instance_table
 from pgmbench.report.tables.by_method import experiment_tables
 from pgmbench.report.tables.table import Table
-from tests.report.made_up import experiment, race, replay, results, run
+from tests.report.made_up import document_of, experiment, race, replay, results, run
 
 MIXED = [
     run("pgm", 3, "n101", path=[(2, 100.5), (3, 100)]),
@@ -101,7 +101,7 @@ def test_no_column_is_empty():
 def test_many_methods_fit_a_narrow_terminal_and_lose_no_cell(monkeypatch, capsys):
     monkeypatch.setenv("COLUMNS", "80")
     times = {f"method{i}": [101 + i, 201 + i] for i in range(9)}
-    Document.of(results(*race(**times))).print()
+    document_of(results(*race(**times))).print()
     text = capsys.readouterr().out
     assert max(map(len, text.splitlines())) <= 80
     by_instance = text[text.index("By instance") : text.index("How the runs ended")].split()
