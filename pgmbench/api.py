@@ -1,20 +1,25 @@
 """The functions of the public API that solve instances and read results."""
 
 import logging
-import numbers
+import math
 import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import msgspec
 
 from pgmbench.bench.store.reader import load_runs
+from pgmbench.cvrp.arguments import as_number, as_path, as_whole
+from pgmbench.cvrp.formats.given_solution import (
+    CheckedSolution,
+    GivenSolution,
+    GivenTypes,
+    checked_solution,
+)
 from pgmbench.cvrp.formats.instance_reader import read_instance
-from pgmbench.cvrp.formats.solution_reader import read_solution
 from pgmbench.cvrp.instance import Instance
-from pgmbench.cvrp.solution import Solution, checked_cost, stated_cost_warning, without_depot
 from pgmbench.errors import InfeasibleError, InputError
 from pgmbench.interrupts import interrupts_deferred
 from pgmbench.solver.methods import check_instance
@@ -38,6 +43,7 @@ if TYPE_CHECKING:
 _log = logging.getLogger(__name__)
 # On short routes as on long ones; see docs/performance.md.
 FASTEST = Settings(method="pgm-lazy", pricing="exact", families="insertion", columns=10_000)
+_FOR_EVER = 1e12  # seconds
 SEARCH_METHODS = ("pgm-lazy", "cg")  # the masters that can work with cuts and branches
 
 
@@ -79,8 +85,9 @@ def solve(
     """Solve the set-cover LP in this process. Ctrl-C raises KeyboardInterrupt as usual."""
     options = {"columns": columns, "time_limit": time_limit, "max_iterations": max_iterations}
     choices = {"method": method, "pricing": pricing, "families": families, "seed": seed}
-    settings = validated(choices | options, Settings)
-    instance = _loaded(instance)
+    settings = _settings(choices | options)
+    _check_callable(on_iteration=on_iteration)
+    instance = as_instance(instance)
     check_instance(method, instance)
     with interrupts_deferred():  # only now, since numba is slow to import
         from pgmbench.solver.solve import prepare
@@ -93,8 +100,9 @@ def solve(
 
 def bound(
     instance: Instance | Path | str,
-    solution: Sequence[Sequence[int]] | Path | str | None = None,
+    solution: GivenSolution | None = None,
     *,
+    vehicle_types: GivenTypes = None,
     cuts: bool = False,
     time_limit: float = 3000,
     on_iteration: Callable[[Iteration], object] | None = None,
@@ -105,9 +113,11 @@ def bound(
     With `cuts` the bound is much tighter, and a gap of 0 proves the routes optimal. Raises
     SolutionError if they are not feasible. Ctrl-C returns the bound so far.
     """
-    instance = _loaded(instance)
-    settings = validated(msgspec.to_builtins(FASTEST) | {"time_limit": time_limit}, Settings)
-    cost = None if solution is None else checked_routes(instance, solution)[1]
+    instance = as_instance(instance)
+    settings = _settings(msgspec.to_builtins(FASTEST) | {"time_limit": time_limit})
+    _check_callable(on_iteration=on_iteration, on_progress=on_progress)
+    start = _start(instance, solution, vehicle_types)
+    cost = start.cost if start else None
     with interrupts_deferred():
         from pgmbench.solver.solve import prepare, prepare_cuts
 
@@ -123,8 +133,9 @@ def bound(
 
 def optimize(
     instance: Instance | Path | str,
-    solution: Sequence[Sequence[int]] | Path | str | None = None,
+    solution: GivenSolution | None = None,
     *,
+    vehicle_types: GivenTypes = None,
     time_limit: float = 3000,
     gap: float = 0.0,
     method: str = "pgm-lazy",
@@ -137,10 +148,11 @@ def optimize(
     feasible, and InputError if no solution is. Ctrl-C returns the routes and the bound so far.
     """
     settings = search_settings(time_limit, method, seed)
-    if not (isinstance(gap, numbers.Real) and 0 <= gap < 1):
-        raise InputError(f"the gap must be a fraction, from 0 to below 1, and not {gap!r}.")
-    instance = _loaded(instance)
-    routes = None if solution is None else checked_routes(instance, solution)[0]
+    gap = checked_gap(gap)
+    _check_callable(on_progress=on_progress)
+    instance = as_instance(instance)
+    start = _start(instance, solution, vehicle_types)
+    routes = start.routes if start else None
     with interrupts_deferred():
         from pgmbench.solver.solve import prepare_search
 
@@ -158,14 +170,20 @@ def search_settings(time_limit: float, method: str, seed: int) -> Settings:
     if method not in SEARCH_METHODS:
         raise InputError(f"the method must be {' or '.join(SEARCH_METHODS)}, and not {method!r}.")
     chosen = {"time_limit": time_limit, "method": method, "seed": seed}
-    return validated(msgspec.to_builtins(FASTEST) | chosen, Settings)
+    return _settings(msgspec.to_builtins(FASTEST) | chosen)
+
+
+def checked_gap(gap: object) -> float:
+    if not 0 <= (fraction := as_number(gap, "the gap")) < 1:
+        raise InputError(f"the gap must be a fraction, from 0 to below 1, and not {gap!r}.")
+    return fraction
 
 
 def read_runs(results: Path | str = "results/local") -> "pd.DataFrame":
     """A row for each run below a folder, with the keys of `run.json` and its `folder`."""
     import pandas as pd
 
-    runs = load_runs(Path(results))
+    runs = load_runs(as_path(results))
     return pd.DataFrame(msgspec.to_builtins(r.record) | {"folder": str(r.folder)} for r in runs)
 
 
@@ -176,15 +194,47 @@ def read_iterations(results: Path | str = "results/local") -> "pd.DataFrame":
     keys = ("id", "instance", "method", "pricing", "seed", "replay_of")
     rows = [
         (*(getattr(run.record, key) for key in keys), *msgspec.structs.astuple(row))
-        for run in load_runs(Path(results))
+        for run in load_runs(as_path(results))
         for row in run.rows
     ]
     frame = pd.DataFrame(rows, columns=[*keys, *Iteration.__struct_fields__])
     return frame.astype({"lower_bound": float})
 
 
-def _loaded(instance: Instance | Path | str) -> Instance:
-    return instance if isinstance(instance, Instance) else read_instance(instance)
+def as_instance(instance: Instance | Path | str) -> Instance:
+    if isinstance(instance, Instance):
+        return instance
+    if not isinstance(instance, str | os.PathLike):
+        raise InputError(
+            f"the instance must be an Instance or a path, and not a {type(instance).__name__}. "
+            "Make one with Instance, Instance.from_coordinates or from_pyvrp."
+        )
+    return read_instance(instance)
+
+
+def _settings(options: dict[str, Any]) -> Settings:
+    """A number may be of any type, such as numpy's."""
+    for name in ("columns", "max_iterations", "seed"):
+        if options[name] is not None:
+            options[name] = as_whole(options[name], f"'{name}'")
+    seconds = as_number(options["time_limit"], "'time_limit'")
+    words = {name: str(value) for name, value in options.items() if isinstance(value, str)}
+    limit = _FOR_EVER if seconds == math.inf else seconds
+    return validated(options | words | {"time_limit": limit}, Settings)
+
+
+def _check_callable(**callbacks: object) -> None:
+    for name, callback in callbacks.items():
+        if callback is not None and not callable(callback):
+            raise InputError(f"{name} must be a function, and not {callback!r}.")
+
+
+def _start(
+    instance: Instance, solution: GivenSolution | None, vehicle_types: GivenTypes
+) -> CheckedSolution | None:
+    if solution is None and vehicle_types is not None:
+        raise InputError("vehicle_types goes with a solution. Give the routes too.")
+    return None if solution is None else checked_solution(instance, solution, vehicle_types)
 
 
 def _run(
@@ -207,11 +257,5 @@ def checked_routes(
     instance: Instance, given: Sequence[Sequence[int]] | Path | str
 ) -> tuple[list[list[int]], float]:
     """The routes of a file or a list, and their cost. Raises SolutionError unless feasible."""
-    if isinstance(given, str | os.PathLike):
-        solution = read_solution(given, instance)
-    else:
-        solution = Solution(tuple(without_depot([*map(int, route)]) for route in given))
-    cost = checked_cost(instance, solution.routes)
-    if warning := stated_cost_warning(solution, cost):
-        _log.warning("Warning: %s %s", given, warning)
-    return [list(route) for route in solution.routes if route], cost
+    checked = checked_solution(instance, given)
+    return checked.routes, checked.cost

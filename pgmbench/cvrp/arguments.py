@@ -2,8 +2,10 @@
 
 import datetime
 import math
+import os
 import reprlib
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -42,6 +44,12 @@ def as_list(values: Any, what: str) -> list[Any]:
         except TypeError:
             pass
     raise InputError(f"{what} must be a list, and not {reprlib.repr(values)}.")
+
+
+def as_path(path: object) -> Path:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"a path is needed, and not {reprlib.repr(path)}.")
+    return Path(path)
 
 
 def as_array(values: Any, what: str) -> Array:

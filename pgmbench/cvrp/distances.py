@@ -26,7 +26,7 @@ _ROWS_AT_ONCE = 32
 
 
 class Unshared(np.ndarray[Any, Any]):
-    """A matrix that nothing else holds, so that an instance can keep it without a copy."""
+    """An array that nothing else holds, and that an instance keeps as it is, without a copy."""
 
 
 def _squared(points: Array, rows: slice = slice(None)) -> Array:

@@ -1,6 +1,7 @@
 """What an instance holds. Each argument is checked and brought into one form."""
 
 import logging
+import math
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from decimal import Decimal
@@ -13,7 +14,14 @@ from numpy.typing import NDArray
 from pgmbench.cvrp import arguments
 from pgmbench.cvrp.distances import Array
 from pgmbench.cvrp.fleet import VehicleType, as_capacity, as_count
-from pgmbench.cvrp.limits import MAX_CUSTOMERS, MAX_DISTANCE, MAX_LOAD, MAX_TYPES, UNLIMITED
+from pgmbench.cvrp.limits import (
+    MAX_CUSTOMERS,
+    MAX_DEPOTS,
+    MAX_DISTANCE,
+    MAX_LOAD,
+    MAX_TYPES,
+    UNLIMITED,
+)
 from pgmbench.cvrp.whole_demands import whole_loads
 from pgmbench.errors import InputError
 
@@ -75,6 +83,14 @@ class Fields:
         """The fleet, however it was given."""
         return tuple(self.fleet or [VehicleType(self.capacity or 0, self.vehicles)])
 
+    @cached_property
+    def listed_vehicles(self) -> tuple[int, ...]:
+        """The type of each vehicle, as files list them. No type needs more than one a customer."""
+        counts = [kind.count or math.inf for kind in self.vehicle_types]
+        rows = [int(count) if count <= MAX_CUSTOMERS else self.customers for count in counts]
+        in_order = [kind for kind, count in enumerate(rows) for _ in range(count)]
+        return self.vehicle_order if sorted(self.vehicle_order) == in_order else tuple(in_order)
+
     @property
     def driving_times(self) -> Array:
         return self.distances if self.durations is None else self.durations
@@ -104,9 +120,9 @@ class Fields:
                 "pgmbench does not model a second kind of capacity."
             )
         self._keep("demands", demands := demands.ravel())
-        if not 1 <= self.customers <= MAX_CUSTOMERS or self.depots > 2 * MAX_TYPES:
+        if not 1 <= self.customers <= MAX_CUSTOMERS or self.depots > MAX_DEPOTS:
             raise InputError(
-                f"an instance needs 1 to {2 * MAX_TYPES} depots and 1 to {MAX_CUSTOMERS:,} "
+                f"an instance needs 1 to {MAX_DEPOTS} depots and 1 to {MAX_CUSTOMERS:,} "
                 f"customers, but there are {self.nodes:,} demands, and depots is {self.depots}."
             )
         demands[: self.depots] = np.nan_to_num(demands[: self.depots])
@@ -144,7 +160,11 @@ class Fields:
             )
         for index, kind in enumerate(fleet):
             self._check_type(kind, f"fleet[{index}]")
-        self._keep("fleet", fleet)
+        open_to_all = (replace(k, allowed=None) if self._allows_all(k) else k for k in fleet)
+        self._keep("fleet", tuple(open_to_all))
+
+    def _allows_all(self, kind: VehicleType) -> bool:
+        return len(kind.allowed or ()) == self.customers
 
     def _check_type(self, kind: object, what: str) -> None:
         if not isinstance(kind, VehicleType):
@@ -166,10 +186,10 @@ class Fields:
         if self.demands[: self.depots].any():
             raise InputError("a depot's demand must be 0, and the depots come first.")
         capacities = [kind.capacity for kind in self.fleet] if self.fleet else [self.capacity or 0]
-        loads = np.concatenate([[max(capacities)], capacities, self.demands])
+        loads = np.concatenate([capacities, self.demands])
         if (loads % 1).any():
             written = [Decimal(repr(load).removesuffix(".0")) for load in loads.tolist()]
-            found = whole_loads(written)
+            found = whole_loads(written, len(capacities))
             if max(found.loads) > MAX_LOAD:
                 raise InputError(
                     "the capacity and the demands span more than 14 digits. Round them to fewer, "
@@ -180,7 +200,7 @@ class Fields:
             loads = np.array(found.loads)
             self._keep("demand_scale", self.demand_scale * found.scale)
         if self.fleet:
-            sized = zip(self.fleet, loads[1:], strict=False)
+            sized = zip(self.fleet, loads, strict=False)
             self._keep("fleet", tuple(replace(kind, capacity=size) for kind, size in sized))
         else:
             self._keep("capacity", int(loads[0]))

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 
 import numpy as np
 
@@ -57,6 +57,18 @@ class VehicleType:
         """All that decides its routes and their costs, apart from its capacity and count."""
         costs = self.fixed_cost, self.distance_cost, self.duration_cost
         return *costs, self.start, self.last_stop, self.shift, self.max_duration, self.allowed
+
+
+def with_vehicles(fleet: list[VehicleType], vehicles: int | None) -> list[VehicleType]:
+    """The fleet of a file, with the number of vehicles that replaces its own."""
+    if vehicles is None:
+        return fleet
+    if len(fleet) > 1:
+        raise InputError(
+            f"there are {len(fleet)} vehicle types, so one number of vehicles cannot replace their "
+            "counts. Leave out --vehicles, and change the counts in the file."
+        )
+    return [replace(fleet[0], count=vehicles)]
 
 
 def as_capacity(value: object) -> float:

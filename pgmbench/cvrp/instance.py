@@ -15,7 +15,7 @@ from pgmbench.cvrp.distances import ROUNDINGS, Array, Rounding, Unshared, planar
 from pgmbench.cvrp.fields import Fields
 from pgmbench.cvrp.fleet import VehicleType
 from pgmbench.cvrp.infeasibility import check_fleet, check_one_type, too_few_vehicles
-from pgmbench.cvrp.limits import MAX_CUSTOMERS, MAX_DISTANCE
+from pgmbench.cvrp.limits import MAX_CUSTOMERS, MAX_DISTANCE, MAX_NODES
 from pgmbench.cvrp.views import TypeView, views_of
 from pgmbench.errors import InputError, suggest
 
@@ -53,7 +53,7 @@ class Instance(Fields):
         """With straight lines as distances. The depots come first, and `demands` may omit them."""
         arguments.check_labels({"coordinates": coordinates, "demands": demands} | others)
         points = arguments.as_array(coordinates, "coordinates")
-        if points.shape[1:] != (2,) or not 2 <= len(points) <= 2 * MAX_CUSTOMERS:
+        if points.shape[1:] != (2,) or not 2 <= len(points) <= MAX_NODES:
             raise InputError(
                 "coordinates must hold a row (x, y) for the depot, and for each of 1 to "
                 f"{MAX_CUSTOMERS:,} customers, but its shape is {points.shape}."

@@ -31,11 +31,19 @@ class Solution:
     vehicle_types: tuple[int, ...] | None = None  # of each route; None if it does not say
 
 
-def without_depot(stops: Sequence[int], depots: int = 1) -> Route:
-    """Some tools write a depot at one end of a route or at both."""
-    route = tuple(stops)
-    route = route[1:] if route and 0 <= route[0] < depots else route
-    return route[:-1] if route and 0 <= route[-1] < depots else route
+def without_depots(instance: Instance | None, routes: Routes) -> tuple[Route, ...]:
+    """Some tools write a depot at one end of a route or at both, or fill up arrays with it."""
+    if instance and sorted(chain(*routes)) == list(range(instance.customers)):
+        last = instance.nodes - 1
+        if instance.prizes is None or instance.prizes[last] == math.inf:
+            raise SolutionError(f"the customers seem to be numbered from 0. {numbering(instance)}")
+    depots = range(instance.depots if instance else 1)
+
+    def trimmed(route: Sequence[int]) -> Route:
+        inner = [index for index, stop in enumerate(route) if stop not in depots]
+        return tuple(route[inner[0] : inner[-1] + 1]) if inner else ()
+
+    return tuple(map(trimmed, routes))
 
 
 def checked_cost(

@@ -37,9 +37,11 @@ class WholeLoads:
     doubt: tuple[int, str] | None = None  # a load that perhaps should not be, and why
 
 
-def whole_loads(written: Sequence[Decimal]) -> WholeLoads:
-    """The largest capacity and then the other loads, times a scale that makes them whole."""
-    clean = without_noise(written)
+def whole_loads(written: Sequence[Decimal], capacities: int = 1) -> WholeLoads:
+    """Some capacities and then the demands, times a scale that makes them whole."""
+    sizes, demands = written[:capacities], written[capacities:]
+    clean = [without_noise([size, *demands])[0] for size in sizes[:-1]]
+    clean += without_noise([sizes[-1], *demands])
     guess = guess_fractions(clean)
     values = guess.values if guess and guess.sure else list(map(Fraction, clean))
     scale = _scale(values)

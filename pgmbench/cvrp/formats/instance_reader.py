@@ -3,23 +3,34 @@
 import io
 import itertools
 import logging
+from dataclasses import replace
 from pathlib import Path
 from typing import TextIO
 
 import numpy as np
 
+from pgmbench.cvrp.arguments import as_path, as_whole
 from pgmbench.cvrp.deadlines import DeadlineError
-from pgmbench.cvrp.distances import ROUNDINGS, Rounding, Unshared
+from pgmbench.cvrp.distances import Array, Rounding, Unshared
+from pgmbench.cvrp.fleet import VehicleType, with_vehicles
 from pgmbench.cvrp.formats.solomon import HEAD_LINES, is_solomon, scan_solomon
 from pgmbench.cvrp.formats.text import Line, numbered_lines, open_text, whole_number
-from pgmbench.cvrp.formats.vrp.distances import read_distances
+from pgmbench.cvrp.formats.vrp import extras
+from pgmbench.cvrp.formats.vrp.distances import read_distances, read_durations
 from pgmbench.cvrp.formats.vrp.loads import read_loads
-from pgmbench.cvrp.formats.vrp.nodes import node_tables, read_depot, read_points
+from pgmbench.cvrp.formats.vrp.names import parse_title
+from pgmbench.cvrp.formats.vrp.nodes import node_tables, read_depots, read_points
 from pgmbench.cvrp.formats.vrp.syntax import Document, scan
-from pgmbench.cvrp.formats.vrp.times import locate, move_times_out_of_demands, read_times
-from pgmbench.cvrp.instance import Instance
+from pgmbench.cvrp.formats.vrp.times import (
+    length_limit,
+    locate,
+    move_times_out_of_demands,
+    read_times,
+)
+from pgmbench.cvrp.formats.vrp.vehicles import has_fleet, read_fleet, read_vehicles
+from pgmbench.cvrp.instance import Instance, as_rounding
 from pgmbench.cvrp.limits import MAX_LOAD
-from pgmbench.errors import InputError, suggest
+from pgmbench.errors import InputError
 
 _log = logging.getLogger(__name__)
 
@@ -28,12 +39,12 @@ def read_instance(
     path: Path | str, *, vehicles: int | None = None, rounding: Rounding | None = None
 ) -> Instance:
     """Read a file in either format. `vehicles` and `rounding` override what the file says."""
-    if rounding is not None and rounding not in ROUNDINGS:
-        raise InputError(f"unknown rounding '{rounding}'. {suggest(rounding, ROUNDINGS)}")
-    with open_text(Path(path)) as text:
+    path, rounding = as_path(path), rounding if rounding is None else as_rounding(rounding)
+    vehicles = None if vehicles is None else as_whole(vehicles, "the number of vehicles", 1)
+    with open_text(path) as text:
         document = _scan(text)
         try:
-            return _build(document, Path(path).stem, vehicles, rounding)
+            return _build(document, path.stem, vehicles, rounding)
         finally:  # a warning may explain a refusal
             for warning in document.warnings:
                 _log.warning("Warning: %s, line %d: %s", path, warning.number, warning.text)
@@ -41,52 +52,87 @@ def read_instance(
 
 def parse_instance(text: str) -> Instance:
     """Read pgmbench's own copy of an instance. Any warning was given for the original."""
-    return _build(_scan(io.StringIO(text, newline=None)), "unnamed", None, None)
+    return _build(_scan(io.StringIO(text, newline=None), is_copy=True), "unnamed", None, None)
 
 
 def read_copy(path: Path) -> Instance:
     """`parse_instance` for a file."""
     with open_text(path) as text:
-        return _build(_scan(text), path.stem, None, None)
+        return _build(_scan(text, is_copy=True), path.stem, None, None)
 
 
-def _scan(text: TextIO) -> Document:
+def _scan(text: TextIO, is_copy: bool = False) -> Document:
     lines = numbered_lines(text)
     head = list(itertools.islice(lines, HEAD_LINES))
-    return (scan_solomon if is_solomon(head) else scan)(itertools.chain(head, lines))
+    document = (scan_solomon if is_solomon(head) else scan)(itertools.chain(head, lines))
+    document.is_copy = is_copy
+    return document
 
 
 def _build(
     document: Document, stem: str, vehicles: int | None, rounding: Rounding | None
 ) -> Instance:
     nodes = _count(document, "DIMENSION", 2, "Count the depot and at least one customer.")
-    if vehicles is None and "VEHICLES" in document.keys:
-        vehicles = _count(document, "VEHICLES", 1, "For no limit, write the number of customers.")
+    count = None
+    if "VEHICLES" in document.keys and (vehicles is None or "CAPACITY" not in document.keys):
+        count = _count(document, "VEHICLES", 1, "For no limit, write the number of customers.")
     move_times_out_of_demands(document)
     places, demands = node_tables(document, nodes)
-    ids = sorted(demands)
-    points = read_points([places[node] for node in ids]) if places else None
-    depot = read_depot(document, ids)
-    loads = read_loads(document, demands, depot)
-    matrix = read_distances(document, nodes, points, rounding)
-    order = sorted(range(nodes), key=lambda index: ids[index] != depot)
-    node_ids = [ids[index] for index in order]
-    windows, service_times = read_times(document, node_ids)
+    in_file = sorted(demands)
+    points = read_points([places[node] for node in in_file]) if places else None
+    depots = read_depots(document, in_file)
+    order = sorted(range(nodes), key=lambda index: in_file[index] not in depots)
+    ids = [in_file[index] for index in order]
+
+    def ordered(matrix: Array) -> Array:
+        return matrix if ids == in_file else matrix[np.ix_(order, order)]
+
+    prizes = extras.read_prizes(document, ids)
+    required = {node for stop, node in enumerate(ids) if prizes is None or prizes[stop] == np.inf}
+    listed = read_vehicles(document, count)
+    loads = read_loads(document, listed.capacities, demands, depots, required)
+    distances = ordered(read_distances(document, nodes, points, rounding))
+    durations = read_durations(document, nodes)
+    fleet, vehicle_order = None, tuple[int, ...]()
+    if has_fleet(document, listed, len(depots)):
+        fleet, vehicle_order = read_fleet(listed, loads.capacities, ids, len(depots))
+        fleet = with_vehicles(_limited(fleet, length_limit(document)), vehicles)
+    windows, service_times = read_times(document, ids, len(depots), bool(fleet))
     try:
         return Instance(
-            name=document.keys.get("NAME", Line(0, "")).text or stem,
-            distances=(matrix[np.ix_(order, order)] if order[0] else matrix).view(Unshared),
-            demands=np.array([loads.demands[node] for node in node_ids]),
-            capacity=loads.capacity,
-            vehicles=vehicles,
-            coordinates=None if points is None else points[order],
-            demand_scale=loads.scale,
-            node_ids=tuple(node_ids),
-            windows=windows,
-            service_times=service_times,
+            name=parse_title(document.keys.get("NAME", Line(0, "")).text) or stem,
+            distances=distances.view(Unshared),
+            demands=np.array([loads.demands[node] for node in ids]),
+            capacity=None if fleet else loads.capacities[0],
+            vehicles=None if fleet else vehicles or count,
+            coordinates=None if points is None else _as_is(points[order]),
+            demand_scale=loads.scale * extras.written_scale(document),
+            node_ids=tuple(ids),
+            windows=_as_is(windows),
+            service_times=_as_is(service_times),
+            durations=None if durations is None else _as_is(ordered(durations)),
+            depots=len(depots),
+            fleet=fleet,
+            prizes=prizes,
+            names=extras.read_names(document, ids),
+            degrees=extras.read_degrees(document),
+            clock_times=extras.has_clock_times(document),
+            no_road=extras.read_no_road(document),
+            vehicle_order=vehicle_order,
         )
     except DeadlineError as error:
-        raise locate(error.missed, document, node_ids) from None
+        raise locate(error.missed, document, ids) from None
+
+
+def _as_is(array: Array | None) -> Array | None:
+    return None if array is None else array.view(Unshared)
+
+
+def _limited(fleet: list[VehicleType], limit: float) -> list[VehicleType]:
+    if not limit:
+        return fleet
+    longest = [limit if kind.max_duration is None else kind.max_duration for kind in fleet]
+    return [replace(k, max_duration=min(own, limit)) for k, own in zip(fleet, longest, strict=True)]
 
 
 def _count(document: Document, key: str, least: int, remedy: str) -> int:

@@ -4,8 +4,11 @@ import difflib
 import logging
 import math
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from pathlib import Path
+
+import numpy as np
 
 from pgmbench.cvrp.formats.text import (
     Line,
@@ -18,7 +21,7 @@ from pgmbench.cvrp.formats.text import (
 )
 from pgmbench.cvrp.formats.tour import is_tour, tour_length, tour_routes
 from pgmbench.cvrp.instance import Instance, Route
-from pgmbench.cvrp.solution import Solution, without_depot
+from pgmbench.cvrp.solution import Solution, SolutionError, without_depots
 from pgmbench.errors import InputError
 
 _log = logging.getLogger(__name__)
@@ -27,6 +30,7 @@ _COST = re.compile(r"cost\b\s*[:=]?\s*(.*)", re.IGNORECASE)
 _REMARK = re.compile(r"#.*|(?!route\b)[^\W\d].*", re.IGNORECASE)  # such as 'Time 1.5' or 'EOF'
 _NUMBERED = re.compile(r"([^#:]{3,8}?)\s*(#\s*\d*|\d+)\s*:.*")  # a word, a number and a colon
 _LIST = re.compile(r"#\s*\d|\d\s*:\s|\d[\s,]+\d|^(?!routes)r?o?u?t?e?\s*:", re.IGNORECASE)
+_SEPARATORS = re.compile(r"->|[,;\[\]()]")
 _ROUTE_FORM = "Write each as 'Route #1: 3 1 2'."
 
 
@@ -36,6 +40,7 @@ class _Block:
 
     routes: list[Route] = field(default_factory=list)
     cost: Line | None = None
+    labels: list[str] = field(default_factory=list)  # the number that each route is written with
 
 
 def read_solution(path: Path | str, instance: Instance | None = None) -> Solution:
@@ -48,33 +53,51 @@ def read_solution(path: Path | str, instance: Instance | None = None) -> Solutio
         if instance and is_tour(lines):
             blocks = [_Block(tour, tour_length(lines)) for tour in tour_routes(lines, instance)]
         else:
-            blocks = _listed_routes(lines, instance.customers if instance else 0)
+            blocks = _listed_routes(lines, instance)
         if not any(block.routes for block in blocks):
             raise InputError(f"there are no routes. {_ROUTE_FORM}")
-    solutions = _solutions(blocks)
+    solutions = _solutions(blocks, instance)
     if len(solutions) > 1:
         _log.warning("Warning: %s holds %d solutions. The last is used.", path, len(solutions))
-    routes, cost = tuple(solutions[-1].routes), solutions[-1].cost
-    if not cost:
-        return Solution(routes)
+    last = solutions[-1]
+    solution = Solution(without_depots(instance, last.routes))
+    if instance and last.labels and len(instance.vehicle_types) > 1:
+        solution = _by_vehicle(instance, solution.routes, last.labels)
+    if not (cost := last.cost):
+        return solution
     if is_unlimited(cost.text):
-        return Solution(routes, math.inf)
+        return replace(solution, stated_cost=math.inf)
     stated = number(cost.text, "the cost", cost.number)
     precision = 10.0 ** min(0, int(stated.as_tuple().exponent)) / 2
-    return Solution(routes, float(stated), precision)
+    return replace(solution, stated_cost=float(stated), stated_precision=precision)
 
 
-def _solutions(blocks: list[_Block]) -> list[_Block]:
-    """The blocks are solutions if one serves all of the file's customers, and else parts of one."""
+def _by_vehicle(instance: Instance, routes: tuple[Route, ...], labels: list[str]) -> Solution:
+    """Route k is that of vehicle k: by its number if the numbers rise from 1, else by its place."""
+    numbers = [int(label[:9] or 0) for label in labels]
+    if not all(a < b for a, b in pairwise([0, *numbers])):
+        numbers = list(range(1, len(routes) + 1))
+    listed = instance.listed_vehicles
+    driven = {vehicle: route for vehicle, route in zip(numbers, routes, strict=True) if route}
+    if (last := max(driven, default=0)) > len(listed):
+        raise SolutionError(f"route {last} has no vehicle, since the fleet has {len(listed)}.")
+    return Solution(tuple(driven.get(k + 1, ()) for k in range(last)), vehicle_types=listed[:last])
+
+
+def _solutions(blocks: list[_Block], instance: Instance | None) -> list[_Block]:
+    """The blocks are solutions if one serves all who must be served, and else parts of one."""
     routes = [route for block in blocks for route in block.routes]
-    customers = set().union(*routes)
+    customers = set().union(*routes) - set(range(instance.depots if instance else 1))
     used = [block for block in blocks if any(block.routes)]
-    if len(used) > 1 and any(set().union(*block.routes) == customers for block in used):
+    if instance and instance.prizes is not None:
+        customers -= set(np.flatnonzero(np.isfinite(instance.prizes)).tolist())
+    if len(used) > 1 and any(customers <= set().union(*block.routes) for block in used):
         return used
-    return [_Block(routes, next((block.cost for block in blocks[::-1] if block.cost), None))]
+    cost = next((block.cost for block in blocks[::-1] if block.cost), None)
+    return [_Block(routes, cost, [label for block in blocks for label in block.labels])]
 
 
-def _listed_routes(lines: list[Line], customers: int) -> list[_Block]:
+def _listed_routes(lines: list[Line], instance: Instance | None) -> list[_Block]:
     """A block ends at a cost line, or where the numbers of the routes start again."""
     blocks, remarks = [_Block()], []
     first_label, cost_leads = None, False
@@ -85,8 +108,11 @@ def _listed_routes(lines: list[Line], customers: int) -> list[_Block]:
             if block.routes and (restarts or (block.cost and not cost_leads)):
                 blocks.append(_Block())
             first_label = match[1] if first_label is None else first_label
-            stops = [whole_number(word, "a customer", line.number) for word in match[2].split()]
-            blocks[-1].routes.append(without_depot(stops))
+            words = _SEPARATORS.sub(" ", match[2]).split()
+            blocks[-1].routes.append(
+                tuple(whole_number(w, "a customer", line.number) for w in words)
+            )
+            blocks[-1].labels.append(match[1])
         elif match := _COST.fullmatch(line.text):
             if not is_unlimited(match[1]):
                 number(match[1], "the cost", line.number)
@@ -98,9 +124,12 @@ def _listed_routes(lines: list[Line], customers: int) -> list[_Block]:
             remarks.append(line)
         else:
             raise _not_a_route(line)
-    routes = _solutions(blocks)[-1].routes
+    routes = _solutions(blocks, instance)[-1].routes
+    customers = list(range(instance.depots, instance.nodes)) if instance else []
+    if instance and instance.prizes is not None:
+        customers = [c for c in customers if instance.prizes[c] == math.inf]
     # Any other text may be a remark, but not a list of the very customers that the routes lack.
-    missing = {str(customer) for customer in set(range(1, customers + 1)).difference(*routes)}
+    missing = {str(customer) for customer in set(customers).difference(*routes)}
     for line in remarks:
         listed = re.findall(r"[\d.]+", line.text.split(":", 1)[-1])
         if _LIST.search(line.text) and missing.intersection(listed):

@@ -40,7 +40,7 @@ def tour_routes(lines: list[Line], instance: Instance) -> list[list[Route]]:
             )
     tours = []
     for tour in _split([node for node, _ in stops], _END):
-        cycle = [index.get(node, 0) for node in tour]
+        cycle = [stop if (stop := index.get(node, 0)) >= instance.depots else 0 for node in tour]
         start = cycle.index(0) if 0 in cycle else 0  # a cycle may be written from any node
         tours.append(_split(cycle[start:] + cycle[:start], 0))
     return tours
@@ -72,7 +72,7 @@ def _numbering(instance: Instance, used: set[int]) -> dict[int, int]:
 
     LKH reads only nodes numbered from 1, so the tour may be of a renumbered copy of the file.
     """
-    ids = instance.node_ids or range(1, instance.customers + 2)
+    ids = instance.node_ids or range(1, instance.nodes + 1)
     own = {node: index for index, node in enumerate(ids)}
     renumbered = {rank: own[node] for rank, node in enumerate(sorted(own), 1)}
     return max(own, renumbered, key=lambda numbering: len(used & numbering.keys()))

@@ -89,7 +89,7 @@ REFUSED = [
     (WINDOWS.replace("40 50", "08:00 09:00"), "line 19: .* not a number"),
     (WINDOWS.replace("2 40 50", "7 40 50"), "line 19: node 7 is in TIME_WINDOW_SECTION, but"),
     (WINDOWS.replace("4 1.5", "4 -1"), "line 26: the service time of node 4 is -1"),
-    (WINDOWS.replace("1 0\n2 2", "1 9\n2 2"), "line 23: the depot, node 1, has a service time"),
+    (WINDOWS.replace("1 0\n2 2", "1 9\n2 2"), "reach customer 3 .* before 28"),
     (WINDOWS.replace("WINDOW_", "WINDOWS_"), "Did you mean 'TIME_WINDOW_SECTION'"),
     ("SERVICE_TIME : 1\n" + WINDOWS, "line 1: SERVICE_TIME also has a section"),
     ("DISTANCE : 90\n" + WINDOWS, "line 1: DISTANCE .* together with time windows"),

@@ -38,7 +38,9 @@ def read_distances(
     scale = None if rounding else _scale(document, kind)
     unrounded: Rounding = "nearest" if scale else "none"  # LKH-3 works in whole numbers
     if kind == "EXPLICIT":
-        exact, rounded = _matrix(document, nodes), metrics.ROUNDINGS[rounding or unrounded]
+        layout = _choice(document, "EDGE_WEIGHT_FORMAT", metrics.LAYOUTS)
+        exact = _matrix(document, "EDGE_WEIGHT_SECTION", layout, nodes)
+        rounded = metrics.ROUNDINGS[rounding or unrounded]
     elif "EDGE_WEIGHT_SECTION" in document.sections:
         raise InputError(
             f"EDGE_WEIGHT_TYPE is {kind}, but the file also has an EDGE_WEIGHT_SECTION. "
@@ -76,6 +78,13 @@ def read_distances(
     return distances
 
 
+def read_durations(document: Document, nodes: int) -> Array | None:
+    """No rounding applies to them."""
+    if "EDGE_DURATION_SECTION" not in document.sections:
+        return None
+    return _matrix(document, "EDGE_DURATION_SECTION", "FULL_MATRIX", nodes)
+
+
 def _scale(document: Document, kind: str) -> int | None:
     """LKH-3 multiplies distances and times by SCALE before rounding, which keeps more decimals."""
     if not (key := document.keys.get("SCALE")):
@@ -102,18 +111,18 @@ def _choice(document: Document, key: str, valid: tuple[str, ...]) -> str:
     return value
 
 
-def _matrix(document: Document, nodes: int) -> Array:
-    layout = _choice(document, "EDGE_WEIGHT_FORMAT", metrics.LAYOUTS)
-    lines = document.section("EDGE_WEIGHT_SECTION")
+def _matrix(document: Document, section: str, layout: str, nodes: int) -> Array:
+    lines = document.section(section)
     numbers = np.concatenate([np.zeros(0), *map(_floats, lines)])
     if len(numbers) != (expected := metrics.entries(layout, nodes)):
         raise InputError(
-            f"EDGE_WEIGHT_SECTION has {len(numbers):,} numbers, but a {layout} of DIMENSION "
+            f"{section} has {len(numbers):,} numbers, but a {layout} of DIMENSION "
             f"{nodes} has {expected:,}. Correct the section, EDGE_WEIGHT_FORMAT or DIMENSION.",
             line=lines[-1].number if lines else None,
         )
     numbers[metrics.diagonal(layout, nodes)] = 0  # it may hold any placeholder, even inf or nan
     _check_range(lines, numbers)
+    document.recover_times(numbers, lines[0].number)
     return metrics.unfold(layout, numbers, nodes)
 
 

@@ -1,4 +1,4 @@
-"""The nodes of a `.vrp` file: their numbers, their coordinates, and which one is the depot."""
+"""The nodes of a `.vrp` file: their numbers, their coordinates, and which are the depots."""
 
 import numpy as np
 
@@ -14,7 +14,7 @@ Table = dict[int, Line]  # a section's rows by node number, in the file's order
 _SURPLUS = {
     "NODE_COORD_SECTION": "For three dimensions, give the distances as an EXPLICIT matrix.",
     "DEMAND_SECTION": "Rows 'node demand earliest latest service' need 'TYPE : CVRPTW' and no "
-    "other section of times. pgmbench does not model several kinds of load.",
+    "other section of times. pgmbench does not model several kinds of load, or a second capacity.",
     "TIME_WINDOW_SECTION": "Service times belong in SERVICE_TIME_SECTION, and pgmbench does not "
     "model several windows for one node.",
 }
@@ -67,7 +67,7 @@ def _without_names(rows: list[Line]) -> list[Line]:
 def _table(lines: list[Line], section: str, nodes: int, *columns: str) -> Table:
     rows: Table = {}
     for line in lines:
-        first, *values = line.text.split()
+        first, *values = line.text.split(maxsplit=1 if columns == ("name",) else -1)
         if len(values) != len(columns):
             surplus = _SURPLUS.get(section, "") * (len(values) > len(columns))
             raise InputError(
@@ -129,8 +129,8 @@ def _coordinate(word: str, line: int) -> float:
     return value
 
 
-def read_depot(document: Document, ids: list[int]) -> int:
-    """The depot's node number, which is the lowest unless DEPOT_SECTION names another."""
+def read_depots(document: Document, ids: list[int]) -> list[int]:
+    """The node numbers that DEPOT_SECTION names, or else the lowest."""
     depots = {
         whole_number(word, "the depot", line.number): line.number
         for line in document.sections.get("DEPOT_SECTION", [])
@@ -144,11 +144,4 @@ def read_depot(document: Document, ids: list[int]) -> int:
                 f"{ids[-1]}. Name one of them.",
                 line=line,
             )
-    if len(depots) > 1:
-        raise InputError(
-            f"DEPOT_SECTION lists {len(depots)} depots, and pgmbench models only one. "
-            "To solve a different problem with one, remove the others from every section and from "
-            "DIMENSION, or they would be visited as customers.",
-            line=max(depots.values()),
-        )
-    return next(iter(depots), ids[0])
+    return sorted(depots) or ids[:1]

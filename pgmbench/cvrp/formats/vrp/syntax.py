@@ -1,25 +1,47 @@
 """Split a `.vrp` file into keys and sections, and refuse those that change the problem."""
 
+import math
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
+from pgmbench.cvrp.decimals import recover_decimals
+from pgmbench.cvrp.distances import Array
 from pgmbench.cvrp.formats.text import Line, is_number, is_unlimited, quoted, whole_number
 from pgmbench.cvrp.formats.vrp.unknown_keys import may_constrain, refusal, unmodelled
-from pgmbench.cvrp.limits import MAX_CUSTOMERS
+from pgmbench.cvrp.limits import MAX_CUSTOMERS, MAX_NODES, MAX_TYPES
 from pgmbench.errors import InputError
 
+# Each may be a key for all vehicles or a section, and sets this field of a VehicleType.
+VEHICLE_KEYS = {
+    "CAPACITY": None,
+    "VEHICLES_DEPOT": "start",
+    "VEHICLES_FIXED_COST": "fixed_cost",
+    "VEHICLES_UNIT_DISTANCE_COST": "distance_cost",
+    "VEHICLES_MAX_DURATION": "max_duration",
+    "VEHICLES_ALLOWED_CLIENTS": "allowed",
+    # PyVRP's dialect lacks the rest.
+    "VEHICLES_UNIT_DURATION_COST": "duration_cost",
+    "VEHICLES_END_DEPOT": "end",
+    "VEHICLES_RETURN": "returns",
+    "VEHICLES_SHIFT": "shift",
+    "VEHICLES_NAME": "name",
+    "VEHICLES_TYPE": None,
+}
 _KEYS = (
+    *VEHICLE_KEYS,
     "NAME",
     "TYPE",
     "DIMENSION",
-    "CAPACITY",
     "VEHICLES",
     "EDGE_WEIGHT_TYPE",
     "EDGE_WEIGHT_FORMAT",
     "DISTANCE",
     "SERVICE_TIME",
     "SCALE",
+    "DEGREES",
+    "CLOCK_TIMES",
+    "NO_ROAD",
 )
 _SECTIONS = (
     "NODE_COORD_SECTION",
@@ -28,8 +50,14 @@ _SECTIONS = (
     "EDGE_WEIGHT_SECTION",
     "TIME_WINDOW_SECTION",
     "SERVICE_TIME_SECTION",
+    "PRIZE_SECTION",
+    "OPTIONAL_SECTION",
+    "EDGE_DURATION_SECTION",
+    "NODE_NAME_SECTION",
+    *(f"{key}_SECTION" for key in VEHICLE_KEYS),
 )
-_TYPES = ("CVRP", "ACVRP", "VRP", "DCVRP", "CVRPTW", "VRPTW", "")
+# SDVRP is split deliveries, but SDVRPTW is PyVRP's name for lists of allowed customers.
+_TYPES = re.compile(r"[AD]CVRP|C?OVRP|SDVRPTW|(MD|HF?|PC|FSM)*C?VRP(TW)?|")
 _HARMLESS = re.compile(
     r"COMMENTS?|NODE_COORD_TYPE|DISPLAY_DATA_(TYPE|SECTION)"
     r"|BEST_KNOWN\w*|BKS|OPTIM(UM|AL\w*)|SEED|DATE|YEAR|VERSION"
@@ -42,7 +70,9 @@ class Document:
     keys: dict[str, Line] = field(default_factory=dict)
     sections: dict[str, list[Line]] = field(default_factory=dict)
     warnings: list[Line] = field(default_factory=list)
+    comments: list[str] = field(default_factory=list)
     is_solomon: bool = False
+    is_copy: bool = False  # pgmbench wrote it, so its numbers are just what was meant
 
     @property
     def problem_type(self) -> str:
@@ -50,6 +80,16 @@ class Document:
 
     def warn(self, text: str, line: int) -> None:
         self.warnings.append(Line(line, text))
+
+    def recover_times(self, numbers: Array, line: int) -> None:
+        """Where they may decide whether a vehicle is late, take the noise from these decimals."""
+        limits = ("TIME_WINDOW", "DISTANCE", "VEHICLES_MAX_DURATION", "VEHICLES_SHIFT")
+        timed = any(name.startswith(limits) for name in (*self.keys, *self.sections))
+        if timed and not self.is_copy and recover_decimals(numbers):
+            self.warn(
+                "these numbers look rounded by single precision, so their decimals were recovered.",
+                line,
+            )
 
     def key(self, name: str) -> Line:
         if name not in self.keys:
@@ -85,13 +125,20 @@ def scan(lines: Iterable[Line]) -> Document:
                 _add_key(document, key, Line(number, match[3]))
         elif not section:
             _refuse_stray(line)
-        elif len(rows) > MAX_CUSTOMERS + 1 and section != "EDGE_WEIGHT_SECTION":
+        elif len(rows) > _most_rows(section):
             raise _too_large(f"{section} is too long", number)
         else:
             rows.append(line)
     if not document.keys and not document.sections:
         raise InputError("the file is empty. Give an instance in the VRPLIB format.")
     return document
+
+
+def _most_rows(section: str) -> float:
+    if section.startswith("EDGE_"):
+        return math.inf
+    per_vehicle = section.removesuffix("_SECTION") in VEHICLE_KEYS
+    return MAX_CUSTOMERS * MAX_TYPES if per_vehicle else MAX_NODES
 
 
 def _keyword(content: str, in_section: bool) -> re.Match[str] | None:
@@ -116,15 +163,17 @@ def _open_section(document: Document, name: str, rest: Line) -> list[Line]:
 
 
 def _add_key(document: Document, key: str, value: Line) -> None:
-    if key not in _KEYS:
+    if key == "COMMENT":
+        document.comments.append(value.text)
+    if key not in _KEYS or _constrains_nothing(key, value.text):
         _pass_over(document, key, value)
         return
     first = document.keys.setdefault(key, value)
     if first.text != value.text:
         raise InputError(f"{key} differs from line {first.number}. Keep one.", line=value.number)
-    if key == "DIMENSION" and whole_number(value.text, key, value.number) > MAX_CUSTOMERS + 1:
+    if key == "DIMENSION" and whole_number(value.text, key, value.number) > MAX_NODES:
         raise _too_large(f"DIMENSION is {value.text}", value.number)
-    if key == "TYPE" and value.text.upper() not in _TYPES:
+    if key == "TYPE" and not _TYPES.fullmatch(value.text.upper()):
         feature = unmodelled(value.text.upper())
         raise InputError(
             f"TYPE is {quoted(value.text)}{f', with {feature}' if feature else ''}, which "
@@ -167,7 +216,7 @@ def _refuse_stray(line: Line) -> None:
 
 def _too_large(what: str, line: int) -> InputError:
     return InputError(
-        f"{what}: pgmbench's limit is {MAX_CUSTOMERS:,} customers, a DIMENSION of "
-        f"{MAX_CUSTOMERS + 1:,}. Correct it, or use a smaller instance.",
+        f"{what}: pgmbench's limit is {MAX_CUSTOMERS:,} customers, beside the depots. "
+        "Correct it, or use a smaller instance.",
         line=line,
     )

@@ -1,6 +1,7 @@
 """The time windows, service times and route-length limit of a `.vrp` file."""
 
 import math
+from contextlib import suppress
 
 import numpy as np
 
@@ -41,9 +42,11 @@ def move_times_out_of_demands(document: Document) -> None:
             document.sections[section].append(Line(row.number, " ".join([words[0], *words[own]])))
 
 
-def read_times(document: Document, ids: list[int]) -> tuple[Array | None, Array | None]:
-    """The windows and service times of these nodes, of which the first is the depot."""
-    limit = _length_limit(document, required=document.problem_type == "DCVRP")
+def read_times(
+    document: Document, ids: list[int], depots: int, has_fleet: bool
+) -> tuple[Array | None, Array | None]:
+    """The windows and service times of these nodes, of which the first are the depots."""
+    limit = length_limit(document)
     if document.problem_type.endswith("TW") or "TIME_WINDOW_SECTION" in document.sections:
         refuse_clock_times(document.section("TIME_WINDOW_SECTION"))
         rows = _window_rows(document, ids)
@@ -57,11 +60,16 @@ def read_times(document: Document, ids: list[int]) -> tuple[Array | None, Array 
         ends = [Line(row.number, word) for row in rows for word in row.text.split()]
         if warning := hhmm_warning([end for end in ends if not is_unlimited(end.text)]):
             document.warnings.append(warning)
+        document.recover_times(windows, rows[0].number)
+    elif has_fleet:  # whose max_duration holds any limit
+        return None, _service_times(document, ids, depots)
     elif limit:
         windows = np.array([(0, limit)] + [(0, math.inf)] * (len(ids) - 1))
     else:
-        return None, None  # service times alone change nothing
-    return windows, _service_times(document, ids)
+        with suppress(InputError):  # service times alone change no answer
+            return None, _service_times(document, ids, depots)
+        return None, None
+    return windows, _service_times(document, ids, depots)
 
 
 def locate(missed: MissedDeadline, document: Document, ids: list[int]) -> InfeasibleError:
@@ -78,12 +86,19 @@ def _window_rows(document: Document, ids: list[int]) -> list[Line]:
     return node_rows(document, "TIME_WINDOW_SECTION", ids, "earliest", "latest")
 
 
-def _length_limit(document: Document, required: bool) -> float:
+def length_limit(document: Document) -> float:
     """0 is no limit."""
-    if not required and "DISTANCE" not in document.keys:
+    if document.problem_type != "DCVRP" and "DISTANCE" not in document.keys:
         return 0.0
     key = document.key("DISTANCE")
-    return 0.0 if is_unlimited(key.text) else _duration(key, "DISTANCE")
+    limit = 0.0 if is_unlimited(key.text) else _duration(key, "DISTANCE")
+    if limit and "EDGE_DURATION_SECTION" in document.sections:
+        raise InputError(
+            "DISTANCE limits the length of a route, which pgmbench does not model together with "
+            "travel times. To limit driving plus service instead, write VEHICLES_MAX_DURATION.",
+            line=key.number,
+        )
+    return limit
 
 
 def _window(node: int, row: Line) -> tuple[float, float]:
@@ -101,26 +116,18 @@ def _window(node: int, row: Line) -> tuple[float, float]:
     return opens, closes
 
 
-def _service_times(document: Document, ids: list[int]) -> Array:
+def _service_times(document: Document, ids: list[int], depots: int) -> Array | None:
     key = document.keys.get("SERVICE_TIME")
     if "SERVICE_TIME_SECTION" not in document.sections:
-        return np.array([0.0] + [_duration(key, "SERVICE_TIME") if key else 0.0] * (len(ids) - 1))
+        time = _duration(key, "SERVICE_TIME") if key else 0.0
+        return np.array([0.0] * depots + [time] * (len(ids) - depots)) if time else None
     if key:
         raise InputError("SERVICE_TIME also has a section. Keep one of the two.", line=key.number)
     rows = node_rows(document, "SERVICE_TIME_SECTION", ids, "time")
-    times = [
-        _duration(row, f"the service time of node {node}")
-        for node, row in zip(ids, rows, strict=True)
-    ]
-    if times[0]:
-        windows = "TIME_WINDOW_SECTION" in document.sections
-        instead = "open the depot that much later" if windows else "lower DISTANCE by that much"
-        raise InputError(
-            f"the depot, node {ids[0]}, has a service time of {rows[0].text}. Set it to 0. "
-            f"To keep it as a time to load, {instead}.",
-            line=rows[0].number,
-        )
-    return np.array(times)
+    whose = (f"the service time of node {node}" for node in ids)
+    times = np.array(list(map(_duration, rows, whose)))
+    document.recover_times(times, rows[0].number)
+    return times
 
 
 def _duration(value: Line, what: str) -> float:

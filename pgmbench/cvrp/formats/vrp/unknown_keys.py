@@ -22,6 +22,12 @@ _OTHER_NAMES = {
         "VEHICLES",
     ),
     r"^(VEHICLES?|TRUCK|MAX)_(CAPACITY|LOAD)$": ("the capacity", "CAPACITY"),
+    r"^(VEHICLES?|TRUCKS?)_CAPACIT(Y|IES)_SECTION$": (
+        "each vehicle's capacity",
+        "CAPACITY_SECTION",
+    ),
+    r"^(VEHICLE_)?FIXED_COSTS?_SECTION$": ("fixed costs", "VEHICLES_FIXED_COST_SECTION"),
+    r"^(VEHICLE_)?FIXED_COSTS?$": ("a fixed cost", "VEHICLES_FIXED_COST"),
 }
 _TRAVEL_TIMES = (
     r"^(?!.*(MAX|LIMIT)).*"
@@ -30,15 +36,13 @@ _TRAVEL_TIMES = (
 _BARE_TIMES = r"(TIME|DURATION)S?_SECTION"
 _UNMODELLED = {
     r"RELEASE": "release times",
-    r"(FIXED|UNIT\w*)_COST": "costs of vehicles",
     r"DISTANCE|DURATION|LENGTH|(MAX|LIMIT)\w*TIME|TIME_LIMIT": (
-        "a limit on route distance or duration other than DISTANCE"
+        "a limit on route distance or duration other than DISTANCE and VEHICLES_MAX_DURATION"
     ),
-    r"RELOAD|^MTVRP": "several trips for a vehicle",
-    r"DEPOTS|_DEPOT|^MD": "several depots",
+    r"RELOAD|^MTVRP|TRIPS": "several trips for a vehicle",
     r"BACKHAUL|PICKUP|PD(TW)?$|^PDP|^VRPB(TW)?$": "pickups",
-    r"CAPACITY_SECTION|^HF?VRP$": "vehicles of different capacities",
-    r"^C?OVRP": "routes that do not return to the depot",
+    r"MUTUALLY_EXCLUSIVE|^GVRP": "groups of customers of which one is served",
+    r"^SDVRP": "split deliveries",
 }
 _NEVER_A_REMARK = (
     r"DISTANCE|DURATION|LENGTH|DEPOTS|_DEPOT|^MD|BACKHAUL|PICKUP|PD$|TIME_WINDOW|TW$|TIMES?_MATRIX"
@@ -63,13 +67,14 @@ def refusal(key: str, known: Iterable[str]) -> str:
     if re.search(_TRAVEL_TIMES, key) or re.fullmatch(_BARE_TIMES, key):
         service = " If these are service times, rename it to SERVICE_TIME_SECTION."
         return (
-            f"{key} sets travel times apart from the distances, which pgmbench does not model: "
-            "it has one matrix for both cost and travel time. Without it, any windows would be "
-            "checked against the distances, which is another problem. To minimise travel time "
-            "instead, give the times as the EXPLICIT matrix of EDGE_WEIGHT_SECTION."
+            f"{key} sets travel times apart from the distances. Give them as a full matrix in "
+            "EDGE_DURATION_SECTION. Without them, any windows would be checked against the "
+            "distances, which is another problem."
         ) + service * bool(re.fullmatch(_BARE_TIMES, key))
     if meant := _misspelt(key, known):
         return f"{quoted(key)} is unknown. Did you mean '{meant}'?"
+    if re.search(r"DEPOTS$", key):
+        return f"{key} is not read. List several depots in DEPOT_SECTION, and remove this line."
     if feature := unmodelled(key):
         return (
             f"{key} sets {feature}, which pgmbench does not model. "
