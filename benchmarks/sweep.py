@@ -58,7 +58,7 @@ def measure(path: str) -> None:
         return completion_bounds(network, duals, meter) if screen else no_completion(network)
 
     def scalar() -> float:
-        arrays = network.distances, network.demands, network.capacity
+        arrays = network.costs, network.demands, network.capacity
         return min(0, *(scalar_sweep(*arrays, ordering, duals) for ordering in orderings))
 
     def singly(screen: bool) -> float:

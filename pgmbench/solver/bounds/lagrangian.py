@@ -157,7 +157,7 @@ def _lowered(network: Network, labels: Labels, best: Ints, duals: Floats, forwar
     Each route in turn takes what it still lacks from its customers, and most from those that it
     repeats, since their duals count more than once.
     """
-    arcs = network.distances if forward else network.into
+    arcs = network.costs if forward else network.into
     duals, visits = duals.copy(), np.zeros(len(duals))
     walk = np.empty(len(labels.cheapest), np.int64)
     for label in best:

@@ -24,7 +24,7 @@ class Support(NamedTuple):
 
     starts: Ints
     other: Ints
-    weight: Floats
+    flow: Floats
     depot: Floats  # of each customer's link to the depot
     degree: Floats  # of all its links
     demands: Ints
@@ -33,7 +33,7 @@ class Support(NamedTuple):
 
 class _Set(NamedTuple):
     member: Flags
-    pull: Floats  # the weight of each customer's links to the members
+    pull: Floats  # the flow of each customer's links to the members
     entries: Floats  # one number
     load: Ints  # one number
 
@@ -43,14 +43,14 @@ def support_of(network: Network, tails: Ints, heads: Ints, flows: Floats) -> Sup
     keys = np.append(tails * nodes + heads, heads * nodes + tails)
     keys, link = np.unique(keys, return_inverse=True)
     own, other = np.divmod(keys, nodes)
-    weight, depot, degree = np.zeros(len(keys)), np.zeros(nodes), np.zeros(nodes)
-    np.add.at(weight, link, np.tile(flows / 2, 2))
-    np.add.at(degree, own, weight)
-    depot[own[other == 0]] = weight[other == 0]
+    flow, depot, degree = np.zeros(len(keys)), np.zeros(nodes), np.zeros(nodes)
+    np.add.at(flow, link, np.tile(flows / 2, 2))
+    np.add.at(degree, own, flow)
+    depot[own[other == 0]] = flow[other == 0]
     inner = (own > 0) & (other > 0)
     starts = np.searchsorted(own[inner], np.arange(nodes + 1))
     loads = network.demands, max(network.capacity, 1)
-    return Support(starts, other[inner], weight[inner], depot, degree, *loads)
+    return Support(starts, other[inner], flow[inner], depot, degree, *loads)
 
 
 @inlined
@@ -72,7 +72,7 @@ def _flip(support: Support, group: _Set, v: int) -> None:
     group.entries[0] += sign * (support.degree[v] - 2 * group.pull[v])
     group.load[0] += sign * support.demands[v]
     for link in range(support.starts[v], support.starts[v + 1]):
-        group.pull[support.other[link]] += sign * support.weight[link]
+        group.pull[support.other[link]] += sign * support.flow[link]
 
 
 @inlined
@@ -181,7 +181,7 @@ def entries_into(support: Support, sets: Flags2) -> Floats:
             if sets[i, v]:
                 entries[i] += support.degree[v]
                 for link in range(support.starts[v], support.starts[v + 1]):
-                    entries[i] -= support.weight[link] * sets[i, support.other[link]]
+                    entries[i] -= support.flow[link] * sets[i, support.other[link]]
     return entries
 
 

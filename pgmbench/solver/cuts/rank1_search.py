@@ -1,8 +1,8 @@
 """Find rank-1 cuts that a fractional solution violates (Pecin, Pessoa, Poggi and Uchoa, 2017).
 
-A cut gives a few customers a weight each. Every customer is visited once, so if each route counts
-how often a divisor goes into the weight that it collects, the counts add up to at most as often as
-it goes into all the weights. Fractions of routes can break that.
+A cut gives a few customers a multiplier each. Every customer is visited once, so if each route adds
+up its multipliers and counts how often a divisor goes into the sum, the counts add up to at most as
+often as it goes into all the multipliers. Fractions of routes can break that.
 """
 
 from typing import NamedTuple
@@ -19,7 +19,7 @@ _SHARED = 0.12  # of a round's cuts, that may hold the same customer
 
 
 class _Pattern(NamedTuple):
-    weights: tuple[int, ...]
+    multipliers: tuple[int, ...]
     divisor: int
     starts: int  # local searches from each customer
     preference: float  # a small cut makes a sparser row, and slows pricing less
@@ -51,21 +51,24 @@ def violated_rank1(
     solution: Fractional, nodes: int, most: int, random: np.random.Generator
 ) -> Rows:
     """Up to `most` cuts, the best first, whose memories hold every customer."""
-    partial = solution.weights < 1 - 1e-6
-    stops, flow = solution.stops[partial], solution.weights[partial]
+    partial = solution.values < 1 - 1e-6
+    stops, flow = solution.stops[partial], solution.values[partial]
     route, place = np.nonzero(stops)
     customers = stops[route, place]
     order = customers.argsort(kind="stable")
     visits = _Visits(stops, flow, np.searchsorted(customers[order], range(nodes + 1)), route[order])
     found, divisors, scores = [], [], []
     for pattern in _PATTERNS:
-        weights, seeds = np.array(pattern.weights), np.unique(customers).repeat(pattern.starts)
-        luck = random.integers(2**30, size=(len(seeds), len(weights)))
-        members, counts = _search(visits, weights, pattern.divisor, seeds, luck)
-        violations = counts - weights.sum() // pattern.divisor
+        multipliers, seeds = (
+            np.array(pattern.multipliers),
+            np.unique(customers).repeat(pattern.starts),
+        )
+        luck = random.integers(2**30, size=(len(seeds), len(multipliers)))
+        members, counts = _search(visits, multipliers, pattern.divisor, seeds, luck)
+        violations = counts - multipliers.sum() // pattern.divisor
         members, violations = members[violations > _VIOLATED], violations[violations > _VIOLATED]
         found.append(np.zeros((len(members), nodes), np.uint8))
-        np.put_along_axis(found[-1], members, weights.astype(np.uint8), axis=1)
+        np.put_along_axis(found[-1], members, multipliers.astype(np.uint8), axis=1)
         divisors.append(np.full(len(members), pattern.divisor))
         scores.append(violations * pattern.preference)
     cuts = np.concatenate(found)
@@ -79,11 +82,11 @@ def with_least_memory(cuts: Rows, solution: Fractional, present: Rows) -> Rows:
 
     A cut that is `present` with another memory keeps that too, so that it grows and cannot cycle.
     """
-    memory, known = cuts.sets, {row.tobytes(): i for i, row in enumerate(present.weights)}
-    for cut, row in enumerate(cuts.weights):
+    memory, known = cuts.sets, {row.tobytes(): i for i, row in enumerate(present.multipliers)}
+    for cut, row in enumerate(cuts.multipliers):
         if (old := known.get(row.tobytes())) is not None:
             memory[cut] |= present.memory[old]
-    _remember(solution.stops, cuts.weights, cuts.divisor, memory)
+    _remember(solution.stops, cuts.multipliers, cuts.divisor, memory)
     return cuts._replace(memory=memory)
 
 
@@ -105,17 +108,17 @@ def _spread(cuts: Bytes2, ranked: Ints, most: int) -> Ints:
 
 
 @inlined
-def _collect(visits: _Visits, collected: Ints, v: int, weight: int) -> None:
+def _collect(visits: _Visits, collected: Ints, v: int, multiplier: int) -> None:
     for i in range(visits.starts[v], visits.starts[v + 1]):
-        collected[visits.route[i]] += weight
+        collected[visits.route[i]] += multiplier
 
 
 @inlined
-def _gains(visits: _Visits, collected: Ints, weight: int, divisor: int, gains: Floats) -> None:
-    """What giving each customer this weight would add to the routes' counts."""
+def _gains(visits: _Visits, collected: Ints, multiplier: int, divisor: int, gains: Floats) -> None:
+    """What giving each customer this multiplier would add to the routes' counts."""
     gains[:] = 0.0
     for route in range(len(collected)):
-        if collected[route] and collected[route] % divisor + weight >= divisor:
+        if collected[route] and collected[route] % divisor + multiplier >= divisor:
             for v in visits.stops[route]:
                 if v == 0:
                     break
@@ -124,13 +127,13 @@ def _gains(visits: _Visits, collected: Ints, weight: int, divisor: int, gains: F
 
 @kernel
 def _search(
-    visits: _Visits, weights: Ints, divisor: int, seeds: Ints, luck: Ints2
+    visits: _Visits, multipliers: Ints, divisor: int, seeds: Ints, luck: Ints2
 ) -> tuple[Ints2, Floats]:
     """From each seed, take a random walk along the routes, and then swap in better customers.
 
     Returns the customers of each cut, and the sum of the routes' counts in it.
     """
-    size, gains = len(weights), np.zeros(len(visits.starts) - 1)
+    size, gains = len(multipliers), np.zeros(len(visits.starts) - 1)
     members, counts = np.zeros((len(seeds), size), np.int64), np.zeros(len(seeds))
     collected = np.zeros(len(visits.flow), np.int64)
     for trial in range(len(seeds)):
@@ -138,7 +141,7 @@ def _search(
         collected[:] = 0
         for k in range(size):
             cut[k] = v
-            _collect(visits, collected, v, weights[k])
+            _collect(visits, collected, v, multipliers[k])
             first, end, length = visits.starts[v], visits.starts[v + 1], 0
             stops = visits.stops[visits.route[first + luck[trial, k] % (end - first)]]
             while stops[length] != 0:
@@ -148,8 +151,8 @@ def _search(
         for _ in range(_SWEEPS):
             moved = False
             for k in range(size - 1, -1, -1):
-                _collect(visits, collected, cut[k], -weights[k])
-                _gains(visits, collected, weights[k], divisor, gains)
+                _collect(visits, collected, cut[k], -multipliers[k])
+                _gains(visits, collected, multipliers[k], divisor, gains)
                 for other in range(size):
                     gains[cut[other]] = gains[cut[other]] if other == k else -1.0
                 for other in range(k):  # the walk may have met a customer twice
@@ -157,7 +160,7 @@ def _search(
                 for u in range(1, len(gains)):
                     if gains[u] > max(gains[cut[k]], 0.0) + 1e-9:
                         cut[k], moved = u, True
-                _collect(visits, collected, cut[k], weights[k])
+                _collect(visits, collected, cut[k], multipliers[k])
             if not moved:
                 break
         for k in range(size):
@@ -170,19 +173,20 @@ def _search(
 
 
 @kernel
-def _remember(stops: Ints2, weights: Bytes2, divisors: Ints, memory: Flags2) -> None:
+def _remember(stops: Ints2, multipliers: Bytes2, divisors: Ints, memory: Flags2) -> None:
     """Add to each memory a stretch of each route that counts: the one with fewest new stops."""
-    for cut in range(len(weights)):
-        weight, kept = weights[cut], memory[cut]
+    for cut in range(len(multipliers)):
+        multiplier, kept = multipliers[cut], memory[cut]
         for route in stops:
             length = total = 0
             while route[length] != 0:
-                total, length = total + weight[route[length]], length + 1
+                total, length = total + multiplier[route[length]], length + 1
             needed, fewest, first, end = total - total % divisors[cut], length + 1, 0, 0
             for start in range(length if needed else 0):
                 stop, collected, new = start, 0, 0
-                while weight[route[start]] and stop < length and collected < needed:
-                    collected, new = collected + weight[route[stop]], new + (not kept[route[stop]])
+                while multiplier[route[start]] and stop < length and collected < needed:
+                    collected += multiplier[route[stop]]
+                    new += not kept[route[stop]]
                     stop += 1
                 if collected >= needed and new < fewest:
                     fewest, first, end = new, start, stop

@@ -234,7 +234,7 @@ def _improve_in_time(
     network: Network, insertion: bool, duals: Floats, tables: _Tables, fronts: Fronts, stops: Ints2
 ) -> None:
     """Two resources fit no table, so the same customers are swept over undominated labels."""
-    nodes, own = len(duals), reduced_costs(stops, network.distances, duals)
+    nodes, own = len(duals), reduced_costs(stops, network.costs, duals)
     found = Paths(np.empty((nodes, stops.shape[1]), np.int64), duals.copy(), tables.chosen.copy())
     for number in range(len(stops)):
         row = stops[number]

@@ -30,7 +30,7 @@ def both_passes(network: Network, next_level: Ints2, ordering: Ints, duals: Floa
         nodes[p] = ordering[p - 1]
     arcs = np.empty((size, size))
     for p in range(size):
-        distances = network.distances[nodes[p]]
+        distances = network.costs[nodes[p]]
         arcs[p, 0] = distances[0] - duals[0]
         for q in range(p + 1, size):
             arcs[p, q] = distances[nodes[q]] - duals[nodes[q]]

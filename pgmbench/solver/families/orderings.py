@@ -58,7 +58,7 @@ def _behind_nearest_stop(network: Network, route: Ints, seed: int, places: Place
     leg, remoteness = places.leg, places.remoteness
     for k in range(1, len(route) + 2):  # the depot is last, so that it loses ties
         own = k % (len(route) + 1)
-        distances = network.distances[route[own - 1] if own else 0]
+        distances = network.costs[route[own - 1] if own else 0]
         for u in range(len(leg)):
             leg[u] = own if distances[u] < remoteness[u] else leg[u]
             remoteness[u] = fmin(remoteness[u], distances[u])
@@ -89,7 +89,7 @@ def _in_cheapest_leg(network: Network, route: Ints, places: Places) -> None:
     leg, remoteness, time = places.leg, places.remoteness, network.times.earliest[0]
     for k in range(len(route) + 1):
         tail, head = route[k - 1] if k else 0, route[k] if k < len(route) else 0
-        out, back = network.distances[tail], network.into[head]
+        out, back = network.costs[tail], network.into[head]
         direct = out[head]
         if network.timed:
             time = _misfits(network, route, k, time, places.rank)
@@ -100,7 +100,7 @@ def _in_cheapest_leg(network: Network, route: Ints, places: Places) -> None:
     for u in range(len(leg)):
         k = leg[u]
         tail, head = route[k - 1] if k else 0, route[k] if k < len(route) else 0
-        places.rank[u] = network.distances[tail, u] - network.into[head, u]
+        places.rank[u] = network.costs[tail, u] - network.into[head, u]
 
 
 @hot_kernel

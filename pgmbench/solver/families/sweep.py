@@ -84,7 +84,7 @@ class FamilySweep:
             [duals] if new or self._stops <= _SHORT_ROUTE else self._smoothing.points(duals)
         ):
             found = self._search(point, threshold)
-            costs = reduced_costs(found.stops, self._network.distances, duals)
+            costs = reduced_costs(found.stops, self._network.costs, duals)
             found = found.take(np.flatnonzero((costs < threshold) & (found.stops[:, 0] > 0)))
             if len(found.stops):
                 break

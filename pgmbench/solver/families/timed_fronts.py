@@ -100,7 +100,7 @@ def _bound_onward(network: Network, ordering: Ints, duals: Floats, onward: Float
     """The cheapest way home from each position over the possible arcs, whatever its resources."""
     for position in range(len(ordering), 0, -1):
         u = ordering[position - 1]
-        travel, distances = network.times.travel[u], network.distances[u]
+        travel, distances = network.times.travel[u], network.costs[u]
         best = distances[0] if travel[0] < np.inf else np.inf
         for later in range(position + 1, len(ordering) + 1):
             v = ordering[later - 1]

@@ -43,7 +43,7 @@ class TimedGraphs(Graphs):
 
     def mu(self, family: int, ordering: Ints, duals: Floats) -> Mu:
         graph = self._graph(family, ordering, _BYTES_TO_LIST)
-        mu = mu_of_edges(graph.node, graph.edges, self._network.distances, duals)
+        mu = mu_of_edges(graph.node, graph.edges, self._network.costs, duals)
         return Mu(mu.min(), lambda limit: graph.numbered(graph.edges[mu < limit], len(duals)))
 
     def _graph(self, family: int, ordering: Ints, bytes_per_edge: int) -> _Graph:

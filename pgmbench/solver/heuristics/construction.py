@@ -29,7 +29,7 @@ def constructions(problem: Problem) -> Iterator[list[Route]]:
 def rounded(solution: Fractional) -> list[Route]:
     """The routes by falling weight, while they share no customer. They may leave some out."""
     routes, served = [], set[int]()
-    for route in as_routes(solution.stops[(-solution.weights).argsort(kind="stable")]):
+    for route in as_routes(solution.stops[(-solution.values).argsort(kind="stable")]):
         if served.isdisjoint(route):
             routes.append(route)
             served.update(route)

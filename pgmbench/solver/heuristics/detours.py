@@ -43,7 +43,7 @@ def best_detours(
 def _round_trip(network: Network, stop: int, customer: int) -> float:
     if stop == customer:
         return 0.0
-    return float(network.distances[stop, customer] + network.into[stop, customer])
+    return float(network.costs[stop, customer] + network.into[stop, customer])
 
 
 @inlined
@@ -52,7 +52,7 @@ def _measure(network: Network, route: Ints, scratch: _Scratch) -> int:
     trips, places = scratch.trips, scratch.places
     trips[:] = np.inf
     for size, stop in enumerate(route):  # the depot is last
-        out, back = network.distances[stop], network.into[stop]
+        out, back = network.costs[stop], network.into[stop]
         for u in range(len(trips)):
             trips[u] = fmin(trips[u], out[u] + back[u])
         if stop == 0:

@@ -40,7 +40,7 @@ def _best_insertion(network: Network, stops: Ints, waiting: Ints) -> tuple[int, 
     if len(stops) == 2:  # begin with the most urgent
         best = times.latest[customers].argmin()
     else:
-        tail, head, distances = stops[legs], stops[legs + 1], network.distances
+        tail, head, distances = stops[legs], stops[legs + 1], network.costs
         detour = distances[tail, customers] + distances[customers, head] - distances[tail, head]
         best = (detour - distances[0, customers]).argmin()
     return int(legs[best]), int(indices[best])

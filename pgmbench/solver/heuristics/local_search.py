@@ -80,7 +80,7 @@ def _problem_data(problem: Problem) -> pyvrp.ProblemData:
     factor, scale = _STEPS_A_COST_UNIT / problem.cost_unit, problem.cost_grid.scale
     if scale and factor >= scale:
         factor = math.ceil(factor / scale) * scale  # so that nothing is rounded
-    distances = _whole(np.rint(network.distances * factor), _MOST_COST)
+    distances = _whole(np.rint(network.costs * factor), _MOST_COST)
     unit = -(-max(network.capacity, 1) // _MOST_RESOURCE)
     capacity = network.capacity // unit
     demands = np.minimum(-(-network.demands // unit), capacity).tolist()

@@ -47,7 +47,7 @@ def _move(row: Ints, at: int, to: int) -> None:
 @inlined
 def _relocate(network: Network, row: Ints, count: int) -> bool:
     """Move each stop that has a cheaper leg, if the route stays on time."""
-    distances, improved = network.distances, False
+    distances, improved = network.costs, False
     for i in range(count):
         a, v, b = row[i - 1], row[i], row[i + 1]
         out, into = distances[v], network.into[v]
@@ -71,6 +71,6 @@ def _polish(network: Network, stops: Ints2) -> None:
         while row[count] != 0:
             count += 1
         while True:
-            reversed_any = network.symmetric and _two_opt(network.distances, row, count)
+            reversed_any = network.symmetric and _two_opt(network.costs, row, count)
             if not _relocate(network, row, count) and not reversed_any:
                 break

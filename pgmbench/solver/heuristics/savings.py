@@ -17,9 +17,7 @@ def savings_family(problem: Problem, meter: Meter) -> Family:
     network, instance, vehicles = problem.network, problem.instance, problem.instance.vehicles
     tails = problem.nearest[1:, :_NEAREST]
     heads = np.broadcast_to(np.arange(1, len(tails) + 1)[:, None], tails.shape)
-    saved = (
-        network.into[0, tails] + network.distances[0, heads] - network.into[heads, tails]
-    ).ravel()
+    saved = (network.into[0, tails] + network.costs[0, heads] - network.into[heads, tails]).ravel()
     order = np.argsort(-saved, kind="stable")
 
     meter.check()

@@ -29,12 +29,12 @@ def ascend(
     From a `start` that is already good, it takes only short steps.
     """
     weights = network.weights
-    duals = (network.distances[0] + network.into[0]) * weights / (len(network.lightest) - 1)
+    duals = (network.costs[0] + network.into[0]) * weights / (len(network.lightest) - 1)
     if network.times.steps:  # load says little, so every customer counts alike
         weights = np.sign(weights)
         possible = network.times.travel_into < np.inf
         arcs = network.into.min(axis=1, where=possible, initial=network.into.max())
-        duals = weights * (arcs + (network.distances[0] + network.into[0]) / network.longest)
+        duals = weights * (arcs + (network.costs[0] + network.into[0]) / network.longest)
     direction, ends = np.zeros(len(duals)), (_FIRST_STEP, _LAST_STEP)
     if start is not None:
         duals, ends = np.append(0, start[1:]), _SHORT_STEPS
@@ -52,9 +52,7 @@ def settled_routes(network: Network, steps: Sequence[Step], count: int) -> Paths
     later = [step.stops for step in steps[len(steps) * 3 // 8 :]]
     width = max(stops.shape[1] for stops in later)
     stops = np.concatenate([_widened(stops, width) for stops in later])
-    _, distinct = np.unique(
-        reduced_costs(stops, network.distances, steps[-1].duals), return_index=True
-    )
+    _, distinct = np.unique(reduced_costs(stops, network.costs, steps[-1].duals), return_index=True)
     distinct = distinct[stops[distinct, 0] > 0]  # with windows, a search may find nothing
     return first_family_paths(_widened(stops[distinct[:count]], network.longest + 1))
 

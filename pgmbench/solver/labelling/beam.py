@@ -73,7 +73,7 @@ class BeamSearch:
         levels, pace, charge = (
             capacity * scale,
             0.0,
-            (network.distances[0] + network.into[0]) / capacity,
+            (network.costs[0] + network.into[0]) / capacity,
         )
         if network.times.steps:
             horizon = network.times.latest[0] - network.times.earliest[0]

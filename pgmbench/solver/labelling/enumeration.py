@@ -78,7 +78,7 @@ def enumerate_routes(
     paths = _Paths(node, parent, length, cost, load, step, time, highest, key, counts, *sets, table)
     cost[0], time[0] = within.gap - gap - ends.duals[0], network.times.earliest[0]
     scratch = np.empty(nodes, np.int64), np.zeros(1, np.uint64), np.zeros(rank1_words, np.uint64)
-    lengths = true.into if within.backwards else true.distances
+    lengths = true.into if within.backwards else true.costs
     tools = _Tools(lengths, _salts(branches), within.near, *scratch)
     if (size := meter.interruptibly(partial(_enumerate, network, ends, tools, paths))) < 0:
         return None
@@ -172,7 +172,7 @@ def _is_completed(network: Network, ends: Labels, tools: _Tools, paths: _Paths, 
     for i in range(near.sizes[v]):
         tools.banned[0] |= _has(paths, old, near.members[v, i]) << Word(i)
     completing(ends.rank1, paths.state[old], v, tools.risks)
-    home = -paths.cost[old] - network.distances[paths.node[old], v] - ends.duals[0]
+    home = -paths.cost[old] - network.costs[paths.node[old], v] - ends.duals[0]
     last, spare = (
         last_step(network, ends, paths.step[new], v, time),
         network.capacity - paths.load[old],
@@ -191,8 +191,8 @@ def _enumerate(network: Network, ends: Labels, tools: _Tools, paths: _Paths, sto
         if u == 0 and old > 0:
             continue
         least = ends.least[last_step(network, ends, paths.step[old], 0, paths.time[old])]
-        count = sums_below(least, network.distances[u], -cost - ends.duals[0], heads)
-        if old > 0 and cost + network.distances[u, 0] < 0:
+        count = sums_below(least, network.costs[u], -cost - ends.duals[0], heads)
+        if old > 0 and cost + network.costs[u, 0] < 0:
             heads[count], count = 0, count + 1
         # Of a route's two directions, one reaches its highest customer within half the capacity.
         halfway = network.symmetric and 2 * paths.load[old] > network.capacity
@@ -211,7 +211,7 @@ def _enumerate(network: Network, ends: Labels, tools: _Tools, paths: _Paths, sto
                 _write(network, tools, paths, old, v, new)
             else:
                 new, paths.table[slot], size = size, size, size + 1
-            paths.cost[new] = cost + network.distances[u, v] - ends.duals[v]
+            paths.cost[new] = cost + network.costs[u, v] - ends.duals[v]
             if paths.state.shape[1]:
                 paths.cost[new] += fee(ends.rank1, paths.state[old], v)
                 visit(ends.rank1, paths.state[old], v, paths.state[new])

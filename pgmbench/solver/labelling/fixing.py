@@ -69,7 +69,7 @@ def within_gap(ng: NgSearch, prices: Prices, gap: float, most: int) -> WithinGap
 
 def unusable_arcs(within: WithinGap, meter: Meter) -> Flags2:
     network, labels = within.network, within.starts
-    usable = np.zeros(network.distances.shape, bool)
+    usable = np.zeros(network.costs.shape, bool)
     usable[:, 0] = labels.cheapest.min(axis=0) + network.into[0] < 0
     scratch = blank_scratch(network, labels, 0)
     meter.interruptibly(partial(_mark, network, within.near, within.ends, labels, scratch, usable))

@@ -22,18 +22,18 @@ class Fractional:
     """The routes that an LP's optimum uses."""
 
     stops: Ints2
-    weights: Floats
+    values: Floats
 
     @classmethod
-    def of(cls, stops: Ints2, weights: Floats) -> "Fractional":
-        used = weights > _UNUSED
-        return cls(stops[used], weights[used])
+    def of(cls, stops: Ints2, values: Floats) -> "Fractional":
+        used = values > _UNUSED
+        return cls(stops[used], values[used])
 
     def arcs(self) -> tuple[Ints, Ints, Floats]:
         """The tail, head and flow of each arc of each route."""
         tails, heads = walks_of(self.stops)[:, :-1], self.stops
         driven = tails != heads
-        flows = np.broadcast_to(self.weights[:, None], tails.shape)
+        flows = np.broadcast_to(self.values[:, None], tails.shape)
         return tails[driven], heads[driven], flows[driven]
 
 

@@ -31,7 +31,7 @@ class RouteLp:
     ):
         """It can take over an `lp` that has `extra` rows, or some columns that are not routes."""
         network, self._problem, self._extra = problem.network, problem, extra
-        self._distances, self._no_duals = network.distances, np.zeros(len(network.distances))
+        self._distances, self._no_duals = network.costs, np.zeros(len(network.costs))
         self._tolerance = problem.tolerance
         self._lp = lp or Lp.of(problem, meter, WARM_PRIMAL)
         self.spare = self._lp.columns  # these come first, and are not routes
@@ -93,9 +93,9 @@ class RouteLp:
         stops, is_route = self.stops, self.is_route
 
         def routes() -> list[WeightedRoute]:
-            weights = optimum.values[is_route]
-            used = weights > 0
-            return list(map(WeightedRoute, as_routes(stops[used]), weights[used].tolist()))
+            values = optimum.values[is_route]
+            used = values > 0
+            return list(map(WeightedRoute, as_routes(stops[used]), values[used].tolist()))
 
         return RmpSolution(optimum.objective, optimum.duals, routes)
 

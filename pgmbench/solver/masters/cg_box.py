@@ -42,7 +42,7 @@ class BoxedGeneration:
 def _radial_duals(problem: Problem) -> Floats:
     """A customer's share, by demand, of a trip to it and back, and the arc from its neighbour."""
     network = problem.network
-    trips = network.distances[0] + network.into[0]
+    trips = network.costs[0] + network.into[0]
     hops = np.take_along_axis(network.into, problem.nearest[:, :1], axis=1).sum(axis=1)
     duals: Floats = trips * network.demands / max(1, network.capacity) + hops
     return duals

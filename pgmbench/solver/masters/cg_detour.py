@@ -126,5 +126,5 @@ class DetourGeneration:
         return self._costs(detours) - covered - float(duals[0])
 
     def _real_costs(self, stops: Ints2) -> Floats:
-        distances = self._problem.network.distances
+        distances = self._problem.network.costs
         return reduced_costs(stops, distances, np.zeros(len(distances)))

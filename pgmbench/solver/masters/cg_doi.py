@@ -51,7 +51,7 @@ def near_swaps(context: Context) -> tuple[Ints2, Floats]:
         context.meter.check()
         near = problem.nearest[v]
         for u in near[network.demands[near] >= network.demands[v]][:_NEAREST].tolist():
-            added = np.array([arcs[v] - arcs[u] for arcs in (network.into, network.distances)])
+            added = np.array([arcs[v] - arcs[u] for arcs in (network.into, network.costs)])
             added[:, [u, v]] = -np.inf
             pairs.append((u, v))
             prices.append(max(0.0, added.max(axis=1).sum()))

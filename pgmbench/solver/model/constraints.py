@@ -68,13 +68,13 @@ class Constraints:
         limits = rows.sense * rows.limit - below * rows.sets.sum(axis=1)
         constant = float(own @ limits - deficits.sum())
         if len(active) or deficits.any() or self.forbidden is not None:
-            distances = np.empty_like(network.distances)
-            _add_duals(network.distances, within, entering, deficits, network.symmetric, distances)
+            distances = np.empty_like(network.costs)
+            _add_duals(network.costs, within, entering, deficits, network.symmetric, distances)
             if self.forbidden is not None:
                 distances[self.forbidden] = FORBIDDEN
             symmetric = network.symmetric and np.array_equal(distances, distances.T)
             into = distances if symmetric else np.ascontiguousarray(distances.T)
-            network = network._replace(distances=distances, into=into, symmetric=symmetric)
+            network = network._replace(costs=distances, into=into, symmetric=symmetric)
             # The most that rounding can have changed the reduced cost of a whole solution by.
             terms = 4 * nodes * (len(active) + 32)
             constant -= _EPSILON * terms * (np.abs(duals[1:nodes]).max() + own.sum())

@@ -24,7 +24,7 @@ class Network(NamedTuple):
     capacity is small, weights are the demands themselves.
     """
 
-    distances: Floats2
+    costs: Floats2  # of the arcs
     into: Floats2  # the transpose, so that the arcs into a node are contiguous
     demands: Ints
     capacity: int
@@ -37,7 +37,7 @@ class Network(NamedTuple):
 
     def reversed(self) -> "Network":
         times = self.times.reversed() if self.timed else self.times
-        return self._replace(distances=self.into, into=self.distances, times=times)
+        return self._replace(costs=self.into, into=self.costs, times=times)
 
 
 def network_of(instance: Instance, check: Callable[[], None] = lambda: None) -> Network:

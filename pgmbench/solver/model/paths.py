@@ -84,7 +84,7 @@ def reduced_costs(stops: Ints2, distances: Floats2, duals: Floats) -> Floats:
 
 def priced(stops: Ints2, prices: Prices) -> Floats:
     """The routes' reduced costs."""
-    costs = reduced_costs(stops, prices.network.distances, prices.duals)
+    costs = reduced_costs(stops, prices.network.costs, prices.duals)
     return costs + fees(prices.rank1, stops) if prices.rank1.words else costs
 
 

@@ -1,6 +1,6 @@
 """The duals of rank-1 cuts with limited memory, and what they cost a path as it grows.
 
-For each cut, a path has a remainder: the weight that it has collected since it last paid the
+For each cut, a path has a remainder: the multipliers that it has collected since it last paid the
 cut's dual, or left the cut's memory. It pays whenever that reaches the divisor.
 
 A path's *state* holds all its remainders. Each cut has a field of one bit fewer than its divisor,
@@ -26,8 +26,8 @@ class Rank1(NamedTuple):
     lowest: Bits  # the lowest bit of every field
     duals: Floats  # [bit]
     mirror: Ints  # [bit], the one as far from the other end of its field
-    starts: Ints  # [node], of its rows in `weights`
-    weights: Ints2  # a row for each customer of each cut: the first bit, the divisor, the weight
+    starts: Ints  # [node], of its rows in `multipliers`
+    multipliers: Ints2  # for each customer of each cut: the first bit, the divisor, its multiplier
 
     @classmethod
     def of(cls, cuts: Rows, duals: Floats) -> "Rank1":
@@ -42,10 +42,12 @@ class Rank1(NamedTuple):
         of_bits, mirror = np.zeros(bits), np.zeros(bits, np.int64)
         remembered[:, used], lowest[first] = cuts.memory[owner].T, True
         of_bits[used], mirror[used] = duals[owner], (first + widths - 1)[owner] - within
-        node, member = np.nonzero(cuts.weights.T)
-        weights = np.column_stack([first[member], cuts.divisor[member], cuts.weights[member, node]])
+        node, member = np.nonzero(cuts.multipliers.T)
+        multipliers = np.column_stack(
+            [first[member], cuts.divisor[member], cuts.multipliers[member, node]]
+        )
         starts = np.searchsorted(node, np.arange(len(remembered) + 1))
-        return cls(as_words(remembered), as_words(lowest), of_bits, mirror, starts, weights)
+        return cls(as_words(remembered), as_words(lowest), of_bits, mirror, starts, multipliers)
 
     @property
     def words(self) -> int:
@@ -65,7 +67,7 @@ def fee(cuts: Rank1, state: Bits, v: int) -> float:
     """The duals that a path in this state pays on visiting v."""
     paid = 0.0
     for i in range(cuts.starts[v], cuts.starts[v + 1]):
-        bit = Word(cuts.weights[i, 0] + cuts.weights[i, 1] - cuts.weights[i, 2] - 1)
+        bit = Word(cuts.multipliers[i, 0] + cuts.multipliers[i, 1] - cuts.multipliers[i, 2] - 1)
         paid += cuts.duals[bit] * (state[bit >> Word(6)] >> (bit & Word(63)) & ONE)
     return paid
 
@@ -76,11 +78,11 @@ def visit(cuts: Rank1, state: Bits, v: int, after: Bits) -> None:
     for word in range(len(after)):
         after[word] = state[word] & cuts.remembered[v, word]
     for i in range(cuts.starts[v], cuts.starts[v + 1]):
-        word, shift = cuts.weights[i, 0] >> 6, Word(cuts.weights[i, 0] & 63)
-        divisor, weight = Word(cuts.weights[i, 1]), Word(cuts.weights[i, 2])
+        word, shift = cuts.multipliers[i, 0] >> 6, Word(cuts.multipliers[i, 0] & 63)
+        divisor, multiplier = Word(cuts.multipliers[i, 1]), Word(cuts.multipliers[i, 2])
         full = (ONE << divisor - ONE) - ONE
         old = after[word] >> shift & full
-        new = (old + ONE << weight) - ONE
+        new = (old + ONE << multiplier) - ONE
         after[word] ^= (old ^ (new >> divisor if new > full else new)) << shift
 
 

@@ -16,13 +16,13 @@ class Rows(NamedTuple):
     """Each row limits a count, summed over the routes, from below or from above.
 
     The count is of a route's `ENTRIES` into a set of customers, or of whether it `TOUCHES` the set
-    at all. Or else the row is a rank-1 cut, which adds up the weights of a route's stops, and
+    at all. Or else the row is a rank-1 cut, which adds up the multipliers of a route's stops, and
     counts how often the divisor goes into that. The sum starts again outside the cut's memory.
 
     An LP has each row multiplied by its `sense`, so that no dual is negative.
     """
 
-    weights: Bytes2  # [row, node]; 1 for the members of a set
+    multipliers: Bytes2  # [row, node]; 1 for the members of a set
     memory: Flags2
     divisor: Ints
     sense: Ints
@@ -35,9 +35,11 @@ class Rows(NamedTuple):
         return cls(sets.astype(np.uint8), sets, divisor, senses, limits, np.full(len(sets), branch))
 
     @classmethod
-    def rank1(cls, weights: Bytes2, memory: Flags2, divisor: Ints) -> "Rows":
-        limit, count = weights.sum(axis=1, dtype=np.int64) // divisor, len(weights)
-        return cls(weights, memory, divisor, np.full(count, AT_MOST), limit, np.zeros(count, bool))
+    def rank1(cls, multipliers: Bytes2, memory: Flags2, divisor: Ints) -> "Rows":
+        limit, count = multipliers.sum(axis=1, dtype=np.int64) // divisor, len(multipliers)
+        return cls(
+            multipliers, memory, divisor, np.full(count, AT_MOST), limit, np.zeros(count, bool)
+        )
 
     @classmethod
     def none(cls, nodes: int) -> "Rows":
@@ -49,7 +51,7 @@ class Rows(NamedTuple):
 
     @property
     def sets(self) -> Flags2:
-        return self.weights > 0
+        return self.multipliers > 0
 
     @property
     def is_rank1(self) -> Flags:
@@ -64,7 +66,7 @@ class Rows(NamedTuple):
     def identities(self) -> list[bytes]:
         """Equal rows have equal bytes."""
         numbers = np.column_stack([self.divisor, self.sense, self.limit, self.branch])
-        rows = np.hstack([2 * self.weights + self.memory, numbers.view(np.uint8)])
+        rows = np.hstack([2 * self.multipliers + self.memory, numbers.view(np.uint8)])
         return [row.tobytes() for row in rows]
 
     def distinct(self) -> "Rows":
@@ -81,9 +83,9 @@ class Rows(NamedTuple):
         entering = self.divisor == ENTRIES
         if entering.all():
             return _entries(walks, np.ascontiguousarray(self.sets.T), undirected)
-        weights, memory = self.weights.T.copy(), self.memory.T.copy()
+        multipliers, memory = self.multipliers.T.copy(), self.memory.T.copy()
         divisor = np.maximum(self.divisor, 1).astype(np.uint8)[None]
-        quotients = _quotients(walks, weights, memory.view(np.uint8), divisor)
+        quotients = _quotients(walks, multipliers, memory.view(np.uint8), divisor)
         counts: Floats2 = np.minimum(quotients, np.where(self.is_rank1, np.inf, 1.0))
         counts[:, entering] = self.take(entering).counts(walks)
         return counts
@@ -91,10 +93,10 @@ class Rows(NamedTuple):
 
 @with_rows
 @kernel
-def _quotients(walks: Ints2, weights: Bytes2, memory: Bytes2, divisor: Bytes2) -> Bytes2:
+def _quotients(walks: Ints2, multipliers: Bytes2, memory: Bytes2, divisor: Bytes2) -> Bytes2:
     """The tables are by [node, row]. A count stops at 255, which only a set's touches reach."""
-    counts = np.zeros((len(walks), weights.shape[1]), np.uint8)
-    remainder = np.empty(weights.shape[1], np.uint8)
+    counts = np.zeros((len(walks), multipliers.shape[1]), np.uint8)
+    remainder = np.empty(multipliers.shape[1], np.uint8)
     for walk in range(len(walks)):
         remainder[:] = 0
         for i in range(1, walks.shape[1]):
@@ -102,7 +104,7 @@ def _quotients(walks: Ints2, weights: Bytes2, memory: Bytes2, divisor: Bytes2) -
             if v == 0:
                 break
             for row in range(len(remainder)):
-                total = np.uint8(remainder[row] * memory[v, row] + weights[v, row])
+                total = np.uint8(remainder[row] * memory[v, row] + multipliers[v, row])
                 reached = total >= divisor[0, row]
                 remainder[row] = np.uint8(total - divisor[0, row]) if reached else total
                 count[row] += reached & (count[row] < 255)

@@ -26,7 +26,7 @@ def _radial_bound(network: Network) -> float:
 
 def round_trips(network: Network) -> Floats:
     """The shortest way from the depot to each node and back."""
-    out = _shortest_from_depot(network.distances)
+    out = _shortest_from_depot(network.costs)
     return out + (out if network.symmetric else _shortest_from_depot(network.into))
 
 

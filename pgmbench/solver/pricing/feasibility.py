@@ -67,8 +67,8 @@ class _Search:
     """Finds routes whose customers are worth more than a vehicle."""
 
     def __init__(self, problem: Problem, meter: Meter):
-        free = np.zeros_like(problem.network.distances)
-        self._network = problem.network._replace(distances=free, into=free)
+        free = np.zeros_like(problem.network.costs)
+        self._network = problem.network._replace(costs=free, into=free)
         self._instance, self._meter = problem.instance, meter
         self._sweep, self._random = ParetoSweep(self._network, meter), np.random.default_rng(0)
         costless = replace(problem, network=self._network)

@@ -39,7 +39,7 @@ class TopologicalPricer:
         if rule == "insertion":
             return savings_family(self._problem, self._meter)
         network = self._network
-        duals = np.full(len(network.demands), 10 * network.distances.max() + 1)
+        duals = np.full(len(network.demands), 10 * network.costs.max() + 1)
         duals[0] = 0
         found = blank_paths(network, 0.0)
         self._sweep.improve(found, self._random_order(), duals, self._no_completion)

@@ -31,12 +31,12 @@ class Flow(NamedTuple):
     """An LP's optimum: the walks that it uses, which are routes or single arcs."""
 
     walks: Ints2
-    weights: Floats
+    values: Floats
     unordered: bool = False  # whether the LP's rows must count customers, and not arcs
 
     @classmethod
     def of(cls, solution: Fractional, unordered: bool = False) -> "Flow":
-        return cls(walks_of(solution.stops), solution.weights, unordered)
+        return cls(walks_of(solution.stops), solution.values, unordered)
 
     def edges(self) -> Ints2:
         """Those between customers."""
@@ -76,13 +76,13 @@ class Branching:
 
     def _candidates(self, flow: Flow, most: int) -> tuple[Flags2, Floats]:
         """The best of earlier nodes, and then those that are most fractional and longest."""
-        edges, distances = flow.edges(), self._problem.network.distances
+        edges, distances = flow.edges(), self._problem.network.costs
         pairs, clusters = np.zeros((len(edges), len(distances)), bool), self._cluster_sets()
         np.put_along_axis(pairs, edges, True, axis=1)
         sets = np.concatenate([clusters, pairs])
         rows = Rows.entering(sets, AT_LEAST, 0)
         rows = rows.unordered() if flow.unordered else rows
-        flows = flow.weights @ rows.counts(flow.walks, undirected=True)
+        flows = flow.values @ rows.counts(flow.walks, undirected=True)
         off = np.abs(flows - np.rint(flows))
         lengths = np.minimum(distances[*edges.T], distances[*edges.T[::-1]])
         lengths = np.sqrt(lengths + self._problem.cost_unit)
@@ -102,7 +102,7 @@ class Branching:
     def _cluster_sets(self) -> Flags2:
         """All the customers, and the top of a hierarchical clustering of them."""
         if self._clusters is None:
-            instance, distances = self._problem.instance, self._problem.network.distances[1:, 1:]
+            instance, distances = self._problem.instance, self._problem.network.costs[1:, 1:]
             members = [[v] for v in range(1, instance.customers + 1)]
             if instance.customers > 1:
                 between = squareform(np.minimum(distances, distances.T), checks=False)
@@ -128,7 +128,7 @@ def pair(u: int, v: int, nodes: int) -> Flags2:
 
 def undecided_edge(flow: Flow, rows: Rows, forbidden: Flags2 | None) -> Split | tuple[()]:
     """For a whole solution that rounding keeps the bound from reaching: any edge, its own first."""
-    nodes = rows.weights.shape[1]
+    nodes = rows.multipliers.shape[1]
     undecided = np.ones((nodes, nodes), bool) if forbidden is None else ~(forbidden & forbidden.T)
     for members in rows.sets[rows.branch & (rows.sets.sum(axis=1) == 2)]:
         undecided[np.ix_(members, members)] = False

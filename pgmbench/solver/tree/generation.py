@@ -32,7 +32,7 @@ class WarmStart:
     duals: Floats  # to centre its box on
 
 
-class Relaxation:
+class Generation:
     """Its methods raise `CutOff` as soon as the bound passes the cutoff."""
 
     def __init__(
@@ -84,7 +84,7 @@ class Relaxation:
         return objective
 
     def warm_start(self) -> WarmStart:
-        lp, nodes = self.lp, self.lp.rows.weights.shape[1]
+        lp, nodes = self.lp, self.lp.rows.multipliers.shape[1]
         duals = lp.routes.optimum().duals[:nodes]
         return WarmStart(lp.rows, lp.forbidden, lp.routes.stops.astype(np.int16), duals)
 
@@ -95,7 +95,7 @@ class Relaxation:
         if self._undone or self._pricer.strained or self._tail.reached(objective, cutoff):
             return False
         solution, present = lp.fractional(), lp.rows.take(lp.rows.is_rank1)
-        cuts = violated_rank1(solution, present.weights.shape[1], _CUTS_A_ROUND, self._random)
+        cuts = violated_rank1(solution, present.multipliers.shape[1], _CUTS_A_ROUND, self._random)
         cuts = cuts.take((cuts.divisor - 1).cumsum() <= MOST_BITS - (present.divisor - 1).sum())
         if not lp.renew_cuts(with_least_memory(cuts, solution, present)):
             return False

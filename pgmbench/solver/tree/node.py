@@ -48,7 +48,7 @@ class PoolNode(Node):
 class PausedNode(Node):
     """The root, whose LP waits while a pool is searched for solutions up to its `bound`."""
 
-    lp: "Relaxed"
+    lp: "NodeLp"
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ class ArcNode(Node):
     rows: Rows  # of its branches
 
 
-class Relaxed(Protocol):
+class NodeLp(Protocol):
     """A node's LP. Whatever raises its bound may raise `CutOff`."""
 
     @property
@@ -82,4 +82,4 @@ class Relaxed(Protocol):
 
 
 def is_pair(row: Rows) -> bool:
-    return bool(np.count_nonzero(row.weights) == 2)
+    return bool(np.count_nonzero(row.multipliers) == 2)

@@ -69,9 +69,9 @@ class PoolLp:
             self._shortlist = self._routes[best] if len(costs) > 2 * _SHORTLIST else best[:0]
             if self._enter(self._routes, costs):
                 continue
-            shortfalls, weights = np.split(optimum.values, [self._columns.spare])
+            shortfalls, values = np.split(optimum.values, [self._columns.spare])
             if shortfalls.max() <= _UNUSED:
-                self._solution = Fractional.of(self._columns.stops, weights)
+                self._solution = Fractional.of(self._columns.stops, values)
                 return
             self._raise_prices()
 

@@ -18,7 +18,7 @@ def scan(
     active = of_rows > 0
     rows, padding = rows.take(active), (0, -active.sum() % _VECTOR)
     # A little is added to each share, so that thirds add up to 1 in spite of rounding.
-    shares = np.pad(rows.weights.T / rows.divisor * (1 + 1e-4), ((0, 0), padding))
+    shares = np.pad(rows.multipliers.T / rows.divisor * (1 + 1e-4), ((0, 0), padding))
     most = np.pad(np.where(rows.is_rank1, np.inf, 1), padding).astype(np.float32)
     tables = (
         np.ascontiguousarray(shares, np.float32),

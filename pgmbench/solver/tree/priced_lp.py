@@ -11,7 +11,7 @@ from pgmbench.solver.labelling.enumeration import enumerate_routes
 from pgmbench.solver.labelling.fixing import WithinGap, unusable_arcs, within_gap
 from pgmbench.solver.model.rows import AT_LEAST, AT_MOST, Rows
 from pgmbench.solver.tree.branching import Flow, undecided_edge
-from pgmbench.solver.tree.generation import Relaxation
+from pgmbench.solver.tree.generation import Generation
 from pgmbench.solver.tree.node import Node, PausedNode, Pool, PoolNode, PricedNode, is_pair
 from pgmbench.solver.tree.pool_scan import scan
 from pgmbench.solver.tree.shared import Shared
@@ -25,9 +25,9 @@ _FIRST_TRIAL_S = 0.8  # about what one takes
 
 
 class PricedLp:
-    def __init__(self, relaxation: Relaxation, depth: int, shared: Shared):
-        self._relaxation, self._lp, self._depth = relaxation, relaxation.lp, depth
-        self._ng, self._bound = relaxation.searches.ng, relaxation.searches.bound
+    def __init__(self, generation: Generation, depth: int, shared: Shared):
+        self._generation, self._lp, self._depth = generation, generation.lp, depth
+        self._ng, self._bound = generation.searches.ng, generation.searches.bound
         self._shared = shared
         self._tried_at = math.inf  # the gap of the last arc fixing
         self._started, self._trial_gap, self._trial_seconds = shared.meter.elapsed, math.inf, 0.0
@@ -39,13 +39,13 @@ class PricedLp:
 
     def solve(self) -> None:
         self._resume()
-        self._relaxation.solve()
+        self._generation.solve()
 
     def rounded(self) -> list[Route]:
         return rounded(self._lp.fractional())
 
     def cut(self) -> bool:
-        return self._relaxation.cut()
+        return self._generation.cut()
 
     def enumerate(self, last_try: bool) -> list[Node]:
         """Fix arcs first. If the root's routes are too many, it may enumerate to a trial cost."""
@@ -64,15 +64,15 @@ class PricedLp:
 
     def branch(self) -> list[Node]:
         lp, shared = self._lp, self._shared
-        self._relaxation.settle()
+        self._generation.settle()
         shared.incumbent.offer(self.rounded())  # fixing arcs may have made the optimum whole
         self._bound.check()
         flow, objective = Flow.of(lp.fractional()), lp.routes.optimum().objective
-        node = PricedNode(self.bound, self._depth + 1, self._relaxation.warm_start())
+        node = PricedNode(self.bound, self._depth + 1, self._generation.warm_start())
         gap = self._bound.cutoff - self.bound
         stages = [
             lambda row: lp.estimate(row) - objective,
-            lambda row: self._relaxation.probe(row) - objective,
+            lambda row: self._generation.probe(row) - objective,
         ]
         rows = shared.branching.choose(flow, stages, gap, shared.tuning.candidates)
         return [_child(node, row) for row in rows or undecided_edge(flow, lp.rows, lp.forbidden)]
@@ -81,7 +81,7 @@ class PricedLp:
         assert self._bound.proof
         most, prices = self._shared.tuning.fixing_labels, self._bound.proof.prices
         if not last_try:  # it should cost no more than the pricing that it speeds up
-            most = min(most, _FEW_LABELS + self._relaxation.searches.exact_labels)
+            most = min(most, _FEW_LABELS + self._generation.searches.exact_labels)
         return within_gap(self._ng, prices, self._widened(gap), most)
 
     def _widened(self, gap: float) -> float:
@@ -92,7 +92,7 @@ class PricedLp:
         if not (within := self._within(gap, last_try)):
             shared.hopeless_gap = min(shared.hopeless_gap, gap if last_try else math.inf)
             return None
-        self._relaxation.forbid(unusable_arcs(within, shared.meter))
+        self._generation.forbid(unusable_arcs(within, shared.meter))
         if gap > tuning.shrinkage * shared.hopeless_gap:
             return None
         repaid = max(tuning.fewest_paths, int(_PATHS_A_SECOND * self._seconds))

@@ -19,7 +19,7 @@ from pgmbench.solver.model.settings import Settings
 from pgmbench.solver.pricing.boxed import BoxedPricer, Effort
 from pgmbench.solver.pricing.searches import Searches
 from pgmbench.solver.tree.cutting_planes import CuttingPlanes, Method
-from pgmbench.solver.tree.generation import Relaxation, WarmStart
+from pgmbench.solver.tree.generation import Generation, WarmStart
 from pgmbench.solver.tree.tailing_off import TailingOff
 from pgmbench.solver.tree.two_index import TwoIndexLp
 
@@ -64,16 +64,16 @@ class Root:
         """It stops as soon as the bound reaches the cost of a known solution."""
         self._bound.cutoff = self.problem.cost_grid.cutoff(known_cost)
         try:
-            relaxation = self.relax(TailingOff(_POOR_ROUND, _POOR_ROUNDS))
-            relaxation.solve()
-            while relaxation.cut():
+            generation = self.relax(TailingOff(_POOR_ROUND, _POOR_ROUNDS))
+            generation.solve()
+            while generation.cut():
                 pass
         except CutOff:
             if known_cost is None:
                 raise no_solution(self.problem.instance) from None
         return "converged"
 
-    def relax(self, tail: TailingOff) -> Relaxation:
+    def relax(self, tail: TailingOff) -> Generation:
         self._bound.check()
         self._bound.climb(self._bound.ascent.opening())
         self._require_memory()
@@ -81,9 +81,9 @@ class Root:
         new_master = partial(CuttingPlanes, method=self._method, cuts=self.cuts)
         parts = self.problem, self._pricer, self._meter, self._settings.families
         master, families = set_up(new_master, self._first_families, *parts)
-        return Relaxation(master, families, self._pricer, self._meter, self.log, tail)
+        return Generation(master, families, self._pricer, self._meter, self.log, tail)
 
-    def relax_below(self, start: WarmStart, bound: float, tail: TailingOff) -> Relaxation:
+    def relax_below(self, start: WarmStart, bound: float, tail: TailingOff) -> Generation:
         """A node below the root. It shares the root's searches, so only one can be in use."""
         problem, meter = self.problem.constrained(start.forbidden), self._meter
         assert problem.constraints
@@ -95,7 +95,7 @@ class Root:
         master.lp.add_rows(start.rows)
         master.thorough = False
         pricer = BoxedPricer(problem, self.searches, self._effort)
-        return Relaxation(master, [], pricer, meter, Log(problem, meter, pricer), tail)
+        return Generation(master, [], pricer, meter, Log(problem, meter, pricer), tail)
 
     @cached_property
     def two_index(self) -> TwoIndexLp:
@@ -104,7 +104,7 @@ class Root:
     def _require_memory(self) -> None:
         """The rows' duals go into copies of the distances, and of their transpose."""
         network = self.problem.network
-        needed = _PRICES_HELD * (2 - network.symmetric) * network.distances.nbytes
+        needed = _PRICES_HELD * (2 - network.symmetric) * network.costs.nbytes
         if self._meter.free_bytes < needed:
             raise LimitReached("memory_limit", "The LP with cuts would not fit in memory.")
 

@@ -17,7 +17,7 @@ from pgmbench.solver.tree.arc_lp import ArcLp
 from pgmbench.solver.tree.branching import Branching
 from pgmbench.solver.tree.heuristic_turns import Heuristic
 from pgmbench.solver.tree.incumbent import Incumbent
-from pgmbench.solver.tree.node import ArcNode, Node, PausedNode, PoolNode, PricedNode, Relaxed
+from pgmbench.solver.tree.node import ArcNode, Node, PausedNode, PoolNode, PricedNode, NodeLp
 from pgmbench.solver.tree.open_nodes import Tree
 from pgmbench.solver.tree.pool_lp import PoolLp
 from pgmbench.solver.tree.priced_lp import PricedLp
@@ -78,7 +78,7 @@ class Search:
         finally:
             self._update_bound()
 
-    def _children(self, lp: Relaxed) -> list[Node]:
+    def _children(self, lp: NodeLp) -> list[Node]:
         self._in_hand = lambda: lp.bound
         lp.solve()
         while True:
@@ -96,7 +96,7 @@ class Search:
             raise LimitReached("memory_limit")
         return self._tree.take(self._incumbent.cutoff, depth_first=free < _LOW_MEMORY)
 
-    def _relax(self, node: Node) -> Relaxed:
+    def _relax(self, node: Node) -> NodeLp:
         root, shared, tuning = self._root, self._shared, self._tuning
         root.searches.bound.cutoff = self._incumbent.cutoff
         if node.bound > self._incumbent.cutoff:
@@ -136,7 +136,7 @@ class Search:
         self.meter.heartbeat = self._report
         self._heuristic.take_turn()
 
-    def _seek_solution(self, lp: Relaxed) -> None:
+    def _seek_solution(self, lp: NodeLp) -> None:
         """A better one narrows the gap, and with it the slack that the LP was solved to."""
         while True:
             cost = self._incumbent.cost

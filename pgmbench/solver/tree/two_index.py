@@ -122,7 +122,7 @@ class TwoIndexLp:
             values = [0.5, 0.5]
         else:
             rows, values = np.column_stack([heads, nodes + heads, nodes + tails]), [1.0, 1.0, -1.0]
-        costs, starts = self._network.distances[*arcs.T], np.arange(len(arcs)) * len(values)
+        costs, starts = self._network.costs[*arcs.T], np.arange(len(arcs)) * len(values)
         columns = Columns(costs, starts, rows.ravel(), np.tile(values, len(arcs)))
         # A route of one stop drives its edge twice.
         self._lp.add_columns(self._rows.extended(columns, arcs), 1.0 + (arcs[:, 0] == 0))
@@ -134,7 +134,7 @@ class TwoIndexLp:
         network, duals, constant, _ = self._constraints.prices(self._rows.duals(optimum))
         leaving = duals / 2 if symmetric else -optimum.row_duals[nodes : 2 * nodes]
         gains, heads = _negative_arcs(
-            network.distances, leaving, duals - leaving, self._present, self._problem.tolerance
+            network.costs, leaving, duals - leaving, self._present, self._problem.tolerance
         )
         # Each edge was met from both its ends, and only those of the depot can be driven twice.
         gain = gains.sum() / 2 + gains[0] if symmetric else gains.sum()

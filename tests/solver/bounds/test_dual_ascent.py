@@ -66,9 +66,9 @@ def test_skipping_clusters_of_arcs_misses_no_route(shape):
     )
     noise = {"plane": 0, "one way": 30, "random": 3000}[shape] * random.random((271, 271))
     problem = Problem.of(replace(instance, distances=instance.distances + noise))
-    arcs, radii = problem.network.distances, problem.network.distances[0]
+    arcs, radii = problem.network.costs, problem.network.costs[0]
     duals = np.append(-7, radii[1:] * 0.7 + 20 * random.random(270))
-    relaxed = ng_paths.RelaxedRoutes(problem, radii, Meter())
+    relaxed = ng_paths.NgPaths(problem, radii, Meter())
     shares = relaxed.shares(duals, grades.first_grade(problem.network)).share[1:]
 
     out, home = arcs[0, 1:] - duals[1:] - duals[0], arcs[1:, 0]

@@ -29,7 +29,7 @@ def count(cuts, cut, route):
     """By the definition: a remainder is forgotten outside the memory."""
     total = remainder = 0
     for v in route:
-        collected = remainder * cuts.memory[cut, v] + int(cuts.weights[cut, v])
+        collected = remainder * cuts.memory[cut, v] + int(cuts.multipliers[cut, v])
         paid, remainder = divmod(collected, int(cuts.divisor[cut]))
         total += paid
     return total
@@ -112,6 +112,6 @@ def test_an_odd_cycle_of_half_routes_is_cut_off_with_no_more_memory_than_it_need
     solution = Fractional(stops, np.full(3, 0.5))
     found = violated_rank1(solution, 7, 1, np.random.default_rng(0))
     cuts = with_least_memory(found, solution, Rows.none(7))
-    assert (cuts.weights.tolist(), cuts.limit.tolist()) == ([[0, 1, 1, 1, 0, 0, 0]], [1])
+    assert (cuts.multipliers.tolist(), cuts.limit.tolist()) == ([[0, 1, 1, 1, 0, 0, 0]], [1])
     assert np.flatnonzero(cuts.memory[0]).tolist() == [1, 2, 3, 4]
-    assert solution.weights @ cuts.counts(walks_of(stops)) == 1.5
+    assert solution.values @ cuts.counts(walks_of(stops)) == 1.5

@@ -126,8 +126,8 @@ def test_prices_keep_each_routes_reduced_cost_with_nothing_negative(seed):
     own, of_cuts = random.normal(0, size, 8), random.random(len(cuts.sets)) * size / 4
     own[0] = -abs(own[0])
     prices = constraints.prices(np.append(own, of_cuts))
-    assert min(prices.network.distances.min(), *prices.duals[1:]) >= 0
-    assert np.array_equal(prices.network.into, prices.network.distances.T)
+    assert min(prices.network.costs.min(), *prices.duals[1:]) >= 0
+    assert np.array_equal(prices.network.into, prices.network.costs.T)
     value = own[1:].sum() + of_cuts @ (cuts.sense * cuts.limit)
     assert prices.duals[1:].sum() + prices.constant == pytest.approx(value)
     for route in itertools.islice(all_routes(instance), 200):

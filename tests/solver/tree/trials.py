@@ -19,7 +19,7 @@ from pgmbench.api import search_settings
 from pgmbench.solver.pricing.boxed import Effort
 from pgmbench.solver.solve import prepare_search
 from pgmbench.solver.tree.arc_lp import ArcLp
-from pgmbench.solver.tree.generation import Relaxation
+from pgmbench.solver.tree.generation import Generation
 from pgmbench.solver.tree.pool_lp import PoolLp
 from pgmbench.solver.tree.priced_lp import PricedLp
 from pgmbench.solver.tree.tuning import Tuning
@@ -138,11 +138,11 @@ def integer_optimum(data, vehicles):
 
 
 _SIGNS = {
-    "rank-1 cuts in pricing": (Relaxation, "cut", lambda self, done: done),
-    "memories": (Relaxation, "cut", lambda self, done: _forgets(self.lp.rows)),
-    "capacity cuts": (Relaxation, "solve", lambda self, _: self.lp.rows.size > 1),
-    "undone rounds": (Relaxation, "_undo", lambda self, _: True),
-    "fixed arcs": (Relaxation, "forbid", lambda self, _: self.lp.forbidden[1:, 1:].mean() > 0.2),
+    "rank-1 cuts in pricing": (Generation, "cut", lambda self, done: done),
+    "memories": (Generation, "cut", lambda self, done: _forgets(self.lp.rows)),
+    "capacity cuts": (Generation, "solve", lambda self, _: self.lp.rows.size > 1),
+    "undone rounds": (Generation, "_undo", lambda self, _: True),
+    "fixed arcs": (Generation, "forbid", lambda self, _: self.lp.forbidden[1:, 1:].mean() > 0.2),
     "pools": (PoolLp, "solve", lambda self, _: True),
     "pools below the root": (PricedLp, "enumerate", lambda self, nodes: nodes and self._depth),
     "trial costs": (PricedLp, "_trial", lambda self, nodes: nodes),

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from pgmbench.solver.bounds.ascent.grades import Grade, Losses, finer_grade, first_grade
-from pgmbench.solver.bounds.ascent.ng_paths import RelaxedRoutes
+from pgmbench.solver.bounds.ascent.ng_paths import NgPaths
 from pgmbench.solver.bounds.ascent.shares import Shares
 from pgmbench.solver.jit.kernels import Floats
 from pgmbench.solver.model.meter import Meter
@@ -84,8 +84,8 @@ class DualAscent:
             self._review(shares, grade)
 
     @cached_property
-    def _routes(self) -> RelaxedRoutes:
-        return RelaxedRoutes(self._problem, self._trips / 2, self._meter)
+    def _routes(self) -> NgPaths:
+        return NgPaths(self._problem, self._trips / 2, self._meter)
 
     @cached_property
     def _scale(self) -> Floats:

@@ -14,14 +14,14 @@ from pgmbench.solver.model.problem import Problem
 _CELLS_BETWEEN_CHECKS = 20_000
 
 
-class RelaxedRoutes:
+class NgPaths:
     """A route through a customer is a path to it, joined to a path in the reversed network."""
 
     def __init__(self, problem: Problem, radii: Floats, meter: Meter):
         network, times, self._meter = problem.network, problem.network.times, meter
         hours = (times.earliest + times.latest) / (2 * times.scale) if network.timed else 0 * radii
         self._problem, self._radii = problem, radii
-        self._order = clustered(network.distances, hours, np.arange(1, len(radii)))
+        self._order = clustered(network.costs, hours, np.arange(1, len(radii)))
         self._networks = [network] if network.symmetric else [network, network.reversed()]
         self._arcs: list[Arcs] = []
         self._tables: list[Table] = []
@@ -55,7 +55,7 @@ class RelaxedRoutes:
         order, customers = arcs.order, len(arcs.order)
         own, weights = duals[order], grade.weights[order]
         first = (weights * customers + np.arange(customers)) * table.width
-        cost = network.distances[0, order] - duals[0] / 2 - own  # each half pays half a vehicle
+        cost = network.costs[0, order] - duals[0] / 2 - own  # each half pays half a vehicle
         if network.timed:
             times = network.times
             time = np.maximum(times.earliest[0] + times.travel[0, order], arcs.earliest)
