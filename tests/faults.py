@@ -11,6 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
+from pgmbench import RmpSolution
 from pgmbench.solver.masters.pgm import TunedPgm
 
 
@@ -35,7 +36,7 @@ class Garbles(Faulty):
 
 class TurnsSigns(Faulty):
     def fault(self, solution):
-        return replace(solution, duals=-solution.duals)
+        return RmpSolution(solution.objective, -solution.duals.by_node(), solution.routes)
 
 
 class Slow(Faulty):

@@ -2,21 +2,12 @@
 
 from collections.abc import Callable, Sequence
 
-import numpy as np
-
-from pgmbench.solver.master_checks import check_form, infeasible_route
+from pgmbench.solver.master_checks import infeasible_route
 from pgmbench.solver.model.meter import Meter
-from pgmbench.solver.model.paths import as_stops, priced
+from pgmbench.solver.model.paths import priced
 from pgmbench.solver.model.problem import Problem
-from pgmbench.solver.model.records import (
-    Family,
-    Iteration,
-    LpSolution,
-    Progress,
-    Result,
-    RmpSolution,
-    Status,
-)
+from pgmbench.solver.model.records import Family, Iteration, LpSolution, Progress, Result, Status
+from pgmbench.solver.model.rmp import Families, Rmp
 from pgmbench.solver.pricing.protocol import Pricer
 
 # Called with each iteration's row, and the families that were new in its RMP.
@@ -39,10 +30,12 @@ def report_bound(meter: Meter, bound: Callable[[], float], on_progress: OnProgre
 
 
 class Log:
-    def __init__(self, problem: Problem, meter: Meter, pricer: Pricer):
+    def __init__(self, problem: Problem, meter: Meter, pricer: Pricer, covering: bool = True):
+        """Only the set-cover LP has an objective above the bound, and a solution worth keeping."""
+        self._covering = covering
         self._problem, self._meter, self._pricer = problem, meter, pricer
-        self.observe: Observer = lambda row, families: None
-        self._last: tuple[Iteration, RmpSolution] | None = None
+        self.observe: Observer | None = None
+        self._last: tuple[Iteration, Rmp] | None = None
 
     @property
     def lower_bound(self) -> float:
@@ -52,12 +45,9 @@ class Log:
     def iterations(self) -> int:
         return self._last[0].iteration if self._last else 0
 
-    def check(self, rmp: RmpSolution) -> None:
-        check_form(rmp, self._problem)
-
-    def record(self, rmp: RmpSolution, added: Sequence[Family], found: Sequence[Family]) -> None:
+    def record(self, rmp: Rmp, added: Sequence[Family], found: Families | None) -> None:
         meter, bound = self._meter, self._pricer.lower_bound
-        if bound is not None and not self._problem.constraints:  # it is a bound on this very LP
+        if bound is not None and self._covering:
             bound = float(min(bound, rmp.objective))
         row = Iteration(
             iteration=self.iterations + 1,
@@ -76,7 +66,8 @@ class Log:
             families=(self._last[0].families if self._last else 0) + len(added),
         )
         self._last = row, rmp
-        self.observe(row, added)
+        if self.observe:
+            self.observe(row, list(added))
 
     def result(self, status: Status, message: str = "") -> Result:
         """The outcome as of the last finished iteration. Any thread may ask for it."""
@@ -84,10 +75,11 @@ class Log:
         if self._last is None:
             return Result(status, None, bound, 0, seconds, None, message)
         row, rmp = self._last
-        if self._problem.constraints:  # its routes need not cover the customers
+        if not self._covering:
             return Result(status, row.objective, bound, row.iteration, seconds, None, message)
-        duals = np.maximum(rmp.duals[1:], 0).tolist()
-        solution = LpSolution(list(rmp.routes()), duals, max(0.0, -float(rmp.duals[0])))
+        duals = rmp.duals.clipped()
+        fleet_dual = max(0.0, -float(duals.fleet[0]))
+        solution = LpSolution(list(rmp.routes()), duals.customers[1:].tolist(), fleet_dual)
         instance = self._problem.instance
         if instance.clock and (fault := infeasible_route(solution, instance)):
             return Result("error", None, row.lower_bound, row.iteration, seconds, None, fault)
@@ -95,9 +87,8 @@ class Log:
             status, row.objective, row.lower_bound, row.iteration, seconds, solution, message
         )
 
-    def _reduced_cost(self, rmp: RmpSolution, found: Sequence[Family]) -> float:
+    def _reduced_cost(self, rmp: Rmp, found: Families | None) -> float:
         if not found:
             return 0.0
-        prices = self._problem.prices(rmp.for_pricing().duals)
-        best = as_stops([found[0].route], prices.network)
-        return min(0.0, float(priced(best, prices)[0]))
+        prices = self._pricer.prices(rmp.duals_to_price)
+        return min(0.0, float(priced(found.routes[:1], prices)[0]))

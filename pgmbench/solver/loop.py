@@ -9,7 +9,8 @@ from pgmbench.solver.families.start import starting_routes
 from pgmbench.solver.log import Log
 from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.problem import Problem
-from pgmbench.solver.model.records import Family, FamilyRule, Stabilised, Status
+from pgmbench.solver.model.records import Family, FamilyRule, Status
+from pgmbench.solver.model.rmp import Families
 from pgmbench.solver.pricing.protocol import Pricer
 
 # From pricing's first family to all those of the first RMP, since one may not make it feasible.
@@ -24,10 +25,11 @@ def set_up(
     pricer: Pricer,
     meter: Meter,
     rule: FamilyRule,
-) -> tuple[_Master, list[Family]]:
+) -> tuple[_Master, Families]:
     """A master, and the families of its first RMP."""
     with meter.pricing:
-        families = first_families(problem, meter, pricer.first(rule))
+        first = first_families(problem, meter, pricer.first(rule))
+        families = Families.of(first, problem.network)
     with meter.rmp:
         start = starting_routes(problem, families, rule, meter)
         return new_master(Context(problem, start, meter, rule, pricer.centre)), families
@@ -38,29 +40,29 @@ def generate(
     pricer: Pricer,
     meter: Meter,
     log: Log,
-    families: list[Family],
+    families: Families,
     time_limit: float = math.inf,
     max_iterations: int | None = None,
+    between_iterations: Callable[[], None] = lambda: None,
 ) -> Status:
     """Solve the RMP and price, in turns, until pricing finds nothing.
 
     These limits act between iterations; the meter's own act inside them too.
     """
-    known = {family.route for family in families}
+    known = set(families.routes.identities())
     while True:
         last = log.iterations + 1 == max_iterations
         with meter.rmp:
             rmp = master.solve(families)
-        log.check(rmp)
-        priced: list[Family] = []
+        priced = None
         try:
             with meter.pricing:
-                priced = pricer.price(rmp.for_pricing(), last)
+                priced = pricer.price(rmp, last)
         finally:  # the RMP is solved, even if a limit ends its pricing
             log.record(rmp, families, priced)
-        if not priced and not isinstance(rmp, Stabilised):
+        if not priced and not rmp.trial:
             return pricer.ending
-        if not known.isdisjoint(routes := [family.route for family in priced]):
+        if not known.isdisjoint(routes := priced.routes.identities()):
             raise RuntimeError("the master's duals are not optimal: a route was priced twice")
         known.update(routes)
         if last:
@@ -68,5 +70,6 @@ def generate(
         if meter.elapsed >= time_limit:
             return "time_limit"
         meter.check()
+        between_iterations()
         meter.begin_iteration()
         families = priced

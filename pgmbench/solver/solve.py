@@ -15,14 +15,17 @@ from pgmbench.cvrp.generator import generate_instance
 from pgmbench.cvrp.instance import Instance
 from pgmbench.errors import InfeasibleError
 from pgmbench.memory import GB, SEARCH_MEMORY_GB
+from pgmbench.solver.context import Context
 from pgmbench.solver.jit.kernels import Case
 from pgmbench.solver.jit.loading import load_imported
 from pgmbench.solver.log import Log, Observer, OnProgress, report_bound
 from pgmbench.solver.loop import FirstFamilies, generate, set_up
-from pgmbench.solver.methods import built_in, load_master, load_pricer
+from pgmbench.solver.master_checks import CheckedMaster, PublicMaster
+from pgmbench.solver.methods import METHODS, built_in, load_master, load_pricer
 from pgmbench.solver.model.meter import LimitReached, Meter
 from pgmbench.solver.model.problem import Problem
 from pgmbench.solver.model.records import Recording, Result, Status
+from pgmbench.solver.model.routes import TypedRoute
 from pgmbench.solver.model.rows import with_rows
 from pgmbench.solver.model.settings import Settings
 from pgmbench.solver.model.times import with_windows, without_windows
@@ -31,8 +34,8 @@ from pgmbench.solver.pricing.recorded import RecordedPricer
 
 if TYPE_CHECKING:
     from pgmbench.solver.pricing.boxed import Effort
-    from pgmbench.solver.tree.root import Root
     from pgmbench.solver.tree.search import Search
+    from pgmbench.solver.tree.setup import Setup
     from pgmbench.solver.tree.tuning import Tuning
 
 # Python would import these at their first use, on the clock.
@@ -48,7 +51,7 @@ class Solve:
 
     def run(
         self,
-        observe: Observer = lambda row, families: None,
+        observe: Observer | None = None,
         on_progress: OnProgress | None = None,
     ) -> Result:
         self.log.observe = observe
@@ -72,6 +75,8 @@ def prepare(
 ) -> Solve:
     """The clock starts once the code is loaded. A long set-up then reports a bound of 0."""
     new_master, new_pricer = load_master(settings.method), _load_pricing(settings, recording)
+    if settings.method not in METHODS:
+        new_master = partial(CheckedMaster, cast(Callable[[Context], PublicMaster], new_master))
     first_families = _load_first_families(instance, recording)
     hard_limit = math.inf if settings.finish_iteration else settings.time_limit
     meter = _start_clock(instance, hard_limit, settings.memory_limit)
@@ -97,11 +102,13 @@ def prepare_cuts(
 ) -> Solve:
     """As `prepare`, for a bound with cuts. It stops on reaching a solution's `known_cost`."""
     from pgmbench.solver.pricing.boxed import Effort
+    from pgmbench.solver.tree.root import Root
 
-    root, meter = _prepare_root(
-        instance, settings, settings.memory_limit, Effort(), _problem_in_time, on_set_up
-    )
-    return Solve(root.problem, meter, root.log, partial(root.solve, known_cost))
+    limit = settings.memory_limit
+    setup = _prepare_nodes(instance, settings, limit, Effort(), _problem_in_time, on_set_up)
+    cutoff = setup.problem.cost_grid.cutoff(known_cost)
+    root = Root(replace(setup, cutoff=lambda: cutoff))
+    return Solve(setup.problem, setup.meter, root.log, root.solve)
 
 
 def prepare_search(
@@ -116,12 +123,12 @@ def prepare_search(
     from pgmbench.solver.tree.search import Search
     from pgmbench.solver.tree.tuning import Tuning
 
-    tuning, start = tuning or Tuning(), [tuple(route) for route in routes or ()]
+    tuning, start = tuning or Tuning(), [TypedRoute(tuple(route), 0) for route in routes or ()]
     memory_limit = settings.memory_limit or _search_memory()
-    root, meter = _prepare_root(
+    setup = _prepare_nodes(
         instance, settings, memory_limit, tuning.effort, _whole_problem, on_set_up
     )
-    return Search(root, meter, start, gap, settings.seed, tuning)
+    return Search(setup, start, gap, tuning)
 
 
 def _search_memory() -> float:
@@ -132,23 +139,23 @@ def _search_memory() -> float:
     return max(SEARCH_MEMORY_GB, held + SEARCH_MEMORY_GB / 2)
 
 
-def _prepare_root(
+def _prepare_nodes(
     instance: Instance,
     settings: Settings,
     memory_limit: float | None,
     effort: "Effort",
     new_problem: Callable[[Instance, Meter], Problem],
     on_set_up: OnProgress | None,
-) -> tuple["Root", Meter]:
+) -> "Setup":
     from pgmbench.solver.tree.cutting_planes import Method
-    from pgmbench.solver.tree.root import Root
+    from pgmbench.solver.tree.setup import Setup
 
     method = cast(Method, load_master(settings.method))
     first_families = _load_first_families(instance)
     meter = _start_clock(instance, settings.time_limit, memory_limit, with_rows)
     report_bound(meter, lambda: 0.0, on_set_up)
     problem = new_problem(instance, meter)
-    return Root(problem, settings, meter, method, first_families, effort), meter
+    return Setup(problem, settings, meter, method, first_families, effort)
 
 
 def _problem_in_time(instance: Instance, meter: Meter) -> Problem:
@@ -177,7 +184,9 @@ def _start_clock(
 
 
 def _load_pricing(settings: Settings, recording: Recording | None) -> NewPricer:
-    return (lambda *_: RecordedPricer(recording)) if recording else load_pricer(settings.pricing)
+    if recording:
+        return lambda problem, *_: RecordedPricer(problem, recording)
+    return load_pricer(settings.pricing)
 
 
 def _load_first_families(instance: Instance, recording: Recording | None = None) -> FirstFamilies:

@@ -18,7 +18,11 @@ class CapacityCuts:
     """It tries the cuts that the constraints have had before, and then searches for others."""
 
     def __init__(self, constraints: Constraints, meter: Meter):
-        self._constraints, self._network, self._meter = constraints, constraints.network, meter
+        self._constraints, self._network, self._meter = (
+            constraints,
+            constraints.problem.network,
+            meter,
+        )
         self._random = np.random.default_rng(0)
         # The set of all customers gives the least number of vehicles.
         constraints.number(self.rows(np.arange(len(self._network.demands))[None] > 0))

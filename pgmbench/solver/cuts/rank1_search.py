@@ -52,7 +52,7 @@ def violated_rank1(
 ) -> Rows:
     """Up to `most` cuts, the best first, whose memories hold every customer."""
     partial = solution.values < 1 - 1e-6
-    stops, flow = solution.stops[partial], solution.values[partial]
+    stops, flow = solution.routes.stops[partial], solution.values[partial]
     route, place = np.nonzero(stops)
     customers = stops[route, place]
     order = customers.argsort(kind="stable")
@@ -86,7 +86,7 @@ def with_least_memory(cuts: Rows, solution: Fractional, present: Rows) -> Rows:
     for cut, row in enumerate(cuts.multipliers):
         if (old := known.get(row.tobytes())) is not None:
             memory[cut] |= present.memory[old]
-    _remember(solution.stops, cuts.multipliers, cuts.divisor, memory)
+    _remember(solution.routes.stops, cuts.multipliers, cuts.divisor, memory)
     return cuts._replace(memory=memory)
 
 

@@ -25,7 +25,7 @@ from pgmbench.solver.jit.vector import fmin
 from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.network import Network
 from pgmbench.solver.model.paths import Paths, batches, finish_trace, reduced_costs
-from pgmbench.solver.model.prices import Prices
+from pgmbench.solver.model.prices import Subproblem
 from pgmbench.solver.model.records import FamilyRule
 from pgmbench.solver.model.times import with_windows, without_windows
 
@@ -75,9 +75,9 @@ class LocalSweep:
             arriving=np.empty(levels, np.float32),
         )
 
-    def best_paths(self, stops: Ints2, prices: Prices) -> Ints2:
+    def best_paths(self, stops: Ints2, subproblem: Subproblem) -> Ints2:
         """For each route, the best path found in its family. It may be the route itself."""
-        network, duals, found = prices.network, prices.duals, stops.copy()
+        network, duals, found = subproblem.network, subproblem.duals, stops.copy()
         for batch in batches(found, (len(duals) + 2000) * network.longest, self._meter):
             if network.timed:
                 _improve_in_time(network, self._insertion, duals, self._tables, self._fronts, batch)
@@ -235,7 +235,8 @@ def _improve_in_time(
 ) -> None:
     """Two resources fit no table, so the same customers are swept over undominated labels."""
     nodes, own = len(duals), reduced_costs(stops, network.costs, duals)
-    found = Paths(np.empty((nodes, stops.shape[1]), np.int64), duals.copy(), tables.chosen.copy())
+    unread = tables.chosen.copy()
+    found = Paths(np.empty((nodes, stops.shape[1]), np.int64), duals.copy(), unread, unread)
     for number in range(len(stops)):
         row = stops[number]
         chosen = _near(network, insertion, duals, tables, row[: row.argmin()], number)

@@ -12,6 +12,7 @@ from pgmbench.solver.jit.kernels import Floats, Ints, hot_kernel, inlined
 from pgmbench.solver.jit.vector import Word, fmin, scramble
 from pgmbench.solver.model.network import Network
 from pgmbench.solver.model.records import Family, FamilyRule
+from pgmbench.solver.model.times import service_start
 
 
 class Places(NamedTuple):
@@ -77,7 +78,7 @@ def _misfits(network: Network, route: Ints, k: int, time: float, out: Floats) ->
         late = time + fmin(times.travel[tail, u], horizon) - times.latest[u]
         early = times.earliest[u] + fmin(times.travel_into[head, u], horizon) - latest
         out[u] = (max(late, 0.0) + max(early, 0.0)) / times.scale
-    return float(max(time + times.travel[tail, head], times.earliest[head]))
+    return service_start(time, times.travel[tail, head], times.earliest[head])
 
 
 @inlined

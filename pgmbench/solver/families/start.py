@@ -12,16 +12,19 @@ from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.network import Network
 from pgmbench.solver.model.problem import Problem
 from pgmbench.solver.model.records import Family, FamilyRule
+from pgmbench.solver.model.routes import Routes, as_stops
 
 
 def starting_routes(
     problem: Problem, families: Sequence[Family], rule: FamilyRule, meter: Meter
-) -> list[Route]:
+) -> Routes:
     """The one-stop routes are included because they cap the first duals."""
     if not problem.network.timed:
-        return _packed_routes(problem, families[0], rule, meter)
-    own = [route for family in families for route in family.routes]  # chosen to suffice
-    return own + one_stop_routes(problem.instance)
+        routes = _packed_routes(problem, families[0], rule, meter)
+    else:
+        routes = [route for family in families for route in family.routes]  # chosen to suffice
+        routes += one_stop_routes(problem.instance)
+    return Routes.of_type(as_stops(routes, problem.network))
 
 
 def one_stop_routes(instance: Instance) -> list[Route]:

@@ -1,5 +1,6 @@
 """The families of an RMP, and the search for their paths of negative reduced cost."""
 
+import itertools
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,11 +9,15 @@ from pgmbench.solver.families.lanes import LANES, blank_lanes, fits_lanes, sweep
 from pgmbench.solver.families.pareto import ParetoSweep
 from pgmbench.solver.families.smoothing import Smoothing
 from pgmbench.solver.heuristics.subgradient import ascend, settled_routes
-from pgmbench.solver.jit.kernels import Floats, Ints, Ints2, Singles2
+from pgmbench.solver.jit.kernels import Floats, Ints, Singles2
 from pgmbench.solver.labelling.completion import completion_bounds, no_completion
+from pgmbench.solver.model.duals import Duals
 from pgmbench.solver.model.meter import Meter
-from pgmbench.solver.model.paths import Paths, blank_paths, first_family_paths, reduced_costs
+from pgmbench.solver.model.network import Network
+from pgmbench.solver.model.paths import Paths, blank_paths, priced
+from pgmbench.solver.model.prices import Prices
 from pgmbench.solver.model.problem import Problem
+from pgmbench.solver.model.routes import Routes
 
 _BLOCK = 4 * LANES
 _ROUNDS_A_STOP, _ASCENT_ROUNDS = 6, (40, 150)
@@ -24,19 +29,15 @@ _SHORT_ROUTE = 8  # stops, up to which smoothing costs more sweeps than it saves
 class FamilySweep:
     """No graph is ever built: an ordering and the distance matrix define one.
 
-    Searches return, for each customer, the best negative path they met that ends there.
+    One ordering is a family for every vehicle type. Searches return, for each type and customer,
+    the best negative path they met that ends there.
     """
 
     def __init__(self, problem: Problem, meter: Meter):
-        self._problem, self._network, self._meter = problem, problem.network, meter
-        self._stops = problem.instance.typical_stops
-        self._pareto = ParetoSweep(problem.network, meter)
+        self._problem, self._meter, self._stops = problem, meter, problem.instance.typical_stops
         self._smoothing = Smoothing()
-        self._no_completion = no_completion(problem.network)
         self._orderings: list[Ints] = []
-        self._recent: list[int] = []  # the families, most recently useful first
-        self._lanes = blank_lanes(problem.network, 0)
-        self._ranks: list[Singles2] = []  # a block of lanes each, when the loads allow lanes
+        self._types = [_TypeSweep(network, meter) for network in problem.networks]
 
     def open(self, orderings: Sequence[Ints], count: int) -> Paths:
         """Take the first families, and guess `count` paths of their RMP's optimum.
@@ -44,59 +45,80 @@ class FamilySweep:
         Without a guess the first duals are unstable, and the first RMP takes a third of the run.
         """
 
-        def search(duals: Floats) -> Paths:
+        def search(prices: Prices) -> Paths:
             self._meter.check()
-            found = blank_paths(self._network, np.inf)
-            for ordering in orderings:
-                self._pareto.improve(found, ordering, duals, self._no_completion)
-            return found
+            return Paths.joined(
+                [each.newest(len(orderings), prices, np.inf) for each in self._types]
+            )
 
-        for ordering in orderings:
-            self._add(ordering)
+        self._add(orderings)
         rounds = int(np.clip(_ROUNDS_A_STOP * self._stops, *_ASCENT_ROUNDS))
-        steps = list(ascend(self._network, search, rounds))
+        steps = list(ascend(self._problem, search, rounds))
         self._smoothing = Smoothing(steps[-1].duals)
-        return self.paths_of(settled_routes(self._network, steps, count).stops)
+        return self.paths_of(settled_routes(self._problem, steps, count))
 
-    def paths_of(self, stops: Ints2) -> Paths:
+    def paths_of(self, routes: Routes) -> Paths:
         """Routes of these families, each with one that holds it."""
-        paths = first_family_paths(stops)
+        paths = Paths.of(routes)
         for family, ordering in enumerate(self._orderings[1:], 1):
             rank = np.append(len(ordering), ordering.argsort())  # the depot comes last
-            paths.family[(np.diff(rank[stops]) >= 0).all(axis=1)] = family
+            paths.family[(np.diff(rank[routes.stops]) >= 0).all(axis=1)] = family
         return paths
 
-    def negative_paths(self, duals: Floats, new: Sequence[Ints] = ()) -> Paths:
+    def negative_paths(self, duals: Duals, new: Sequence[Ints] = ()) -> Paths:
         """Finds nothing only if no family has a negative path.
 
         `new` families are added first. The old ones must have nothing negative for these duals.
         """
-        for ordering in new:
-            self._add(ordering)
-        threshold = self._problem.pricing_threshold(duals) / 2
+        self._add(new)
+        own, threshold = self._problem.prices(duals), self._problem.pricing_threshold(duals) / 2
         if len(new) == 1:
-            found = blank_paths(self._network, threshold)
-            self._pareto.improve(
-                found, new[0], duals, self._no_completion, len(self._orderings) - 1
-            )
-            return found
-        for point in (
-            [duals] if new or self._stops <= _SHORT_ROUTE else self._smoothing.points(duals)
-        ):
-            found = self._search(point, threshold)
-            costs = reduced_costs(found.stops, self._network.costs, duals)
-            found = found.take(np.flatnonzero((costs < threshold) & (found.stops[:, 0] > 0)))
+            return Paths.joined([each.newest(1, own, threshold) for each in self._types])
+        plain = new or self._stops <= _SHORT_ROUTE
+        for point in [own] if plain else map(own.at, self._smoothing.points(duals)):
+            found = Paths.joined([each.search(point, threshold) for each in self._types])
+            negative = priced(found.routes, own) < threshold
+            found = found.take(np.flatnonzero(negative & (found.stops[:, 0] > 0)))
             if len(found.stops):
                 break
         return found
 
-    def _search(self, duals: Floats, threshold: float) -> Paths:
-        found = blank_paths(self._network, threshold)
+    def _add(self, orderings: Sequence[Ints]) -> None:
+        self._orderings += orderings
+        for each, ordering in itertools.product(self._types, orderings):
+            each.add(ordering)
+
+
+class _TypeSweep:
+    """The sweeps of all the families for one vehicle type."""
+
+    def __init__(self, network: Network, meter: Meter):
+        self._network, self._meter = network, meter
+        self._pareto = ParetoSweep(network, meter)
+        self._no_completion = no_completion(network)
+        self._orderings: list[Ints] = []
+        self._recent: list[int] = []  # the families, most recently useful first
+        self._lanes = blank_lanes(network, 0)
+        self._ranks: list[Singles2] = []  # a block of lanes each, when the loads allow lanes
+
+    def newest(self, count: int, prices: Prices, threshold: float) -> Paths:
+        """Sweep only so many of the last families."""
+        found, duals = self._begin(prices, threshold)
+        for family in range(len(self._orderings))[-count:]:
+            self._pareto.improve(found, self._orderings[family], duals, self._no_completion, family)
+        return found
+
+    def search(self, prices: Prices, threshold: float) -> Paths:
+        found, duals = self._begin(prices, threshold)
         if self._ranks:
             self._search_in_lanes(found, duals, threshold)
         else:
             self._search_singly(found, duals, threshold)
         return found
+
+    def _begin(self, prices: Prices, threshold: float) -> tuple[Paths, Floats]:
+        network, duals, _ = prices.subproblem(self._network.vehicle_type)
+        return blank_paths(network, threshold), duals
 
     def _search_in_lanes(self, found: Paths, duals: Floats, threshold: float) -> None:
         completion = completion_bounds(self._network, duals, self._meter)
@@ -119,7 +141,7 @@ class FamilySweep:
                     break
         self._recent = useful + [family for family in self._recent if family not in useful]
 
-    def _add(self, ordering: Ints) -> None:
+    def add(self, ordering: Ints) -> None:
         lane = len(self._orderings) % _BLOCK
         self._recent.insert(0, len(self._orderings))
         self._orderings.append(ordering)

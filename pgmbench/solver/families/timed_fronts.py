@@ -16,7 +16,7 @@ from pgmbench.solver.jit.kernels import Floats, Ints, hot_kernel, inlined
 from pgmbench.solver.jit.vector import sums_below
 from pgmbench.solver.model.network import Network
 from pgmbench.solver.model.paths import Paths
-from pgmbench.solver.model.times import with_windows
+from pgmbench.solver.model.times import service_start, with_windows
 
 _NO_WAY = 1e300  # finite, since it is taken from thresholds that may be infinite
 
@@ -77,7 +77,7 @@ def _reach_in_time(
             if cost >= limit or travel == np.inf:
                 break
             load = fronts.load[old] + network.demands[v]
-            time = max(fronts.time[old] + travel, times.earliest[v])
+            time = service_start(fronts.time[old], travel, times.earliest[v])
             if time > times.latest[v]:
                 continue
             while at > first and fronts.cost[at - 1] <= cost:

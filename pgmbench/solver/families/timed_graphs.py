@@ -59,7 +59,7 @@ class TimedGraphs(Graphs):
         for v in ordering:
             self._meter.check()
             loads = load + network.demands[v]
-            starts = np.maximum(time + times.travel_into[v, node], times.earliest[v])
+            starts = times.starts(time, times.travel_into[v, node], v)
             tails = np.flatnonzero((loads <= network.capacity) & (starts <= times.latest[v]))
             # Loads have at most 14 digits, so a complex number holds the pair exactly.
             states, heads = np.unique(loads[tails] + 1j * starts[tails], return_inverse=True)

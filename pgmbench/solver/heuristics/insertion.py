@@ -29,7 +29,7 @@ def _best_insertion(network: Network, stops: Ints, waiting: Ints) -> tuple[int, 
     """The leg and the waiting customer that save the most time over a trip of its own."""
     times, tails, heads = network.times, stops[:-1, None], stops[1:, None]
     sooner, later = _starts(times, stops), -_starts(times.reversed(), stops[::-1])[::-1]
-    start = np.maximum(sooner[:-1, None] + times.travel[tails, waiting], times.earliest[waiting])
+    start = times.starts(sooner[:-1, None], times.travel[tails, waiting], waiting)
     onward = start + times.travel[waiting, heads]
     fits = (start <= times.latest[waiting]) & (onward <= later[1:, None])
     fits &= network.demands[waiting] <= network.capacity - network.demands[stops].sum()
@@ -49,5 +49,5 @@ def _best_insertion(network: Network, stops: Ints, waiting: Ints) -> tuple[int, 
 def _starts(times: Times, stops: Ints) -> Floats:
     starts = times.earliest[stops]
     for k in range(1, len(stops)):
-        starts[k] = max(starts[k], starts[k - 1] + times.travel[stops[k - 1], stops[k]])
+        starts[k] = times.starts(starts[k - 1], times.travel[stops[k - 1], stops[k]], stops[k])
     return starts

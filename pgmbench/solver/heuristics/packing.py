@@ -12,7 +12,7 @@ from pgmbench.solver.lp.columns import route_columns
 from pgmbench.solver.lp.highs import WARM_PRIMAL, Lp
 from pgmbench.solver.model.meter import LimitReached, Meter
 from pgmbench.solver.model.network import Network
-from pgmbench.solver.model.paths import as_stops
+from pgmbench.solver.model.routes import as_stops
 
 WORTH_A_VEHICLE = 1 + 2e-7  # above the tolerance of an LP whose routes each cost 1
 _MOST_LOADS = 1_000_000
@@ -39,15 +39,15 @@ def fewest_vehicles(
 
     `price` finds routes that are worth a vehicle, given each customer's value, if there are any.
     """
-    lp = Lp(len(network.demands) - 1, None, 1.0, meter, WARM_PRIMAL)
+    lp = Lp(len(network.demands) - 1, [None], 1.0, meter, WARM_PRIMAL)
     new, routes = routes, []
     while new:
         routes += new
-        lp.add_columns(route_columns(as_stops(new, network), np.ones(len(new))))
+        lp.add_columns(route_columns(as_stops(new, network), 0, np.ones(len(new))))
         optimum = lp.solve()
         if optimum.objective <= vehicles + 1e-8:
             return [route for route, x in zip(routes, optimum.values, strict=True) if x > 0]
-        new = price(optimum.duals.copy())
+        new = price(optimum.duals.by_node())
     raise too_few_vehicles(vehicles, max(vehicles + 1, math.ceil(optimum.objective - 1e-4)), cause)
 
 

@@ -1,19 +1,25 @@
 """Shorten routes without changing their customers."""
 
+from collections.abc import Sequence
+
 from pgmbench.solver.jit.kernels import Floats2, Ints, Ints2, hot_kernel, inlined
 from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.network import Network, on_time
 from pgmbench.solver.model.paths import batches
+from pgmbench.solver.model.routes import Routes
 
 _GAIN = 1 - 1e-9  # a move must save more than rounding error, or moves could cycle
 
 
-def polished(network: Network, stops: Ints2, meter: Meter) -> Ints2:
-    """The rows of `Paths.stops`, improved until neither kind of move helps."""
-    stops = stops.copy()
-    for batch in batches(stops, 10 * network.longest**2, meter):
-        _polish(network, batch)
-    return stops
+def polished(networks: Sequence[Network], routes: Routes, meter: Meter) -> Routes:
+    """Each is improved in its own type's network, until neither kind of move helps."""
+    stops = routes.stops.copy()
+    for vehicle_type, rows in routes.by_type():
+        network, own = networks[vehicle_type], stops[rows]
+        for batch in batches(own, 10 * network.longest**2, meter):
+            _polish(network, batch)
+        stops[rows] = own
+    return Routes(stops, routes.vehicle_type)
 
 
 @inlined

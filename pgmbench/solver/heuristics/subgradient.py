@@ -5,9 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pgmbench.solver.jit.kernels import Floats, Ints, Ints2, kernel
-from pgmbench.solver.model.network import Network
-from pgmbench.solver.model.paths import Paths, first_family_paths, reduced_costs
+from pgmbench.solver.jit.kernels import Floats, Ints, kernel
+from pgmbench.solver.model.duals import Duals
+from pgmbench.solver.model.network import FORBIDDEN
+from pgmbench.solver.model.paths import Paths, priced
+from pgmbench.solver.model.prices import Prices
+from pgmbench.solver.model.problem import Problem
+from pgmbench.solver.model.routes import Routes, widened
 
 _FIRST_STEP, _LAST_STEP = 0.15, 0.004  # as shares of the duals' norm
 _SHORT_STEPS = 0.01, 0.001
@@ -17,17 +21,18 @@ _MOMENTUM = 0.6
 @dataclass(frozen=True)
 class Step:
     estimate: float  # proves nothing, since only the routes found are looked at
-    duals: Floats
-    stops: Ints2  # of the routes found, without the columns that none of them needs
+    duals: Duals
+    routes: Routes  # that were found, without the columns of `stops` that none of them needs
 
 
 def ascend(
-    network: Network, search: Callable[[Floats], Paths], rounds: int, start: Floats | None = None
+    problem: Problem, search: Callable[[Prices], Paths], rounds: int, start: Duals | None = None
 ) -> Iterator[Step]:
     """`search` returns a good route that ends at each customer, whether negative or not.
 
     From a `start` that is already good, it takes only short steps.
     """
+    network = problem.network
     weights = network.weights
     duals = (network.costs[0] + network.into[0]) * weights / (len(network.lightest) - 1)
     if network.times.steps:  # load says little, so every customer counts alike
@@ -37,30 +42,26 @@ def ascend(
         duals = weights * (arcs + (network.costs[0] + network.into[0]) / network.longest)
     direction, ends = np.zeros(len(duals)), (_FIRST_STEP, _LAST_STEP)
     if start is not None:
-        duals, ends = np.append(0, start[1:]), _SHORT_STEPS
+        duals, ends = start.customers, _SHORT_STEPS
     for length in np.geomspace(*ends, rounds) * np.linalg.norm(duals):
-        paths = search(duals)
+        paths = search(problem.prices(problem.duals_of(duals)))
         shares, slope = _shares(paths, weights)
         stops = paths.stops[1:, : paths.stops.argmin(axis=1).max() + 1].copy()
-        yield Step(float((duals + shares).sum()), np.maximum(duals + shares, 0), stops)
+        feasible = problem.duals_of(np.maximum(duals + shares, 0))
+        yield Step(float((duals + shares).sum()), feasible, Routes(stops, paths.vehicle_type[1:]))
         direction = _MOMENTUM * direction + (1 - _MOMENTUM) * slope / (np.linalg.norm(slope) or 1)
         duals = duals + length * direction + weights * (shares.sum() / weights.sum())
 
 
-def settled_routes(network: Network, steps: Sequence[Step], count: int) -> Paths:
+def settled_routes(problem: Problem, steps: Sequence[Step], count: int) -> Routes:
     """The routes of an ascent's later rounds that are best for its last duals, best first."""
-    later = [step.stops for step in steps[len(steps) * 3 // 8 :]]
-    width = max(stops.shape[1] for stops in later)
-    stops = np.concatenate([_widened(stops, width) for stops in later])
-    _, distinct = np.unique(reduced_costs(stops, network.costs, steps[-1].duals), return_index=True)
-    distinct = distinct[stops[distinct, 0] > 0]  # with windows, a search may find nothing
-    return first_family_paths(_widened(stops[distinct[:count]], network.longest + 1))
-
-
-def _widened(stops: Ints2, width: int) -> Ints2:
-    wide = np.zeros((len(stops), width), np.int64)
-    wide[:, : stops.shape[1]] = stops
-    return wide
+    later = [step.routes for step in steps[len(steps) * 3 // 8 :]]
+    width = max(found.stops.shape[1] for found in later)
+    routes = Routes.joined(*(Routes(widened(r.stops, width), r.vehicle_type) for r in later))
+    costs, distinct = np.unique(priced(routes, problem.prices(steps[-1].duals)), return_index=True)
+    # A search may find nothing, or only a route that its vehicle cannot drive.
+    best = routes[distinct[(routes.stops[distinct, 0] > 0) & (costs < FORBIDDEN)][:count]]
+    return Routes(widened(best.stops, problem.network.longest + 1), best.vehicle_type)
 
 
 @kernel
@@ -69,9 +70,9 @@ def _shares(paths: Paths, weights: Ints) -> tuple[Floats, Floats]:
 
     Returns the shares, and how far those routes fall short of covering each customer once.
     """
-    nodes = len(weights)
-    rate, best, total = np.full(nodes, np.inf), np.zeros(nodes, np.int64), np.zeros(nodes)
-    for row in range(1, nodes):
+    nodes, rows = len(weights), len(paths.stops)
+    rate, best, total = np.full(nodes, np.inf), np.zeros(nodes, np.int64), np.zeros(rows)
+    for row in range(1, rows):
         for v in paths.stops[row]:
             total[row] += weights[v]
         for v in paths.stops[row]:

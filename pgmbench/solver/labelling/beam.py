@@ -19,23 +19,24 @@ from pgmbench.solver.jit.vector import NONE, ONE, Word
 from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.network import Network
 from pgmbench.solver.model.paths import Paths, blank_paths
-from pgmbench.solver.model.prices import Prices
-from pgmbench.solver.model.problem import Problem
+from pgmbench.solver.model.prices import Subproblem
 from pgmbench.solver.model.rank1 import Rank1, fee, visit
+from pgmbench.solver.model.times import service_start
+from pgmbench.solver.model.vehicles import Vehicles
 
 _MOST_CELLS, _MOST_LABELS = 400_000, 2_500_000
 _MOST_VISITED = 16  # beyond these, customers share a bit; that only forbids a few more extensions
 
 
 class _Beam(NamedTuple):
-    """Paths are built from their last stop back, over the arcs into each customer.
+    """Paths are built from their last stop back, which is forwards in the reversed network.
 
     Cell `level * nodes + v` has the `width` labels from `cell * width` on, best first. A level is
     a band of loads, so paths are ranked by their cost plus a charge for their load. Where time
-    binds more, a level is a band of time instead. Time is mirrored, as the paths are.
+    binds more, a level is a band of time instead.
     """
 
-    tails: Ints2  # [customer, rank], of its cheapest arcs
+    heads: Ints2  # [customer, rank], of its cheapest arcs in that network
     width: int
     levels_per_load: float
     levels_per_time: float  # one of the two is 0
@@ -55,8 +56,8 @@ class _Beam(NamedTuple):
 class BeamSearch:
     """Keeps `width` paths for each vertex, with `detail` levels of load for a typical customer."""
 
-    def __init__(self, problem: Problem, meter: Meter, width: int, nearest: int, detail: float):
-        self._problem, self._network, self._meter = problem, problem.network, meter
+    def __init__(self, vehicles: Vehicles, meter: Meter, width: int, nearest: int, detail: float):
+        self._vehicles, self._network, self._meter = vehicles, vehicles.network, meter
         self._width, self._nearest, self._detail = width, nearest, detail
 
     @property
@@ -85,7 +86,7 @@ class BeamSearch:
         width = max(1, min(self._width, _MOST_LABELS // cells))
         size = cells * width
         return _Beam(
-            tails=self._problem.nearest[:, : self._nearest].copy(),
+            heads=self._vehicles.nearest[:, : self._nearest].copy(),
             width=width,
             levels_per_load=scale,
             levels_per_time=pace,
@@ -102,22 +103,23 @@ class BeamSearch:
             best=np.empty(nodes, np.int64),
         )
 
-    def search(self, prices: Prices) -> Paths:
+    def search(self, subproblem: Subproblem) -> Paths:
         """A good route that starts at each customer, whether negative or not, if it finds one."""
         self._meter.check()
         found = blank_paths(self._network, np.inf)
-        state = np.empty((len(self._beam.state), prices.rank1.words), np.uint64)
+        network, duals, cuts = subproblem
+        state = np.empty((len(self._beam.state), cuts.words), np.uint64)
         state[-1] = 0
-        _search(prices.network, prices.duals, prices.rank1, self._beam._replace(state=state), found)
+        _search(network.reversed(), duals, cuts, self._beam._replace(state=state), found)
         return found
 
     def avoid(self, forbidden: Flags2 | None) -> None:
         """From now on, search over the nearest arcs that are not these."""
-        nearest = self._problem.nearest
+        nearest = self._vehicles.nearest
         if forbidden is not None:
             order = np.take_along_axis(forbidden.T, nearest, axis=1).argsort(axis=1, kind="stable")
             nearest = np.take_along_axis(nearest, order, axis=1)
-        self._beam.tails[:] = nearest[:, : self._nearest]
+        self._beam.heads[:] = nearest[:, : self._nearest]
 
 
 @inlined
@@ -138,13 +140,13 @@ def _offer(beam: _Beam, cell: int, rank: float, load: int, parent: int, key: Wor
 
 
 @inlined
-def _level(network: Network, beam: _Beam, u: int, load: int, arrival: float) -> int:
-    """That of a path with windows on reaching u. It is beyond the last if the path is late."""
+def _level(network: Network, beam: _Beam, u: int, load: int, time: float, travel: float) -> int:
+    """That of a path with windows on going on to u. It is beyond the last if the path is late."""
     times = network.times
-    if arrival > -times.earliest[u]:
+    start = service_start(time, travel, times.earliest[u])
+    if start > times.latest[u]:
         return len(beam.worst)
-    taken = max(arrival, -times.latest[u]) + times.latest[0]
-    return int(load * beam.levels_per_load + taken * beam.levels_per_time)
+    return int(load * beam.levels_per_load + (start - times.earliest[0]) * beam.levels_per_time)
 
 
 @inlined
@@ -159,44 +161,42 @@ def _extend(
     state = beam.state[label]
     if len(state):
         visit(cuts, beam.state[parent], v, state)
-    own_load, arcs, tails = beam.load[label], network.into[v], beam.tails[v]
+    own_load, arcs, heads = beam.load[label], network.costs[v], beam.heads[v]
     cost: float = beam.rank[label] - beam.charge[v] * own_load
     times, time = network.times, 0.0
     if network.timed:
-        after = parent // beam.width % nodes if parent >= 0 else 0
-        time = (beam.time[parent] if after else -times.latest[0]) + times.travel[v, after]
-        time = beam.time[label] = max(time, -times.latest[v])
-    for i in range(len(tails)):
-        u = np.uint64(tails[i])  # unsigned indices need no check for wrapping around
+        last = parent // beam.width % nodes if parent >= 0 else 0
+        time = beam.time[parent] if last else times.earliest[0]
+        time = beam.time[label] = service_start(time, times.travel[last, v], times.earliest[v])
+    for i in range(len(heads)):
+        u = np.uint64(heads[i])  # unsigned indices need no check for wrapping around
         load = own_load + network.demands[u]
         reached = int(load * beam.levels_per_load)
         if network.timed:
-            reached = _level(network, beam, tails[i], load, time + times.travel_into[v, u])
-        cell = max(level + 1, reached) * nodes + tails[i]
+            reached = _level(network, beam, heads[i], load, time, times.travel[v, u])
+        cell = max(level + 1, reached) * nodes + heads[i]
         if load > network.capacity or cell >= len(beam.worst):
             continue
         rank = cost + arcs[u] - duals[u] + beam.charge[u] * load
         fresh = visited[(u >> Word(6)) % Word(_MOST_VISITED)] >> (u & Word(63)) & ONE == NONE
         if fresh & (rank < beam.worst[np.uint64(cell)]):
-            rank += fee(cuts, state, tails[i]) if len(state) else 0.0
+            rank += fee(cuts, state, heads[i]) if len(state) else 0.0
             _offer(beam, cell, rank, load, label, beam.key[label] ^ beam.salt[u])
-    late = network.timed and time + times.travel[0, v] > -times.earliest[0]
+    late = network.timed and time + times.travel[v, 0] > times.latest[0]
     return np.inf if late else float(cost + arcs[0])
 
 
 @hot_kernel
 def _search(network: Network, duals: Floats, cuts: Rank1, beam: _Beam, found: Paths) -> None:
-    nodes, width = len(duals), beam.width
+    nodes, width, times = len(duals), beam.width, network.times
     beam.worst[:] = np.inf
     beam.rank[:] = np.inf
     for v in range(1, nodes):
         load = network.demands[v]
-        rank = network.into[0, v] - duals[0] - duals[v] + beam.charge[v] * load
+        rank = network.costs[0, v] - duals[0] - duals[v] + beam.charge[v] * load
         level = int(load * beam.levels_per_load)
         if network.timed:
-            level = _level(
-                network, beam, v, load, network.times.travel[v, 0] - network.times.latest[0]
-            )
+            level = _level(network, beam, v, load, times.earliest[0], times.travel[0, v])
         if level * nodes < len(beam.worst):
             _offer(beam, level * nodes + v, rank, load, -1, beam.salt[v])
     for level in range(len(beam.worst) // nodes):

@@ -16,7 +16,7 @@ from pgmbench.solver.labelling.cells import (
 )
 from pgmbench.solver.labelling.labels import Labels, Neighbourhoods, register
 from pgmbench.solver.model.network import Network
-from pgmbench.solver.model.times import step_of
+from pgmbench.solver.model.times import service_start, step_of
 
 
 @inlined
@@ -39,7 +39,7 @@ def _gather(
             ):
                 if labels.cost[old] + arc >= limit:
                     break
-                time = max(labels.time[old] + travel, times.earliest[v])
+                time = service_start(labels.time[old], travel, times.earliest[v])
                 if time <= times.latest[v] and max(step_of(times, time), before + 1) == step:
                     cost = labels.cost[old] + arc + fee_of(labels, old, v)
                     scratch.heap[count], scratch.keys[count] = old, cost

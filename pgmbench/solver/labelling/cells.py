@@ -9,6 +9,7 @@ from pgmbench.solver.jit.vector import NONE, ONE, Word, lowest_bit
 from pgmbench.solver.labelling.labels import Labels, Neighbourhoods, exists
 from pgmbench.solver.model.network import Network
 from pgmbench.solver.model.rank1 import ahead_of, completing, fee, visit
+from pgmbench.solver.model.times import service_start
 
 _ABSENT, _ITSELF = -1, -2
 
@@ -74,9 +75,9 @@ def extend(network: Network, labels: Labels, old: int, v: int, cost: float, new:
     labels.load[new], labels.cost[new] = labels.load[old] + network.demands[v], cost
     if network.timed:
         times = network.times
-        arrival = labels.time[old] + times.travel_into[v, labels.node[old]]
-        labels.time[new] = max(arrival, times.earliest[v])
-        if arrival > times.latest[v]:
+        travel = times.travel_into[v, labels.node[old]]
+        labels.time[new] = service_start(labels.time[old], travel, times.earliest[v])
+        if labels.time[new] > times.latest[v]:
             return False
     return bool(labels.load[new] <= network.capacity)
 
@@ -131,6 +132,26 @@ def last_step(network: Network, other: Labels, step: int, v: int, time: float) -
 
 
 @inlined
+def is_joined(
+    network: Network,
+    other: Labels,
+    v: int,
+    step: int,
+    home: float,
+    load: int,
+    time: float,
+    banned: Bits,
+    risks: Bits,
+) -> bool:
+    """Whether a label from the other end that costs at most `home` fits a path that ends at v."""
+    last, spare = (
+        last_step(network, other, step, v, time),
+        network.capacity - load + network.demands[v],
+    )
+    return exists(network.timed, other, last, v, home, spare, -time, banned, risks)
+
+
+@inlined
 def is_dominated(network: Network, labels: Labels, scratch: Scratch, step: int, new: int) -> bool:
     v, banned, risks = labels.node[new], scratch.banned, scratch.risks
     for word in range(len(banned)):
@@ -161,9 +182,7 @@ def is_completed(
     """
     v, banned, risks, other = labels.node[new], scratch.banned, scratch.risks, guide.labels
     cost, time = labels.cost[new] - paid, labels.time[new] if network.timed else 0.0
-    spare = network.capacity - labels.load[new] + network.demands[v]
-    last = last_step(network, other, step, v, time)
-    mirrored = network.symmetric and last < step
+    mirrored = network.symmetric and last_step(network, other, step, v, time) < step
     if not mirrored and not guide.has_labels:
         return True
     for word in range(len(banned)):
@@ -172,10 +191,10 @@ def is_completed(
         completing(labels.rank1, labels.state[labels.parent[new]], v, risks)
     if mirrored:
         home = -cost - labels.duals[v] - labels.duals[0]
-        return exists(False, labels, last, v, home, spare, 0.0, banned, risks)
+        return is_joined(network, labels, v, step, home, labels.load[new], time, banned, risks)
     home = -cost - other.duals[v] - other.duals[0]  # both halves count those two duals
     risks = risks[: other.state.shape[1]]  # that pass may have left the cuts out
-    return exists(network.timed, other, last, v, home, spare, -time, banned, risks)
+    return is_joined(network, other, v, step, home, labels.load[new], time, banned, risks)
 
 
 @inlined

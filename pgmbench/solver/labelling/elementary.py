@@ -12,11 +12,10 @@ import numpy as np
 
 from pgmbench.solver.jit.kernels import Floats, Ints, inlined, kernel
 from pgmbench.solver.labelling.labels import Labels, Neighbourhoods
-from pgmbench.solver.labelling.ng import NgSearch
-from pgmbench.solver.model.meter import LimitReached
+from pgmbench.solver.labelling.ng import NgSearch, TooManyLabels
 from pgmbench.solver.model.network import Network
 from pgmbench.solver.model.paths import Paths, blank_paths, finish_trace
-from pgmbench.solver.model.prices import Prices
+from pgmbench.solver.model.prices import Subproblem
 
 _MENDED = 15  # the most routes whose cycles one pass forbids
 _EXAMINED = 100_000  # of its negative routes
@@ -32,33 +31,32 @@ class Pass(NamedTuple):
         return bool(self.found.reduced_cost.min(initial=0.0) <= self.least)
 
 
-def passes(ng: NgSearch, prices: Prices) -> Iterator[Pass]:
+def passes(ng: NgSearch, subproblem: Subproblem) -> Iterator[Pass]:
     """Go on with a search until its best route is elementary."""
-    while not (last := one_pass(ng, prices)).exact:
+    while not (last := one_pass(ng, subproblem)).exact:
         yield last
     yield last
 
 
-def one_pass(ng: NgSearch, prices: Prices, most: float = np.inf) -> Pass:
-    closed = ng.label(prices, most)
+def one_pass(ng: NgSearch, subproblem: Subproblem, most: float = np.inf) -> Pass:
+    closed = ng.label(subproblem, most)
     best = np.flatnonzero(closed < 0)
     if len(best) > _EXAMINED:
         best = best[closed[best].argpartition(_EXAMINED)[:_EXAMINED]]
     best = best[closed[best].argsort(kind="stable")]
-    found = blank_paths(prices.network, 0.0)
-    count, overfull = _harvest(prices.network, ng.labels, best, closed, ng.forward, ng.near, found)
+    network = subproblem.network
+    found = blank_paths(network, 0.0)
+    count, overfull = _harvest(network, ng.labels, best, closed, ng.forward, ng.near, found)
     ng.with_loads |= overfull
     return Pass(float(closed.min()), best, found.take(np.arange(count)))
 
 
-def pass_within(ng: NgSearch, prices: Prices, labels: float) -> Pass | None:
+def pass_within(ng: NgSearch, subproblem: Subproblem, labels: float) -> Pass | None:
     """The next pass, unless it needs more labels than this. Then nothing changes."""
     try:
-        return one_pass(ng, prices, labels)
-    except LimitReached as limit:
-        if limit.status != "memory_limit":
-            raise
-    return None
+        return one_pass(ng, subproblem, labels)
+    except TooManyLabels:
+        return None
 
 
 @inlined

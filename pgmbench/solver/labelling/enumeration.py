@@ -7,6 +7,7 @@ solution into one that is no worse, so its routes are within the gap too. That s
 the same node of the tree, so the two paths must also count the same in every branch's row.
 """
 
+from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -23,13 +24,16 @@ from pgmbench.solver.jit.kernels import (
     inlined,
 )
 from pgmbench.solver.jit.vector import NONE, ONE, Word, scramble, sums_below
-from pgmbench.solver.labelling.cells import last_step
+from pgmbench.solver.labelling.cells import is_joined, last_step
 from pgmbench.solver.labelling.fixing import WithinGap
-from pgmbench.solver.labelling.labels import Labels, Neighbourhoods, exists
+from pgmbench.solver.labelling.labels import Labels, Neighbourhoods
 from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.network import Network
+from pgmbench.solver.model.problem import Problem
 from pgmbench.solver.model.rank1 import completing, fee, visit
+from pgmbench.solver.model.routes import PackedRoutes
 from pgmbench.solver.model.rows import Rows
+from pgmbench.solver.model.times import service_start
 
 _MEMORY_SHARE = 0.4  # of the free memory, that the paths may take
 
@@ -62,12 +66,34 @@ class _Tools(NamedTuple):
 
 
 def enumerate_routes(
-    within: WithinGap, gap: float, true: Network, branches: Rows, most: int, meter: Meter
-) -> tuple[Shorts2, Floats] | None:
-    """The routes and their lengths, for a gap of at most that of the labels.
+    within: Sequence[WithinGap],
+    gap: float,
+    problem: Problem,
+    branches: Rows,
+    most: int,
+    meter: Meter,
+) -> tuple[PackedRoutes, Floats] | None:
+    """The routes of each vehicle type and their costs, for a gap of at most that of the labels.
 
-    None if that takes more than `most` paths.
+    None if that takes more than `most` paths in all.
     """
+    stops, costs, salts = [], [], _salts(branches)
+    for labels, vehicles in zip(within, problem.fleet, strict=True):
+        if not (found := _of_one_type(labels, gap, vehicles.network, salts, most, meter)):
+            return None
+        stops.append(found[0])
+        costs.append(found[1] + vehicles.fixed_cost)
+        most -= found[2]
+    width = max(part.shape[1] for part in stops)
+    wide = np.concatenate([np.pad(part, ((0, 0), (0, width - part.shape[1]))) for part in stops])
+    types = np.repeat(np.arange(len(stops)), [len(part) for part in stops])
+    return PackedRoutes(wide, types), np.concatenate(costs)
+
+
+def _of_one_type(
+    within: WithinGap, gap: float, true: Network, salts: Bits2, most: int, meter: Meter
+) -> tuple[Shorts2, Floats, int] | None:
+    """The routes, their lengths in the `true` network, and the paths that it took."""
     network, ends, nodes = within.network, within.ends.labels, len(true.demands)
     words, rank1_words = -(-nodes // 64), ends.rank1.words
     most = max(2, min(most, int(_MEMORY_SHARE * meter.free_bytes / 8 / (12 + words + rank1_words))))
@@ -79,11 +105,11 @@ def enumerate_routes(
     cost[0], time[0] = within.gap - gap - ends.duals[0], network.times.earliest[0]
     scratch = np.empty(nodes, np.int64), np.zeros(1, np.uint64), np.zeros(rank1_words, np.uint64)
     lengths = true.into if within.backwards else true.costs
-    tools = _Tools(lengths, _salts(branches), within.near, *scratch)
+    tools = _Tools(lengths, salts, within.near, *scratch)
     if (size := meter.interruptibly(partial(_enumerate, network, ends, tools, paths))) < 0:
         return None
     routes = np.flatnonzero(node[1:size] == 0) + 1
-    return _stops(paths, routes, within.backwards), length[routes]
+    return _stops(paths, routes, within.backwards), length[routes], size
 
 
 def _salts(branches: Rows) -> Bits2:
@@ -121,7 +147,7 @@ def _write(network: Network, tools: _Tools, paths: _Paths, old: int, v: int, new
     u, time = paths.node[old], 0.0
     paths.load[new] = paths.load[old] + network.demands[v]
     if network.timed:
-        time = max(paths.time[old] + network.times.travel[u, v], network.times.earliest[v])
+        time = service_start(paths.time[old], network.times.travel[u, v], network.times.earliest[v])
     if paths.load[new] > network.capacity or (network.timed and time > network.times.latest[v]):
         return False
     paths.node[new], paths.parent[new], paths.time[new] = v, old, time if v else 0.0
@@ -173,11 +199,8 @@ def _is_completed(network: Network, ends: Labels, tools: _Tools, paths: _Paths, 
         tools.banned[0] |= _has(paths, old, near.members[v, i]) << Word(i)
     completing(ends.rank1, paths.state[old], v, tools.risks)
     home = -paths.cost[old] - network.costs[paths.node[old], v] - ends.duals[0]
-    last, spare = (
-        last_step(network, ends, paths.step[new], v, time),
-        network.capacity - paths.load[old],
-    )
-    return exists(network.timed, ends, last, v, home, spare, -time, tools.banned, tools.risks)
+    load, step = paths.load[new], paths.step[new]
+    return is_joined(network, ends, v, step, home, load, time, tools.banned, tools.risks)
 
 
 @hot_kernel

@@ -2,8 +2,8 @@
 
 Feasible duals prove a bound, and a solution costs at least that bound plus the reduced cost of any
 one of its routes. So a better solution has only routes whose reduced cost is within the gap, and
-an arc that lies on no such route can be forbidden. With the gap added to the depot's dual, those
-routes are the negative ones, and the labelling of exact pricing finds the paths that lead to them.
+an arc that lies on no such route can be forbidden. With the gap as the threshold, those
+routes are the ones that pricing looks for, and its labelling finds the paths that lead to them.
 """
 
 from dataclasses import dataclass
@@ -22,10 +22,9 @@ from pgmbench.solver.labelling.cells import (
     remember,
 )
 from pgmbench.solver.labelling.labels import Labels, Neighbourhoods
-from pgmbench.solver.labelling.ng import NgSearch
-from pgmbench.solver.model.constraints import FORBIDDEN
-from pgmbench.solver.model.meter import LimitReached, Meter
-from pgmbench.solver.model.network import Network
+from pgmbench.solver.labelling.ng import NgSearch, TooManyLabels
+from pgmbench.solver.model.meter import Meter
+from pgmbench.solver.model.network import FORBIDDEN, Network
 from pgmbench.solver.model.prices import Prices
 from pgmbench.solver.model.times import step_of
 
@@ -42,26 +41,26 @@ class WithinGap:
     ends: Guide
 
 
-def within_gap(ng: NgSearch, prices: Prices, gap: float, most: int) -> WithinGap | None:
+def within_gap(
+    ng: NgSearch, prices: Prices, vehicle_type: int, gap: float, most: int
+) -> WithinGap | None:
     """None if that takes too many labels.
 
     The neighbourhoods grow, in steps, to those with which pricing has just ended.
     """
-    prices = prices._replace(duals=np.append(prices.duals[0] + gap, prices.duals[1:]))
+    subproblem = prices.raised(gap).subproblem(vehicle_type)
     ng.restart()
-    found, symmetric = None, prices.network.symmetric
+    found, symmetric = None, subproblem.network.symmetric
     for share in (0, 1) if symmetric else (0, 0.5, 1):
         before = ng.labels
         if share:
             ng.regrow(share)
         try:
-            ng.label(prices, most)
-        except LimitReached as limit:
-            if limit.status != "memory_limit":
-                raise
+            ng.label(subproblem, most)
+        except TooManyLabels:
             return found if symmetric else None  # the pass has overwritten the older labels
         if symmetric or share:
-            network = prices.network.reversed() if ng.forward else prices.network
+            network = subproblem.network.reversed() if ng.forward else subproblem.network
             starts, ends = ng.labels if symmetric else before, ng.guide()
             found = WithinGap(gap, network, ng.forward, ng.near, starts, ends)
     return found

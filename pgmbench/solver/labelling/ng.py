@@ -17,23 +17,30 @@ from pgmbench.solver.labelling.labels import (
 )
 from pgmbench.solver.labelling.passes import label
 from pgmbench.solver.model.meter import LimitReached, Meter
-from pgmbench.solver.model.prices import Prices
-from pgmbench.solver.model.problem import Problem
+from pgmbench.solver.model.prices import Subproblem
+from pgmbench.solver.model.vehicles import Vehicles
 
 _WORD = 64
 _NEIGHBOURS, _NEIGHBOURS_BY_TIME = 8, 3  # at first; by time, no table prunes the first pass
 _MOST_LABEL_BYTES = 0.35 * GB  # of one pass. Pricing keeps two passes, and so does the bound.
 
 
+class TooManyLabels(LimitReached):
+    """A pass has outgrown its budget. If the solve cannot do without that pass, this ends it."""
+
+    def __init__(self) -> None:
+        super().__init__("memory_limit", "The exact search has too many labels to keep.")
+
+
 class NgSearch:
     """Passes alternate direction. Between two, neighbourhoods may grow and duals may fall."""
 
-    def __init__(self, problem: Problem, meter: Meter):
-        self._problem, self._meter = problem, meter
+    def __init__(self, vehicles: Vehicles, meter: Meter):
+        self._vehicles, self._meter = vehicles, meter
         # Fixed now, so that it does not depend on what other searches have touched since.
         self._store_bytes = min(_MOST_LABEL_BYTES, meter.free_bytes / 5)
         self._stores: list[Labels] = []
-        self.labels = blank_labels(problem.network, 1, 1)  # of the last pass
+        self.labels = blank_labels(vehicles.network, 1, 1)  # of the last pass
         self.near = Neighbourhoods(np.zeros((0, 0), np.int64), np.zeros(0, np.int64))
         self._passes, self._sizes = 0, self.near.sizes
         self.with_loads = True
@@ -46,14 +53,14 @@ class NgSearch:
         """
         self._grown = self.near, self.with_loads
         if neighbours is None:
-            neighbours = _NEIGHBOURS_BY_TIME if self._problem.network.times.steps else _NEIGHBOURS
-        nearest = self._problem.neighbours[:, :neighbours]
+            neighbours = _NEIGHBOURS_BY_TIME if self._vehicles.network.times.steps else _NEIGHBOURS
+        nearest = self._vehicles.neighbours[:, :neighbours]
         nodes, size = nearest.shape
         self._first_size = size
         members = np.pad(nearest, ((0, 0), (0, _WORD - size)))
         self.near, self._passes = Neighbourhoods(members, np.full(nodes, size)), 0
         # Where time binds, loads multiply the labels, so they count only once they have mattered.
-        self.with_loads = not self._problem.network.times.steps
+        self.with_loads = not self._vehicles.network.times.steps
 
     def regrow(self, share: float) -> None:
         """After a restart, give the neighbourhoods this share of what they had gained before it.
@@ -87,13 +94,14 @@ class NgSearch:
         """Whether the last pass's paths run in the direction of driving."""
         return self._passes % 2 == 1
 
-    def label(self, prices: Prices, most: float = np.inf) -> Floats:
+    def label(self, subproblem: Subproblem, most: float = np.inf) -> Floats:
         """Make a pass. Returns the reduced cost of driving each of its labels straight home.
 
-        If it needs more than `most` labels, it raises LimitReached and changes nothing.
+        If it needs more than `most` labels, it raises TooManyLabels and changes nothing.
         """
         self._meter.check()
-        network, duals = prices.network.reversed() if self.forward else prices.network, prices.duals
+        network, duals, cuts = subproblem
+        network = network.reversed() if self.forward else network
         if not self.with_loads:
             network = network._replace(demands=np.zeros_like(network.demands))
         if self._passes:
@@ -103,12 +111,12 @@ class NgSearch:
         else:
             completion = completion_bounds(network, duals, self._meter)
         store, guide = self._free_store(), Guide(completion, self.labels, self._passes > 0)
-        room = (len(store.node) - 1) / (1 + prices.rank1.words / 8)  # states take memory too
-        labels = labels_for(store, duals, prices.rank1, most := int(max(1, min(most, room))))
+        room = (len(store.node) - 1) / (1 + cuts.words / 8)  # states take memory too
+        labels = labels_for(store, duals, cuts, most := int(max(1, min(most, room))))
         scratch = blank_scratch(network, labels, most)
         size = self._meter.interruptibly(partial(label, network, self.near, guide, labels, scratch))
         if size < 0:
-            raise LimitReached("memory_limit", "The exact search has too many labels to keep.")
+            raise TooManyLabels
         self.labels, self._passes, self._sizes = labels, self._passes + 1, self.near.sizes.copy()
         if self.near.sizes.max() == self.near.members.shape[1]:  # make room for them to grow
             members = np.pad(self.near.members, ((0, 0), (0, _WORD)))
@@ -127,7 +135,7 @@ class NgSearch:
     def _opposite_completion(self) -> Floats2:
         """A path from the depot to v, driven the other way, is a way home from v."""
         least, duals = self.labels.least, self.labels.duals
-        network, own = self._problem.network, np.arange(len(least))[:, None]
+        network, own = self._vehicles.network, np.arange(len(least))[:, None]
         if network.times.steps:  # the mirror image of each step's start
             span = (network.times.latest[0] - network.times.earliest[0]) / network.times.width
             steps = np.maximum(int(span + 1e-6) + 2 - own, 0) + self.labels.lag[0]
@@ -144,6 +152,6 @@ class NgSearch:
         for store in self._stores:
             if store.node is not self.labels.node:
                 return store
-        size = int(self._store_bytes / label_bytes(words, self._problem.network.timed))
-        self._stores.append(blank_labels(self._problem.network, max(size, 2), words))
+        size = int(self._store_bytes / label_bytes(words, self._vehicles.network.timed))
+        self._stores.append(blank_labels(self._vehicles.network, max(size, 2), words))
         return self._stores[-1]

@@ -9,6 +9,7 @@ import numpy as np
 from pgmbench.solver.jit.kernels import Floats
 from pgmbench.solver.lp.columns import box_columns
 from pgmbench.solver.lp.highs import Lp
+from pgmbench.solver.model.duals import Duals
 from pgmbench.solver.model.problem import Problem
 
 # A width is a share of its dual's size. Along a route, the least widths add up to one dual or so.
@@ -22,8 +23,8 @@ _MOST_SURPLUS = 10.0  # with no limit, a route that is negative all over the box
 class Box:
     """A shortfall column and a surplus column for each customer, priced at the box's two sides."""
 
-    def __init__(self, lp: Lp, centre: Floats, problem: Problem):
-        self._lp, self._least_size, customers = lp, problem.cost_unit, len(centre) - 1
+    def __init__(self, lp: Lp, centre: Duals, problem: Problem):
+        self._lp, self._least_size, customers = lp, problem.cost_unit, problem.instance.customers
         self._columns = lp.columns + np.arange(2 * customers)
         lp.add_columns(box_columns(customers), np.repeat([np.inf, _MOST_SURPLUS], customers))
         self._narrowest = float(
@@ -31,11 +32,11 @@ class Box:
         )
         self._shares, self._sides = np.full(customers, 1.5 * self._narrowest), np.zeros(customers)
         self._streaks = np.zeros(customers, np.int64)
-        self._place(centre[1:])
+        self._place(centre.customers[1:])
 
-    def move(self, duals: Floats) -> None:
+    def move(self, duals: Duals) -> None:
         """Centre it on these duals. It widens for those that keep pressing on the same side."""
-        centre = duals[1 : len(self._centre) + 1]
+        centre = duals.customers[1:]
         step = centre - self._centre
         sides = np.sign(step) * (np.abs(step) > 0.99 * self._widths)
         course = sides * self._sides

@@ -4,14 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pgmbench.solver.jit.kernels import Flags, Flags2, Floats, Ints, Ints2
+from pgmbench.solver.jit.kernels import Flags, Floats, Ints
 from pgmbench.solver.lp.box import Box
 from pgmbench.solver.lp.extra_rows import ExtraRows
 from pgmbench.solver.lp.highs import WARM_PRIMAL, Lp, Optimum
 from pgmbench.solver.lp.route_pool import PooledRouteLp
+from pgmbench.solver.model.constraints import Constraints, Forbidden
+from pgmbench.solver.model.duals import Duals
 from pgmbench.solver.model.meter import Meter
-from pgmbench.solver.model.problem import Problem
-from pgmbench.solver.model.rows import Rows, walks_of
+from pgmbench.solver.model.routes import Routes
+from pgmbench.solver.model.rows import Rows, Walks
 
 _UNUSED = 1e-9
 _FIRST_PRICE = 1000  # of a shortfall in the extra rows, in cost units
@@ -21,74 +23,71 @@ _FIRST_PRICE = 1000  # of a shortfall in the extra rows, in cost units
 class Fractional:
     """The routes that an LP's optimum uses."""
 
-    stops: Ints2
+    routes: Routes
     values: Floats
 
     @classmethod
-    def of(cls, stops: Ints2, values: Floats) -> "Fractional":
+    def of(cls, routes: Routes, values: Floats) -> "Fractional":
         used = values > _UNUSED
-        return cls(stops[used], values[used])
+        return cls(routes[used], values[used])
 
     def arcs(self) -> tuple[Ints, Ints, Floats]:
         """The tail, head and flow of each arc of each route."""
-        tails, heads = walks_of(self.stops)[:, :-1], self.stops
+        tails, heads = Walks.of(self.routes).nodes[:, :-1], self.routes.stops
         driven = tails != heads
         flows = np.broadcast_to(self.values[:, None], tails.shape)
         return tails[driven], heads[driven], flows[driven]
 
 
 class BoxedLp:
-    """A route LP with the problem's constraints, and a box around the customers' duals.
+    """A route LP with a node's constraints, and a box around the customers' duals.
 
-    The box's columns keep it feasible whatever is added or forbidden. A method is given `routes`,
-    adds routes to it as to any other route LP, and gets the extra rows' duals with the rest.
+    The box's columns keep it feasible whatever is added or forbidden. A method is given
+    `columns`, adds routes to it as to any route LP, and gets the extra rows' duals with the rest.
     """
 
-    def __init__(self, problem: Problem, meter: Meter, start: Ints2, centre: Floats):
-        assert problem.constraints
-        self._constraints, lp = problem.constraints, Lp.of(problem, meter, WARM_PRIMAL)
+    def __init__(self, constraints: Constraints, meter: Meter, start: Routes, centre: Duals):
+        problem = constraints.problem
+        self.constraints, lp = constraints, Lp.of(problem, meter, WARM_PRIMAL)
         lp.cover_exactly()
         self._box = Box(lp, centre, problem)
-        self._rows = ExtraRows(lp, problem.constraints, _FIRST_PRICE * problem.cost_unit)
-        self.routes = PooledRouteLp(problem, meter, start, lp, self._rows)
+        self._rows = ExtraRows(lp, constraints, _FIRST_PRICE * problem.cost_unit)
+        self.columns = PooledRouteLp(problem, meter, start, lp, self._rows)
 
     @property
     def rows(self) -> Rows:
         return self._rows.present
 
-    @property
-    def forbidden(self) -> Flags2 | None:
-        return self._constraints.forbidden
-
     def add_rows(self, rows: Rows) -> None:
-        self._rows.add(rows, walks_of(self.routes.stops))
-        self.routes.changed()
+        self._rows.add(rows, Walks.of(self.columns.routes))
+        self.columns.changed()
 
     def remove_rows(self, gone: Flags) -> None:
         self._rows.remove(gone)
-        self.routes.changed()
+        self.columns.changed()
 
     def renew_cuts(self, cuts: Rows) -> bool:
         """At an optimum, add these cuts and drop the idle ones. False if none is new."""
-        if new := self._rows.renew(cuts, walks_of(self.routes.stops)):
-            self.routes.changed()
+        if new := self._rows.renew(cuts, Walks.of(self.columns.routes)):
+            self.columns.changed()
         return new
 
-    def forbid(self, arcs: Flags2) -> None:
-        self._constraints.forbid(arcs)
-        self.routes.drop_forbidden()
+    def forbid(self, arcs: Forbidden) -> None:
+        self.constraints.forbid(arcs)
+        self.columns.keep_only(self.constraints.allows)
 
     def fractional(self) -> Fractional:
-        return Fractional.of(self.routes.stops, self.routes.optimum().values[self.routes.spare :])
+        columns = self.columns
+        return Fractional.of(columns.routes, columns.optimum().values[columns.spare :])
 
     def estimate(self, row: Rows) -> float:
-        return self._rows.estimate(row, walks_of(self.routes.stops))
+        return self._rows.estimate(row, Walks.of(self.columns.routes))
 
     def box_binds(self, optimum: Optimum) -> bool:
         """Whether an optimum uses any column that is not a route."""
-        return bool(optimum.values[: self.routes.spare].max() > _UNUSED)
+        return bool(optimum.values[: self.columns.spare].max() > _UNUSED)
 
     def move_box(self, optimum: Optimum) -> None:
         self._box.move(optimum.duals)
-        if optimum.values[self.routes.spare - 1] > _UNUSED:
+        if optimum.values[self.columns.spare - 1] > _UNUSED:
             self._rows.raise_price(2)

@@ -17,11 +17,12 @@ class Columns:
     values: Floats
 
 
-def route_columns(stops: Ints2, costs: Floats) -> Columns:
-    """A column for each row of `Paths.stops`: a 1 for each customer, and one for the vehicle."""
-    sizes = stops.argmin(axis=1) + 1  # up to the first 0
-    rows = stops[np.arange(stops.shape[1]) < sizes[:, None]]
-    return Columns(costs, sizes.cumsum() - sizes, rows, np.ones(len(rows)))
+def route_columns(stops: Ints2, fleet_rows: Ints | int, costs: Floats) -> Columns:
+    """A column for each route: a 1 in the row of each customer, and in that of its vehicle."""
+    sizes = stops.argmin(axis=1) + 1
+    rows, ends = stops[np.arange(stops.shape[1]) < sizes[:, None]], sizes.cumsum()
+    rows[ends - 1] = fleet_rows
+    return Columns(costs, ends - sizes, rows, np.ones(len(rows)))
 
 
 def shortfall_columns(customers: int, price: float) -> Columns:

@@ -8,7 +8,7 @@ from pgmbench.solver.lp.highs import WARM_PRIMAL, Lp, Optimum
 from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.paths import Paths
 from pgmbench.solver.model.problem import Problem
-from pgmbench.solver.model.records import RmpSolution
+from pgmbench.solver.model.rmp import Rmp
 
 _GROWTH = 2.2
 _VERTEX_BITS = 64
@@ -81,7 +81,7 @@ class EdgeLp:
         self._basic_columns, self._basic_rows = self._basic_columns[columns], self._basic_rows[rows]
         self._shed_at, self._shed_to = optimum.objective, len(edges)
 
-    def solution(self, optimum: Optimum) -> RmpSolution:
+    def solution(self, optimum: Optimum) -> Rmp:
         return flow_solution(optimum, self._edges)
 
     def _basis_without_dead_ends(self) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:

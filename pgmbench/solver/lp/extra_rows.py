@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from pgmbench.solver.jit.kernels import Flags, Floats, Ints, Ints2
+from pgmbench.solver.jit.kernels import Flags, Floats, Ints
 from pgmbench.solver.lp.columns import Columns
 from pgmbench.solver.lp.highs import Lp, Optimum
 from pgmbench.solver.model.constraints import Constraints
-from pgmbench.solver.model.rows import AT_LEAST, Rows
+from pgmbench.solver.model.duals import Duals
+from pgmbench.solver.model.rows import AT_LEAST, Rows, Walks
 
 _PATIENCE = 1  # idle rounds
 _PIVOTS = 150  # of an estimate
@@ -24,7 +25,7 @@ class ExtraRows:
     """
 
     def __init__(self, lp: Lp, constraints: Constraints, price: float, undirected: bool = False):
-        self._lp, self._constraints = lp, constraints
+        self._lp, self.constraints = lp, constraints
         self._price, self._undirected = price, undirected
         self._first_row, self._shortfall = lp.rows, lp.columns
         none = np.zeros(0, np.int64)
@@ -34,15 +35,15 @@ class ExtraRows:
         self._idle: Ints = none  # the rounds since each row was tight
         self._drops: Ints = none  # of each cut, so far
 
-    def renew(self, rows: Rows, walks: Ints2) -> bool:
+    def renew(self, rows: Rows, walks: Walks) -> bool:
         """At an optimal basis, add these cuts and drop the idle ones. False if none is new."""
-        new = ~np.isin(self._constraints.number(rows), self._numbers)  # the others fall short
+        new = ~np.isin(self.constraints.number(rows), self._numbers)  # the others fall short
         if new.any():
             self._drop_idle()
             self.add(rows.take(new), walks)
         return bool(new.any())
 
-    def add(self, rows: Rows, walks: Ints2) -> None:
+    def add(self, rows: Rows, walks: Walks) -> None:
         matrix = np.column_stack(
             [_may_fall_short(rows), (rows.counts(walks, self._undirected) * rows.sense).T]
         )
@@ -50,7 +51,7 @@ class ExtraRows:
         starts, least = np.searchsorted(owners, np.arange(rows.size)), rows.sense * rows.limit
         self._lp.add_cut_rows(least, starts, self._shortfall + columns, matrix[owners, columns])
         self.present = self.present.joined(rows)
-        self._numbers = np.append(self._numbers, self._constraints.number(rows))
+        self._numbers = np.append(self._numbers, self.constraints.number(rows))
         self._idle = np.append(self._idle, np.zeros(rows.size, np.int64))
 
     def remove(self, gone: Flags) -> None:
@@ -59,25 +60,29 @@ class ExtraRows:
         self.present = self.present.take(~gone)
         self._numbers, self._idle = self._numbers[~gone], self._idle[~gone]
 
-    def extended(self, columns: Columns, walks: Ints2) -> Columns:
+    def extended(self, columns: Columns, walks: Walks) -> Columns:
         """The columns of these walks, with their coefficients in these rows too."""
         matrix = self.present.counts(walks, self._undirected) * self.present.sense
         owners, rows = np.nonzero(matrix)
         values = np.append(columns.values, matrix[owners, rows])
         rows = np.append(columns.rows, self._first_row + rows)
         sizes = np.diff(columns.starts, append=len(columns.rows))
-        owners = np.append(np.repeat(np.arange(len(walks)), sizes), owners)
+        owners = np.append(np.repeat(np.arange(len(columns.costs)), sizes), owners)
         order = owners.argsort(kind="stable")
-        starts = np.searchsorted(owners[order], np.arange(len(walks)))
+        starts = np.searchsorted(owners[order], np.arange(len(columns.costs)))
         return Columns(columns.costs, starts, rows[order], values[order])
 
-    def duals(self, optimum: Optimum) -> Floats:
-        """Those of the fleet and the customers, and then one for every row that has a number."""
-        duals = np.zeros(self._constraints.rows.size)
-        duals[self._numbers] = np.maximum(optimum.row_duals[self._first_row :], 0)
-        return np.append(optimum.duals, duals)
+    def duals(self, optimum: Optimum) -> Duals:
+        """With one for every row that has a number."""
+        rows = np.zeros(self.constraints.rows.size)
+        rows[self._numbers] = np.maximum(self.of_present(optimum), 0)
+        return Duals(optimum.duals.fleet, optimum.duals.customers, rows)
 
-    def estimate(self, row: Rows, walks: Ints2) -> float:
+    def of_present(self, optimum: Optimum) -> Floats:
+        """The duals of the rows in the LP, which are its last."""
+        return optimum.later_duals[len(optimum.later_duals) - self.present.size :]
+
+    def estimate(self, row: Rows, walks: Walks) -> float:
         """At an optimum, how high one more row would lift it. The LP is left as it was."""
         counts = row.counts(walks, self._undirected) * row.sense
         matrix = np.append(_may_fall_short(row), counts).astype(float)
@@ -89,7 +94,7 @@ class ExtraRows:
         self._lp.change_costs(np.array([self._shortfall]), np.array([self._price]))
 
     def _drop_idle(self) -> None:
-        self._drops = np.pad(self._drops, (0, self._constraints.rows.size - len(self._drops)))
+        self._drops = np.pad(self._drops, (0, self.constraints.rows.size - len(self._drops)))
         self._idle = np.where(self._lp.basis()[1][self._first_row :], self._idle + 1, 0)
         gone = (self._idle > _PATIENCE + self._drops[self._numbers]) & ~self.present.branch
         self._drops[self._numbers[gone]] += 1

@@ -7,7 +7,8 @@ import numpy as np
 from pgmbench.solver.jit.kernels import Floats, Floats2, Ints, Ints2, hot_kernel
 from pgmbench.solver.lp.columns import Columns
 from pgmbench.solver.lp.highs import Lp, Optimum
-from pgmbench.solver.model.records import RmpSolution, WeightedRoute
+from pgmbench.solver.model.records import WeightedRoute
+from pgmbench.solver.model.rmp import Rmp
 
 NO_FLOW = 1e-11
 NO_GRAPHS = "The methods pgm, pgm-paths, pgm-lazy and cg build no whole graphs."
@@ -62,11 +63,11 @@ def _fill_columns(
                 rows[at], values[at], at = row, value, at + 1
 
 
-def flow_solution(optimum: Optimum, edges: Edges) -> RmpSolution:
+def flow_solution(optimum: Optimum, edges: Edges) -> Rmp:
     def routes() -> list[WeightedRoute]:
-        return _decompose(edges, optimum.values, len(optimum.duals))
+        return _decompose(edges, optimum.values, len(optimum.duals.customers))
 
-    return RmpSolution(optimum.objective, optimum.duals, routes)
+    return Rmp(optimum.objective, optimum.duals, routes)
 
 
 def _decompose(edges: Edges, flows: Floats, nodes: int) -> list[WeightedRoute]:

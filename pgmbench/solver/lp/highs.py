@@ -1,6 +1,6 @@
 """The set-cover LP in HiGHS. This is the only file that imports highspy."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from pgmbench.solver.jit.kernels import Floats, Ints
 from pgmbench.solver.lp.columns import Columns
+from pgmbench.solver.model.duals import Duals
 from pgmbench.solver.model.meter import LimitReached, Meter
 from pgmbench.solver.model.problem import Problem
 
@@ -53,8 +54,8 @@ class LpError(RuntimeError):
 @dataclass(frozen=True)
 class Optimum:
     objective: float
-    duals: Floats  # of the fleet row and the cover rows
-    row_duals: Floats  # of all rows
+    duals: Duals
+    later_duals: Floats  # of the rows after the fleet and cover rows, in the LP's order
     _solution: Any
 
     @cached_property
@@ -63,12 +64,20 @@ class Optimum:
 
 
 class Lp:
-    """Row 0 limits the fleet, row c covers customer c, and later rows conserve flow or are cuts."""
+    """Row c covers customer c. Row 0 limits the first vehicle type, and those after the customers'
+    any further types. Later rows conserve flow or are cuts.
+    """
 
     def __init__(
-        self, customers: int, vehicles: int | None, cost_unit: float, meter: Meter, options: Options
+        self,
+        customers: int,
+        counts: Sequence[int | None],
+        cost_unit: float,
+        meter: Meter,
+        options: Options,
     ):
         self._nodes, self._unit, self._meter = customers + 1, cost_unit, meter
+        self.fleet_rows = np.append(0, self._nodes + np.arange(len(counts) - 1))
         self.rows = self.columns = 0
         self._costs = np.zeros(0)
         self._uses_huge = False  # whether the last optimum has a column whose cost is capped
@@ -76,14 +85,16 @@ class Lp:
         with meter.lp:
             self._highs = highspy.Highs()
             self._set({"output_flag": False, "threads": 1, **options})
-        lower, upper = np.ones(self._nodes), np.full(self._nodes, np.inf)
-        lower[0], upper[0] = -np.inf, vehicles or np.inf
+        self._later = customers + len(counts)
+        lower, upper = np.ones(self._later), np.full(self._later, np.inf)
+        lower[self.fleet_rows] = -np.inf
+        upper[self.fleet_rows] = [count or np.inf for count in counts]
         self._add_rows(lower, upper)
 
     @classmethod
     def of(cls, problem: Problem, meter: Meter, options: Options) -> "Lp":
-        instance = problem.instance
-        return cls(instance.customers, instance.vehicles, problem.cost_unit, meter, options)
+        counts = [vehicles.count for vehicles in problem.fleet]
+        return cls(problem.instance.customers, counts, problem.cost_unit, meter, options)
 
     def add_flow_rows(self, count: int) -> None:
         self._add_rows(np.zeros(count), np.zeros(count))
@@ -146,7 +157,7 @@ class Lp:
 
     def set_basis(self, columns: NDArray[np.bool_], rows: NDArray[np.bool_]) -> None:
         row_status = rows.astype(np.int8)
-        row_status[0] = 1 if rows[0] else 2  # the fleet row is the only one with an upper bound
+        row_status[self.fleet_rows] = 2 - rows[self.fleet_rows]  # only these have an upper bound
         lists = _BASIS_STATUS[columns.view(np.int8)].tolist(), _BASIS_STATUS[row_status].tolist()
         with self._meter.lp:
             basis = highspy.HighsBasis()
@@ -211,7 +222,9 @@ class Lp:
             solution = self._highs.getSolution()
         self._meter.count_lp(iterations, self.rows, self.columns)
         duals = np.array(solution.row_dual, float) * self._unit
-        return Optimum(objective * self._unit, duals[: self._nodes], duals, solution)
+        fleet, duals[0] = duals[self.fleet_rows], 0
+        typed = Duals(fleet, duals[: self._nodes])
+        return Optimum(objective * self._unit, typed, duals[self._later :], solution)
 
     def _find_basis_from_inside(self, stop: Ints) -> None:
         """Leave an optimal basis, unless `stop[0]` is set or the solver fails."""

@@ -8,7 +8,8 @@ from pgmbench.solver.context import Context
 from pgmbench.solver.families.timed_graphs import graphs_of
 from pgmbench.solver.lp.flow import Edges, add_graph, flow_solution
 from pgmbench.solver.lp.highs import DEFAULTS
-from pgmbench.solver.model.records import Family, RmpSolution
+from pgmbench.solver.model.records import Family
+from pgmbench.solver.model.rmp import Rmp
 
 
 class Baseline:
@@ -21,7 +22,7 @@ class Baseline:
         self._graphs = graphs_of(context.problem, context.meter)
         self._edges: list[Edges] = []
 
-    def solve(self, new_families: Sequence[Family]) -> RmpSolution:
+    def solve(self, new_families: Sequence[Family]) -> Rmp:
         self._build(new_families)
         edges = np.concatenate(self._edges)
         lp = self._context.new_lp(self._options)

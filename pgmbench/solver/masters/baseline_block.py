@@ -13,7 +13,9 @@ from pgmbench.solver.lp.flow import Edges, add_graph, flow_solution, graph_colum
 from pgmbench.solver.lp.highs import COST_CAP, DEFAULTS, LpError
 from pgmbench.solver.lp.interior import Point, iterates
 from pgmbench.solver.masters.baseline import Baseline
-from pgmbench.solver.model.records import Family, RmpSolution
+from pgmbench.solver.model.duals import Duals
+from pgmbench.solver.model.records import Family
+from pgmbench.solver.model.rmp import Rmp
 
 _GAP = 1e-8  # as a share of the LP's value
 _LEAST_VALUE = 1.0  # in cost units, so that an LP worth nothing ends too
@@ -28,7 +30,7 @@ class BlockBaseline(Baseline):
         super().__init__(context)
         self._lp = BlockLp(context.problem, context.meter)
 
-    def solve(self, new_families: Sequence[Family]) -> RmpSolution:
+    def solve(self, new_families: Sequence[Family]) -> Rmp:
         lp = self._lp
         for edges in self._build(new_families):
             lp.add_block(*graph_columns(edges, lp.links, self._context.instance.distances))
@@ -39,7 +41,7 @@ class BlockBaseline(Baseline):
         assert solution
         return solution
 
-    def _solve(self, costs: Floats) -> RmpSolution | None:
+    def _solve(self, costs: Floats) -> Rmp | None:
         """None if the optimum uses a column whose true cost is higher."""
         lp, meter = self._lp, self._context.meter
         points = iterates(lp, costs)
@@ -56,12 +58,12 @@ class BlockBaseline(Baseline):
                 return solution
         raise LpError("the interior-point method did not converge")
 
-    def _proven(self, point: Point, slack: float) -> RmpSolution | None:
+    def _proven(self, point: Point, slack: float) -> Rmp | None:
         """Real routes and the point's own duals, if those are feasible and prove them optimal."""
         lp, problem = self._lp, self._context.problem
         y, used = point.y.copy(), point.x > point.z
         y[: lp.links][used[: lp.links]] = 0  # these rows have slack
-        duals = y[: lp.links] * problem.cost_unit
+        duals = Duals.from_nodes(y[: lp.links] * problem.cost_unit)
         worst_path = (lp.costs - lp.matrix.T @ y).min() * (problem.network.longest + 1)
         if worst_path * problem.cost_unit < problem.pricing_threshold(duals) / 2:
             return None
@@ -70,7 +72,7 @@ class BlockBaseline(Baseline):
             return None
         return replace(solution, duals=duals)
 
-    def _vertex(self, edges: Edges) -> RmpSolution:
+    def _vertex(self, edges: Edges) -> Rmp:
         """The crossover: simplex on the few edges in use, and on routes that keep it feasible."""
         context, nodes = self._context, self._lp.links
         paths = [edges]

@@ -3,17 +3,16 @@
 from collections.abc import Sequence
 
 from pgmbench.solver.context import Context
-from pgmbench.solver.model.paths import as_stops
-from pgmbench.solver.model.records import Family, RmpSolution
+from pgmbench.solver.model.records import Family
+from pgmbench.solver.model.rmp import Rmp
 
 
 class ColumnGeneration:
     def __init__(self, context: Context):
-        self._network = context.problem.network
-        self._lp = context.route_lp()
+        self._context, self._lp = context, context.route_lp()
 
-    def solve(self, new_families: Sequence[Family]) -> RmpSolution:
-        self._lp.add_stops(as_stops([family.route for family in new_families], self._network))
+    def solve(self, new_families: Sequence[Family]) -> Rmp:
+        self._lp.add_routes(self._context.routes_of(new_families))
         return self._lp.solution(self._lp.solve_with_pool())
 
     def sweep(self) -> None:

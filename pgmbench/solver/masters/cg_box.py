@@ -12,8 +12,10 @@ from pgmbench.solver.context import Context
 from pgmbench.solver.jit.kernels import Floats
 from pgmbench.solver.lp.columns import box_columns
 from pgmbench.solver.lp.stabilised_lp import StabilisedLp
+from pgmbench.solver.model.duals import Duals
 from pgmbench.solver.model.problem import Problem
-from pgmbench.solver.model.records import Family, RmpSolution
+from pgmbench.solver.model.records import Family
+from pgmbench.solver.model.rmp import Rmp
 
 _WIDTH = 0.015  # as a share of the first centre's median
 _PENALTIES = (*0.5 ** np.arange(8), 0.0)  # one for each centre; the last leaves plain `cg`
@@ -22,20 +24,20 @@ _PENALTIES = (*0.5 ** np.arange(8), 0.0)  # one for each centre; the last leaves
 class BoxedGeneration:
     def __init__(self, context: Context):
         problem, box = context.problem, box_columns(context.instance.customers)
-        self._lp = StabilisedLp(problem, context.meter, context.starting_stops(), box)
-        guess = _radial_duals(problem) if context.centre is None else context.centre
+        self._lp = StabilisedLp(problem, context.meter, context.first_routes, box)
+        guess = context.centre or problem.duals_of(_radial_duals(problem))
         centre = problem.capped(guess)
-        self._width = _WIDTH * float(np.median(centre[1:]))
+        self._width = _WIDTH * float(np.median(centre.customers[1:]))
         self._penalties = iter(_PENALTIES)
         self._move_to(centre)
 
-    def solve(self, new_families: Sequence[Family]) -> RmpSolution:
+    def solve(self, new_families: Sequence[Family]) -> Rmp:
         if not new_families:  # no route is negative at the last duals, so they are the best yet
             self._move_to(self._lp.duals)
         return self._lp.answer(new_families)
 
-    def _move_to(self, centre: Floats) -> None:
-        costs = np.append(centre[1:], -centre[1:]) + self._width
+    def _move_to(self, centre: Duals) -> None:
+        costs = np.append(centre.customers[1:], -centre.customers[1:]) + self._width
         self._lp.change_stabilisers(costs, np.full(len(costs), next(self._penalties)))
 
 

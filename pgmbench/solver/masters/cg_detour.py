@@ -15,8 +15,11 @@ from pgmbench.solver.jit.kernels import Flags, Floats, Ints, Ints2
 from pgmbench.solver.lp.columns import route_columns
 from pgmbench.solver.lp.highs import Optimum
 from pgmbench.solver.lp.stabilised_lp import MARGIN, StabilisedLp
-from pgmbench.solver.model.paths import Paths, as_stops, reduced_costs
-from pgmbench.solver.model.records import Family, RmpSolution
+from pgmbench.solver.model.duals import Duals
+from pgmbench.solver.model.paths import Paths
+from pgmbench.solver.model.records import Family
+from pgmbench.solver.model.rmp import Rmp
+from pgmbench.solver.model.routes import Routes, as_stops
 from pgmbench.solver.model.spread import best_spread
 
 _FIRST_SHARE = 0.25  # of the round trips' lengths, which few real insertions come near
@@ -45,14 +48,14 @@ class _Detours(NamedTuple):
 class DetourGeneration:
     def __init__(self, context: Context):
         self._problem, self._meter = context.problem, context.meter
-        self._routes = context.starting_stops()  # all that were ever given
+        self._routes = context.first_routes.stops  # all that were ever given
         self._lengths = self._real_costs(self._routes)
         self._open = np.ones(len(self._routes), bool)  # whether a route may have detours
-        self._lp = StabilisedLp(context.problem, context.meter, self._routes, None)
+        self._lp = StabilisedLp(context.problem, context.meter, context.first_routes, None)
         self._detours = _Detours(self._routes[:0], np.zeros(0, np.int64), np.zeros(0))
         self._share, self._shed_at = _FIRST_SHARE, np.inf
 
-    def solve(self, new_families: Sequence[Family]) -> RmpSolution:
+    def solve(self, new_families: Sequence[Family]) -> Rmp:
         if new_families:
             self._add_routes(new_families)
         elif self._share < 1:  # pricing found nothing, and yet detours are in use
@@ -64,7 +67,7 @@ class DetourGeneration:
         optimum = self._lp.solve()
         while len((negative := self._negative(optimum.duals)).route):
             self._shed(optimum)
-            self._lp.add_stabilisers(route_columns(negative.served, self._costs(negative)))
+            self._lp.add_stabilisers(route_columns(negative.served, 0, self._costs(negative)))
             self._detours = self._detours.followed_by(negative)
             before, optimum = optimum, self._lp.solve()
             if self._problem.unmoved(before.duals, optimum.duals):
@@ -73,21 +76,21 @@ class DetourGeneration:
 
     def _add_routes(self, families: Sequence[Family]) -> None:
         stops = as_stops([family.route for family in families], self._problem.network)
-        self._lp.add_routes(stops)
+        self._lp.add_routes(Routes.of_type(stops))
         self._routes = np.concatenate([self._routes, stops])
         self._lengths = np.concatenate([self._lengths, self._real_costs(stops)])
         self._open = np.concatenate([self._open, np.ones(len(stops), bool)])
 
-    def _negative(self, duals: Floats) -> _Detours:
+    def _negative(self, duals: Duals) -> _Detours:
         """The best negative column of each route, less those that mostly repeat better ones."""
         problem, threshold = self._problem, self._problem.pricing_threshold(duals) / 2
         with self._meter.mu:
             served, trips = best_detours(
-                problem.network, self._routes, duals, self._share, self._meter
+                problem.network, self._routes, duals.by_node(), self._share, self._meter
             )
             best = _Detours(served, np.arange(len(trips)), trips)
             costs = self._reduced_costs(best, duals)
-            paths = Paths(served, costs, best.route)
+            paths = Paths(served, costs, best.route, 0 * best.route)
             paths = paths.take(np.flatnonzero(self._open & (costs < threshold)))
             return best.take(best_spread(paths, problem.instance.customers, _OVERLAP).family)
 
@@ -100,7 +103,7 @@ class DetourGeneration:
         gone, used = self._lp.in_use, self._detours.take(self._lp.in_use)
         gain = self._costs(used) - self._real_costs(used.served)
         self._open[used.route[gain < MARGIN * self._problem.tolerance / 2]] = False
-        self._lp.add_routes(used.served)
+        self._lp.add_routes(Routes.of_type(used.served))
         self._remove(gone | ~self._open[self._detours.route])
 
     def _shed(self, optimum: Optimum) -> None:
@@ -121,10 +124,9 @@ class DetourGeneration:
         margin = MARGIN * self._problem.tolerance
         return self._lengths[detours.route] + self._share * detours.trips + margin
 
-    def _reduced_costs(self, detours: _Detours, duals: Floats) -> Floats:
-        covered: Floats = duals[detours.served].sum(axis=1, where=detours.served > 0)
-        return self._costs(detours) - covered - float(duals[0])
+    def _reduced_costs(self, detours: _Detours, duals: Duals) -> Floats:
+        covered: Floats = duals.customers[detours.served].sum(axis=1, where=detours.served > 0)
+        return self._costs(detours) - covered - float(duals.fleet[0])
 
     def _real_costs(self, stops: Ints2) -> Floats:
-        distances = self._problem.network.costs
-        return reduced_costs(stops, distances, np.zeros(len(distances)))
+        return self._problem.costs(Routes.of_type(stops))

@@ -12,7 +12,8 @@ from pgmbench.solver.context import Context
 from pgmbench.solver.jit.kernels import Floats, Ints2
 from pgmbench.solver.lp.columns import Columns
 from pgmbench.solver.lp.stabilised_lp import MARGIN, StabilisedLp
-from pgmbench.solver.model.records import Family, RmpSolution
+from pgmbench.solver.model.records import Family
+from pgmbench.solver.model.rmp import Rmp
 
 _NEAREST = 4  # swaps into each customer
 _FIRST_SHARE = 0.25  # of the valid prices, which few routes come near
@@ -25,9 +26,9 @@ class SmoothGeneration:
         self._share, self._upper = _FIRST_SHARE, np.full(len(pairs), np.inf)
         starts, values = 2 * np.arange(len(pairs)), np.tile([-1.0, 1.0], len(pairs))
         swaps = Columns(self._share * self._prices, starts, pairs.ravel(), values)
-        self._lp = StabilisedLp(context.problem, context.meter, context.starting_stops(), swaps)
+        self._lp = StabilisedLp(context.problem, context.meter, context.first_routes, swaps)
 
-    def solve(self, new_families: Sequence[Family]) -> RmpSolution:
+    def solve(self, new_families: Sequence[Family]) -> Rmp:
         if not new_families:  # pricing found nothing, and yet swaps are in use
             if self._share < 1:
                 self._share *= 2

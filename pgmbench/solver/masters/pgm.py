@@ -3,13 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from pgmbench.solver.lp.edge_lp import EdgeLp
 from pgmbench.solver.masters.pgm_paths import PathPgm
 from pgmbench.solver.model.paths import cheapest_first
-from pgmbench.solver.model.prices import Prices
-from pgmbench.solver.model.records import Family, RmpSolution
+from pgmbench.solver.model.records import Family
+from pgmbench.solver.model.rmp import Rmp
+from pgmbench.solver.model.routes import Routes
 
 
 class TunedPgm(PathPgm):
@@ -18,13 +17,11 @@ class TunedPgm(PathPgm):
     Its best paths then make the first edges.
     """
 
-    def solve(self, new_families: Sequence[Family]) -> RmpSolution:
+    def solve(self, new_families: Sequence[Family]) -> Rmp:
         if self._optimum is not None and self._lp is self._routes:
-            network, duals = self._context.problem.network, self._optimum.duals
-            best = cheapest_first(self._routes.stops, Prices(network, duals))[: len(duals)]
-            used = self._routes.stops[self._optimum.values > 0]
-            stops = np.concatenate([self._context.starting_stops(), used, best])
-            paths = self._families.paths_of(stops)
-            self._lp = EdgeLp(self._context.problem, self._context.meter, paths)
+            context, duals, routes = self._context, self._optimum.duals, self._routes.routes
+            best = cheapest_first(routes, context.problem.prices(duals))[: len(duals.customers)]
+            first = Routes.joined(context.first_routes, routes[self._optimum.values > 0], best)
+            self._lp = EdgeLp(context.problem, context.meter, self._families.paths_of(first))
             self._optimum = replace(self._lp.solve(), duals=duals)  # no path is negative for these
         return super().solve(new_families)

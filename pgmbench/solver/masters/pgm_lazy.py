@@ -7,13 +7,18 @@ family retires when its route falls out of use. They are swept a few times betwe
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from pgmbench.solver.context import Context
 from pgmbench.solver.families.local import LocalSweep
 from pgmbench.solver.families.smoothing import Smoothing
 from pgmbench.solver.heuristics.polish import polished
-from pgmbench.solver.jit.kernels import Floats, Ints2
-from pgmbench.solver.model.paths import as_stops, cheapest_first, negative_routes
-from pgmbench.solver.model.records import Family, RmpSolution
+from pgmbench.solver.model.duals import Duals
+from pgmbench.solver.model.paths import cheapest_first, negative_routes
+from pgmbench.solver.model.prices import Prices
+from pgmbench.solver.model.records import Family
+from pgmbench.solver.model.rmp import Rmp
+from pgmbench.solver.model.routes import Routes
 
 
 @dataclass(frozen=True)
@@ -28,16 +33,17 @@ _FREE_DUALS, _BOXED_DUALS = _Schedule(4, 3, True), _Schedule(2, 1, False)
 
 class LazyPgm:
     def __init__(self, context: Context):
-        self._problem, self._meter = context.problem, context.meter
+        self._context, self._meter = context, context.meter
         self._lp = context.route_lp()
         self._schedule = _BOXED_DUALS if context.boxed else _FREE_DUALS
-        self._local = LocalSweep(context.problem.network, context.rule, context.meter)
+        self._local = [
+            LocalSweep(each, context.rule, self._meter) for each in context.problem.networks
+        ]
         self._smoothing = Smoothing(context.centre)
         self._solved = 0
 
-    def solve(self, new_families: Sequence[Family]) -> RmpSolution:
-        stops = as_stops([family.route for family in new_families], self._problem.network)
-        self._lp.add_stops(stops)
+    def solve(self, new_families: Sequence[Family]) -> Rmp:
+        self._lp.add_routes(self._context.routes_of(new_families))
         self._solved += 1
         if self._solved > self._schedule.plain_rmps:
             self.sweep(self._schedule.sweeps)
@@ -47,17 +53,22 @@ class LazyPgm:
         for _ in range(times):
             duals = self._lp.solve().duals
             with self._meter.mu:
-                stops = self._negative_paths(duals)
-            if not len(stops):
+                routes = self._negative_paths(duals)
+            if not len(routes):
                 break
-            self._lp.add_stops(stops)
+            self._lp.add_routes(routes)
 
-    def _negative_paths(self, lp_duals: Floats) -> Ints2:
-        own = self._problem.prices(lp_duals)
-        routes = cheapest_first(self._lp.stops, own)[: len(own.duals)]
+    def _negative_paths(self, lp_duals: Duals) -> Routes:
+        own, tolerance = self._lp.prices(lp_duals), self._context.problem.tolerance
+        routes = cheapest_first(self._lp.routes, own)[: len(lp_duals.customers)]
         for duals in self._smoothing.points(own.duals) if self._schedule.smoothed else [own.duals]:
-            paths = self._local.best_paths(routes, own._replace(duals=duals))
-            paths = polished(own.network, paths, self._meter)
-            if len(paths := negative_routes(paths, own, -self._problem.tolerance)):
+            paths = polished(own.networks, self._best_paths(routes, own.at(duals)), self._meter)
+            if len(paths := negative_routes(paths, own, -tolerance)):
                 break
         return paths
+
+    def _best_paths(self, routes: Routes, prices: Prices) -> Routes:
+        stops = np.empty_like(routes.stops)
+        for each, rows in routes.by_type():
+            stops[rows] = self._local[each].best_paths(routes.stops[rows], prices.subproblem(each))
+        return Routes(stops, routes.vehicle_type)

@@ -6,10 +6,12 @@ import numpy as np
 
 from pgmbench.solver.context import Context
 from pgmbench.solver.families.timed_graphs import graphs_of
-from pgmbench.solver.jit.kernels import Floats, Ints
+from pgmbench.solver.jit.kernels import Ints
 from pgmbench.solver.lp.flow import NO_FLOW, Edges, add_graph, flow_solution
 from pgmbench.solver.lp.highs import DEFAULTS
-from pgmbench.solver.model.records import Family, RmpSolution
+from pgmbench.solver.model.duals import Duals
+from pgmbench.solver.model.records import Family
+from pgmbench.solver.model.rmp import Rmp
 
 EPSILON = 1e-3
 
@@ -21,7 +23,7 @@ class PublishedPgm:
         self._orderings: list[Ints] = []
         self._active: Edges | None = None
 
-    def solve(self, new_families: Sequence[Family]) -> RmpSolution:
+    def solve(self, new_families: Sequence[Family]) -> Rmp:
         context = self._context
         self._orderings += [context.ordering(family) for family in new_families]
         edges = self._active
@@ -39,9 +41,9 @@ class PublishedPgm:
                 return flow_solution(optimum, edges)
             edges = grown
 
-    def _best_edges(self, family: int, duals: Floats) -> Edges:
+    def _best_edges(self, family: int, duals: Duals) -> Edges:
         """Line 7: the edges whose μ is negative, and within ε of the family's least."""
-        least, edges_below = self._graphs.mu(family, self._orderings[family], duals)
+        least, edges_below = self._graphs.mu(family, self._orderings[family], duals.by_node())
         epsilon = max(EPSILON, 1e-12 * abs(least))  # so that it is not lost beside huge duals
         return edges_below(min(-self._context.problem.tolerance, least + epsilon))
 

@@ -8,7 +8,8 @@ from pgmbench.solver.families.sweep import FamilySweep
 from pgmbench.solver.lp.highs import Optimum
 from pgmbench.solver.lp.route_lp import RouteLp
 from pgmbench.solver.model.paths import Paths
-from pgmbench.solver.model.records import Family, RmpSolution
+from pgmbench.solver.model.records import Family
+from pgmbench.solver.model.rmp import Rmp
 from pgmbench.solver.model.spread import best_spread
 
 _INITIAL_PATHS = 4  # for each customer, in the first LP
@@ -22,7 +23,7 @@ class PartialLp(Protocol):
     def add(self, paths: Paths) -> None: ...
     def solve(self) -> Optimum: ...
     def shed(self, optimum: Optimum) -> object: ...
-    def solution(self, optimum: Optimum) -> RmpSolution: ...
+    def solution(self, optimum: Optimum) -> Rmp: ...
 
 
 class PathPgm:
@@ -31,11 +32,11 @@ class PathPgm:
     def __init__(self, context: Context):
         self._context = context
         self._families = FamilySweep(context.problem, context.meter)
-        self._routes = RouteLp(context.problem, context.meter, context.starting_stops())
+        self._routes = RouteLp(context.problem, context.meter, context.first_routes)
         self._lp: PartialLp = self._routes
         self._optimum: Optimum | None = None
 
-    def solve(self, new_families: Sequence[Family]) -> RmpSolution:
+    def solve(self, new_families: Sequence[Family]) -> Rmp:
         orderings = [self._context.ordering(family) for family in new_families]
         customers, mu = self._context.instance.customers, self._context.meter.mu
         optimum = self._optimum

@@ -1,28 +1,33 @@
-"""What a master LP has beyond the set-cover LP: extra rows, and arcs that no route may use."""
+"""The set-partitioning LP of a node: its cuts and branches, and the arcs that it forbids."""
 
 import numpy as np
 
-from pgmbench.solver.jit.kernels import Flags, Flags2, Floats, Floats2, Ints, Ints2, hot_kernel
-from pgmbench.solver.model.network import Network
+from pgmbench.solver.jit.kernels import Flags, Flags2, Floats, Floats2, Ints, hot_kernel
+from pgmbench.solver.model import rounding
+from pgmbench.solver.model.duals import Duals
+from pgmbench.solver.model.network import FORBIDDEN, Network
 from pgmbench.solver.model.prices import Prices
+from pgmbench.solver.model.problem import Problem
 from pgmbench.solver.model.rank1 import NO_RANK1, Rank1
-from pgmbench.solver.model.rows import AT_LEAST, Rows, walks_of, with_rows
+from pgmbench.solver.model.routes import Routes
+from pgmbench.solver.model.rows import AT_LEAST, Rows, Walks, with_rows
 
-FORBIDDEN = 1e30  # the cost of such an arc: above any sum of duals, yet finite in single precision
-_EPSILON = float(np.finfo(float).eps)
+# For each vehicle type, the arcs that its routes may not use. Types may share one array.
+Forbidden = tuple[Flags2 | None, ...]
 
 
 class Constraints:
-    """Every row so far, in the LP or not. Each keeps its number, so dual vectors only grow longer.
+    """Every row so far, in the LP or not. Each keeps its number, so `Duals.rows` only grows longer.
 
-    A dual vector has the fleet's entry, then the customers', and then these rows'.
+    Cuts and branches hold only for solutions that visit each customer exactly once. So an LP that
+    has them partitions the customers, and their duals may be negative.
     """
 
-    def __init__(self, network: Network, forbidden: Flags2 | None = None):
-        self.network, self.forbidden = network, forbidden
-        self.rows = Rows.none(len(network.demands))
+    def __init__(self, problem: Problem, forbidden: Forbidden | None = None):
+        self.problem, self.forbidden = problem, forbidden or (None,) * len(problem.fleet)
+        self.rows = Rows.none(problem.instance.customers + 1)
         self._numbers: dict[bytes, int] = {}
-        self._priced: tuple[Floats, Prices] | None = None  # several clients ask for the same duals
+        self._priced: tuple[Duals, Prices] | None = None  # several clients ask for the same duals
 
     def number(self, rows: Rows) -> Ints:
         """The numbers of these rows, which must differ. New ones get the next free numbers."""
@@ -33,23 +38,25 @@ class Constraints:
         self.rows = self.rows.joined(rows.take(numbers >= self.rows.size))
         return numbers
 
-    def forbid(self, arcs: Flags2) -> None:
-        self.forbidden = arcs if self.forbidden is None else self.forbidden | arcs
-        self._priced = None
+    def forbid(self, arcs: Forbidden) -> None:
+        self.forbidden, self._priced = together(self.forbidden, arcs), None
 
-    def allows(self, stops: Ints2) -> Flags:
+    def allows(self, routes: Routes) -> Flags:
         """Which of these routes use no forbidden arc."""
-        if self.forbidden is None:
-            return np.ones(len(stops), bool)
-        tails = walks_of(stops)[:, :-1]
-        return np.asarray(~(self.forbidden[tails, stops] & (tails != stops)).any(axis=1))
+        allowed = np.ones(len(routes), bool)
+        for vehicle_type, rows in routes.by_type():
+            if (forbidden := self.forbidden[vehicle_type]) is not None:
+                nodes = Walks.of(routes[rows]).nodes
+                tails, heads = nodes[:, :-1], nodes[:, 1:]
+                allowed[rows] = ~(forbidden[tails, heads] & (tails != heads)).any(axis=1)
+        return allowed
 
-    def prices(self, duals: Floats) -> Prices:
-        if not self._priced or not np.array_equal(self._priced[0], duals):
-            self._priced = duals.copy(), self._prices(duals)
+    def prices(self, duals: Duals) -> Prices:
+        if not self._priced or self._priced[0] is not duals:
+            self._priced = duals, self._prices(duals)
         return self._priced[1]
 
-    def _prices(self, duals: Floats) -> Prices:
+    def _prices(self, duals: Duals) -> Prices:
         """The same reduced costs with no rows, from arc costs and duals that are not negative.
 
         A route enters a set once for each visit, less once for each arc within it. So the dual of
@@ -57,38 +64,51 @@ class Constraints:
         them. That of an upper limit is a cost of the arcs into the set, and so is a customer's
         dual that is negative.
         """
-        network, nodes = self.network, len(self.network.demands)
-        active = np.flatnonzero(duals[nodes:] > 0)
-        rows, own = self.rows.take(active), duals[nodes + active]
+        problem, active = self.problem, np.flatnonzero(duals.rows > 0)
+        rows, own = self.rows.take(active), duals.rows[active]
         below = rows.sense == AT_LEAST
         spread = rows.sets * own[:, None]
         within, entering = spread[below], spread[~below & ~rows.is_rank1]
-        customers = np.append(0, duals[1:nodes]) + within.sum(axis=0)
+        customers = duals.customers + within.sum(axis=0)
         deficits = np.maximum(-customers, 0)
         limits = rows.sense * rows.limit - below * rows.sets.sum(axis=1)
-        constant = float(own @ limits - deficits.sum())
-        if len(active) or deficits.any() or self.forbidden is not None:
-            distances = np.empty_like(network.costs)
-            _add_duals(network.costs, within, entering, deficits, network.symmetric, distances)
-            if self.forbidden is not None:
-                distances[self.forbidden] = FORBIDDEN
-            symmetric = network.symmetric and np.array_equal(distances, distances.T)
-            into = distances if symmetric else np.ascontiguousarray(distances.T)
-            network = network._replace(costs=distances, into=into, symmetric=symmetric)
-            # The most that rounding can have changed the reduced cost of a whole solution by.
-            terms = 4 * nodes * (len(active) + 32)
-            constant -= _EPSILON * terms * (np.abs(duals[1:nodes]).max() + own.sum())
-        customers += deficits
-        customers[0] = min(duals[0], 0)
+        constant, networks = float(own @ limits - deficits.sum()), problem.networks
+        if len(active) or deficits.any() or any(arcs is not None for arcs in self.forbidden):
+            networks = tuple(
+                _folded(network, within, entering, deficits, forbidden)
+                for network, forbidden in zip(networks, self.forbidden, strict=True)
+            )
+            size = np.abs(duals.customers).max() + own.sum()
+            constant -= rounding.of_folding(len(customers), len(active), size)
         cuts = rows.take(rows.is_rank1)
         rank1 = Rank1.of(cuts, own[rows.is_rank1]) if cuts.size else NO_RANK1
-        return Prices(network, customers, constant, rank1)
+        folded = Duals(np.minimum(duals.fleet, 0), customers + deficits)
+        return Prices(networks, folded, problem.fixed_costs, constant, rank1)
+
+
+def together(first: Forbidden, second: Forbidden) -> Forbidden:
+    return tuple(
+        one if other is None else other if one is None else one | other
+        for one, other in zip(first, second, strict=True)
+    )
+
+
+def _folded(
+    network: Network, within: Floats2, entering: Floats2, deficits: Floats, forbidden: Flags2 | None
+) -> Network:
+    costs = np.empty_like(network.costs)
+    _add_duals(network.costs, within, entering, deficits, network.symmetric, costs)
+    if forbidden is not None:
+        costs[forbidden] = FORBIDDEN
+    symmetric = network.symmetric and np.array_equal(costs, costs.T)
+    into = costs if symmetric else np.ascontiguousarray(costs.T)
+    return network._replace(costs=costs, into=into, symmetric=symmetric)
 
 
 @with_rows
 @hot_kernel
 def _add_duals(
-    distances: Floats2,
+    costs: Floats2,
     within: Floats2,
     entering: Floats2,
     deficits: Floats,
@@ -103,7 +123,7 @@ def _add_duals(
     for u in range(len(out)):
         arcs = out[u]
         for v in range(len(arcs)):
-            arcs[v] = distances[u, v] + (deficits[u if split else v] + deficits[v]) / 2
+            arcs[v] = costs[u, v] + (deficits[u if split else v] + deficits[v]) / 2
         for row in range(len(within)):
             if within[row, u] > 0:
                 for v in range(len(arcs)):

@@ -44,11 +44,9 @@ class Meter:
         self._started, self._cpu_started = time.perf_counter(), time.process_time()
         self._stopped: Status | None = None
         self.heartbeat: Callable[[], None] = lambda: None  # called at each `check`
-        self.between_iterations: Callable[[], None] = lambda: None
         self.begin_iteration()
 
     def begin_iteration(self) -> None:
-        self.between_iterations()
         self.rmp, self.lp, self.mu, self.pricing = (Stopwatch() for _ in range(4))
         self.lp_solves = self.lp_iterations = self.lp_rows = self.lp_columns = 0
 

@@ -8,15 +8,16 @@ import numpy as np
 from pgmbench.cvrp.instance import Instance
 from pgmbench.solver.jit.kernels import Floats2, Ints, inlined
 from pgmbench.solver.model.scans import is_symmetric, transpose
-from pgmbench.solver.model.times import NO_TIMES, Times, most_stops, times_of
+from pgmbench.solver.model.times import NO_TIMES, Times, most_stops, service_start, times_of
 
+FORBIDDEN = 1e30  # an arc's cost that is above any sum of duals, yet finite in single precision
 _MOST_EXACT_STEPS = 256
 _STEPS_PER_CUSTOMER = 16
 _MOST_STEPS, _MOST_CELLS = 1024, 400_000
 
 
 class Network(NamedTuple):
-    """The arrays that the kernels read.
+    """The arrays that the kernels read, for one vehicle type.
 
     Tables have a row for each step of load, and a capacity may be in the millions. So each demand
     has a small positive `weight`, and `lightest[k]` is the least load of any customers whose
@@ -34,6 +35,7 @@ class Network(NamedTuple):
     symmetric: bool  # whether a route can be driven backwards, at the same cost
     timed: bool
     times: Times  # to be read only if the network is timed
+    vehicle_type: int = 0
 
     def reversed(self) -> "Network":
         times = self.times.reversed() if self.timed else self.times
@@ -68,7 +70,7 @@ def on_time(network: Network, stops: Ints) -> bool:
     for v in stops:
         if v == 0:
             break
-        last, time = v, max(time + times.travel[last, v], times.earliest[v])
+        last, time = v, service_start(time, times.travel[last, v], times.earliest[v])
         if time > times.latest[v]:
             return False
     return bool(time + times.travel[last, 0] <= times.latest[0])

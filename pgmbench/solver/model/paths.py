@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pgmbench.cvrp.instance import Route
 from pgmbench.solver.jit.kernels import Floats, Floats2, Ints, Ints2, inlined, kernel
 from pgmbench.solver.jit.vector import Word, is_new, scramble
 from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.network import Network
 from pgmbench.solver.model.prices import Prices
 from pgmbench.solver.model.rank1 import fees
+from pgmbench.solver.model.routes import Routes
 
 _WORK_BETWEEN_CHECKS = 10**8
 
@@ -22,34 +22,34 @@ class Paths(NamedTuple):
     stops: Ints2
     reduced_cost: Floats
     family: Ints
+    vehicle_type: Ints
+
+    @classmethod
+    def of(cls, routes: Routes) -> "Paths":
+        """As paths of the first family."""
+        count = len(routes)
+        return cls(routes.stops, np.zeros(count), np.zeros(count, np.int64), routes.vehicle_type)
+
+    @classmethod
+    def joined(cls, parts: Sequence["Paths"]) -> "Paths":
+        if len(parts) == 1:
+            return parts[0]
+        return cls._make(np.concatenate([part[i] for part in parts]) for i in range(len(parts[0])))
+
+    @property
+    def routes(self) -> Routes:
+        return Routes(self.stops, self.vehicle_type)
 
     def take(self, rows: Ints) -> "Paths":
-        return Paths(self.stops[rows], self.reduced_cost[rows], self.family[rows])
-
-    def routes(self) -> list[Route]:
-        return as_routes(self.stops)
+        stops, costs, family, vehicle_type = self
+        return Paths(stops[rows], costs[rows], family[rows], vehicle_type[rows])
 
 
 def blank_paths(network: Network, threshold: float) -> Paths:
     """A row for each customer, where searches keep the best route that ends there."""
     nodes = len(network.demands)
-    stops = np.zeros((nodes, network.longest + 1), np.int64)
-    return Paths(stops, np.full(nodes, threshold), np.zeros(nodes, np.int64))
-
-
-def first_family_paths(stops: Ints2) -> Paths:
-    return Paths(stops, np.zeros(len(stops)), np.zeros(len(stops), np.int64))
-
-
-def as_routes(stops: Ints2) -> list[Route]:
-    return [tuple(row[: row.index(0)]) for row in stops.tolist()]
-
-
-def as_stops(routes: Sequence[Route], network: Network) -> Ints2:
-    stops = np.zeros((len(routes), network.longest + 1), np.int64)
-    for row, route in zip(stops, routes, strict=True):
-        row[: len(route)] = route
-    return stops
+    stops, family = np.zeros((nodes, network.longest + 1), np.int64), np.zeros(nodes, np.int64)
+    return Paths(stops, np.full(nodes, threshold), family, family + network.vehicle_type)
 
 
 def batches(stops: Ints2, work_a_row: int, meter: Meter) -> Iterator[Ints2]:
@@ -70,38 +70,44 @@ def finish_trace(row: Ints, count: int) -> None:
 
 
 @kernel
-def reduced_costs(stops: Ints2, distances: Floats2, duals: Floats) -> Floats:
+def reduced_costs(stops: Ints2, arcs: Floats2, duals: Floats) -> Floats:
     costs = np.zeros(len(stops))
     for row in range(len(stops)):
         last = 0
         for node in stops[row]:
-            costs[row] += distances[last, node] - duals[node]
+            costs[row] += arcs[last, node] - duals[node]
             last = node
             if node == 0:
                 break
     return costs
 
 
-def priced(stops: Ints2, prices: Prices) -> Floats:
+def priced(routes: Routes, prices: Prices) -> Floats:
     """The routes' reduced costs."""
-    costs = reduced_costs(stops, prices.network.costs, prices.duals)
-    return costs + fees(prices.rank1, stops) if prices.rank1.words else costs
+    costs = np.empty(len(routes))
+    for vehicle_type, rows in routes.by_type():
+        network, duals, _ = prices.subproblem(vehicle_type)
+        costs[rows] = reduced_costs(routes.stops[rows], network.costs, duals)
+    return costs + fees(prices.rank1, routes.stops) if prices.rank1.words else costs
 
 
-def negative_routes(stops: Ints2, prices: Prices, threshold: float) -> Ints2:
-    """The rows whose reduced cost is below the threshold, best first, and each route once."""
-    costs = priced(stops, prices)
-    return stops[_distinct_below(stops, costs, costs.argsort(kind="stable"), threshold)]
+def negative_routes(routes: Routes, prices: Prices, threshold: float) -> Routes:
+    """Those whose reduced cost is below the threshold, best first, and each route once."""
+    costs = priced(routes, prices)
+    by_cost = costs.argsort(kind="stable")
+    return routes[_distinct_below(routes.stops, routes.vehicle_type, costs, by_cost, threshold)]
 
 
-def cheapest_first(stops: Ints2, prices: Prices) -> Ints2:
-    """All the rows by their reduced cost, and each route once."""
-    return negative_routes(stops, prices, np.inf)
+def cheapest_first(routes: Routes, prices: Prices) -> Routes:
+    """All of them by their reduced cost, and each route once."""
+    return negative_routes(routes, prices, np.inf)
 
 
 @kernel
-def _distinct_below(stops: Ints2, costs: Floats, by_cost: Ints, threshold: float) -> Ints:
-    """Routes with the same customers make the same column, so only the cheapest is listed."""
+def _distinct_below(
+    stops: Ints2, vehicle_type: Ints, costs: Floats, by_cost: Ints, threshold: float
+) -> Ints:
+    """The same customers and type make the same column, so only the cheapest route is listed."""
     rows, count = np.empty(len(costs), np.int64), 0
     seen = np.zeros(2 * len(costs) + 1, np.uint64)
     for row in by_cost:
@@ -111,7 +117,7 @@ def _distinct_below(stops: Ints2, costs: Floats, by_cost: Ints, threshold: float
         for v in stops[row]:
             if v == 0:
                 break
-            key ^= scramble(Word(v))
+            key ^= scramble(Word(vehicle_type[row] << 32 | v))
         if is_new(seen, key):  # an empty row's is not
             rows[count], count = row, count + 1
     return rows[:count]

@@ -2,19 +2,21 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from pgmbench.cvrp.instance import Instance
-from pgmbench.solver.jit.kernels import Flags2, Floats, Floats2, Ints2
-from pgmbench.solver.model.constraints import Constraints
+from pgmbench.solver.jit.kernels import Floats, Floats2, Ints, Ints2
 from pgmbench.solver.model.cost_grid import CostGrid
-from pgmbench.solver.model.nearest import nearest_of
+from pgmbench.solver.model.duals import Duals
 from pgmbench.solver.model.network import Network, network_of
+from pgmbench.solver.model.paths import priced
 from pgmbench.solver.model.prices import Prices
+from pgmbench.solver.model.routes import Routes
 from pgmbench.solver.model.simple_bound import simple_bound
+from pgmbench.solver.model.vehicles import Vehicles
 
 _MOST_DUAL = 1e4  # in cost units
 _DROWNED = 1000  # typical trips: a bound for each customer that is larger is no guide to the scale
@@ -23,69 +25,80 @@ _DROWNED = 1000  # typical trips: a bound for each customer that is larger is no
 @dataclass(frozen=True)
 class Problem:
     instance: Instance
-    network: Network
+    fleet: tuple[Vehicles, ...]  # by vehicle type
+    envelope: Vehicles  # they can drive whatever any type can, at no higher cost
     simple_bound: float
     cost_unit: float  # LPs see costs divided by this, so that HiGHS's tolerances fit any scale
-    constraints: Constraints | None = None  # with these, each customer is visited exactly once
-    check: Callable[[], None] = lambda: None  # of the solve's limits, while lists are being made
+
+    @classmethod
+    def of(cls, instance: Instance, check: Callable[[], None] = lambda: None) -> "Problem":
+        vehicles = Vehicles(network_of(instance, check), instance.vehicles, check=check)
+        bound = simple_bound(vehicles.network)
+        unit = _cost_unit(instance.distances, bound / instance.customers)
+        return cls(instance, (vehicles,), vehicles, bound, unit)
+
+    @property
+    def network(self) -> Network:
+        """The envelope's, which with one vehicle type is that type's own."""
+        return self.envelope.network
+
+    @property
+    def nearest(self) -> Ints2:
+        return self.envelope.nearest
+
+    @cached_property
+    def networks(self) -> tuple[Network, ...]:
+        return tuple(vehicles.network for vehicles in self.fleet)
+
+    @cached_property
+    def fixed_costs(self) -> Floats:
+        return np.array([vehicles.fixed_cost for vehicles in self.fleet], float)
+
+    @cached_property
+    def most_routes(self) -> Ints:
+        """Of each vehicle type."""
+        return np.array([vehicles.most_routes for vehicles in self.fleet])
+
+    @cached_property
+    def no_routes(self) -> Routes:
+        return Routes.of([], self.network)
+
+    @cached_property
+    def cost_grid(self) -> CostGrid:
+        return CostGrid.of(self.instance.distances, self.tolerance)
 
     @property
     def tolerance(self) -> float:
         """A reduced cost counts as negative below minus this: ten times HiGHS's own tolerance."""
         return 1e-6 * self.cost_unit
 
-    @property
-    def most_routes(self) -> int:
-        """Some optimum has a tight customer on each of its routes, so it uses at most n."""
-        return min(self.instance.vehicles or self.instance.customers, self.instance.customers)
+    def costs(self, routes: Routes) -> Floats:
+        return priced(routes, self._no_prices)
 
-    def constrained(self, forbidden: Flags2 | None = None) -> "Problem":
-        """The same problem with constraints of its own, which have no rows yet."""
-        problem = replace(self, constraints=Constraints(self.network, forbidden))
-        vars(problem).update(vars(self) | vars(problem))  # with all that has been cached
-        return problem
+    def duals_of(self, customers: Floats) -> Duals:
+        """With none for the fleet."""
+        return Duals(np.zeros(len(self.fleet)), customers)
 
-    @cached_property
-    def cost_grid(self) -> CostGrid:
-        return CostGrid.of(self.instance.distances, self.tolerance)
+    def prices(self, duals: Duals) -> Prices:
+        """Those of the set-cover LP. `Constraints` has those of an LP with cuts or branches."""
+        return Prices(self.networks, duals, self.fixed_costs)
 
-    @cached_property
-    def nearest(self) -> Ints2:
-        """For each node, the other customers with the cheapest arcs into it, nearest first."""
-        return nearest_of(self.network, False, self.check)
-
-    @cached_property
-    def neighbours(self) -> Ints2:
-        """For each node, the customers that a path is most tempted to leave it for and return."""
-        return nearest_of(self.network, True, self.check) if self.network.timed else self.nearest
-
-    def prices(self, duals: Floats) -> Prices:
-        if self.constraints:
-            return self.constraints.prices(duals)
-        # An LP's duals may have the wrong sign, by its tolerance.
-        clipped = np.maximum(duals, 0.0)
-        clipped[0] = min(duals[0], 0)
-        return Prices(self.network, clipped)
-
-    def capped(self, centre: Floats) -> Floats:
+    def capped(self, centre: Duals) -> Duals:
         """Duals to build a box around. Those of forbidden arcs would put huge costs in the LP."""
-        return np.minimum(centre, _MOST_DUAL * self.cost_unit)
+        return Duals(centre.fleet, np.minimum(centre.customers, _MOST_DUAL * self.cost_unit))
 
-    def pricing_threshold(self, duals: Floats) -> float:
+    def pricing_threshold(self, duals: Duals) -> float:
         """Below all that a master may have left, and below the rounding error of huge duals."""
-        return -max(2 * self.tolerance, 1e-11 * float(np.abs(duals).max()))
+        return -max(2 * self.tolerance, 1e-11 * duals.largest)
 
-    def unmoved(self, before: Floats, after: Floats) -> bool:
+    def unmoved(self, before: Duals, after: Duals) -> bool:
         """Whether two duals are too close for a negative route to have been priced out between."""
         least_move = -self.pricing_threshold(after) / (4 * self.network.longest + 8)
-        return bool(np.abs(after - before).max() < least_move)
+        return bool(after.moves_from(before).max() < least_move)
 
-    @classmethod
-    def of(cls, instance: Instance, check: Callable[[], None] = lambda: None) -> "Problem":
-        network = network_of(instance, check)
-        bound = simple_bound(network)
-        unit = _cost_unit(instance.distances, bound / instance.customers)
-        return cls(instance, network, bound, unit, check=check)
+    @cached_property
+    def _no_prices(self) -> Prices:
+        return self.prices(self.duals_of(np.zeros(self.instance.customers + 1)))
 
 
 def _cost_unit(distances: Floats2, bound_per_customer: float) -> float:

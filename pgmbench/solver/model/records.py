@@ -1,7 +1,7 @@
 """What the solver is told and what it reports. Light to import: nothing here is compiled."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Literal
 
 import msgspec
@@ -46,9 +46,10 @@ class Iteration(msgspec.Struct, frozen=True):
     families: int
 
 
-class WeightedRoute(msgspec.Struct, frozen=True):
+class WeightedRoute(msgspec.Struct, frozen=True, omit_defaults=True, repr_omit_defaults=True):
     customers: Route
     weight: float
+    vehicle_type: int = 0
 
 
 class LpSolution(msgspec.Struct, frozen=True):
@@ -75,23 +76,6 @@ class RmpSolution:
     def __post_init__(self) -> None:
         object.__setattr__(self, "duals", np.array(self.duals, np.float64))
 
-    def for_pricing(self) -> "RmpSolution":
-        return self
-
-
-@dataclass(frozen=True)
-class Stabilised(RmpSolution):
-    """The answer of a master that wants pricing at other duals, which need not be optimal.
-
-    The run does not end if pricing finds nothing there: the master is asked again, with no new
-    families. So it must in the end answer with a plain `RmpSolution`.
-    """
-
-    trial: NDArray[np.float64]
-
-    def for_pricing(self) -> RmpSolution:
-        return replace(self, duals=self.trial)
-
 
 class Family(msgspec.Struct, frozen=True):
     """A priced route, and the seed of the random choices that make it an ordering.
@@ -103,6 +87,7 @@ class Family(msgspec.Struct, frozen=True):
     route: Route
     seed: int
     others: tuple[Route, ...] = ()
+    vehicle_type: int = 0  # that the route was priced for; the ordering serves every type
 
     @property
     def routes(self) -> tuple[Route, ...]:

@@ -5,11 +5,29 @@ from typing import NamedTuple
 import numpy as np
 
 from pgmbench.solver.jit.kernels import Bytes2, Case, Flags, Flags2, Floats2, Ints, Ints2, kernel
+from pgmbench.solver.model.routes import Routes
 
 AT_LEAST, AT_MOST = 1, -1
 ENTRIES, TOUCHES = 0, 1  # in place of a divisor
 
 with_rows = Case()  # marks the kernels that only an LP with cuts or branches calls
+
+
+class Walks(NamedTuple):
+    """A walk starts at any node, and ends at the depot or with its row."""
+
+    nodes: Ints2
+    vehicle_type: Ints
+
+    @classmethod
+    def of(cls, routes: Routes) -> "Walks":
+        nodes = np.zeros((len(routes), routes.stops.shape[1] + 1), np.int64)
+        nodes[:, 1:] = routes.stops
+        return cls(nodes, routes.vehicle_type)
+
+    @classmethod
+    def of_arcs(cls, arcs: Ints2) -> "Walks":
+        return cls(arcs, np.zeros(len(arcs), np.int64))
 
 
 class Rows(NamedTuple):
@@ -78,14 +96,14 @@ class Rows(NamedTuple):
         memory = np.ones_like(self.memory)
         return self._replace(memory=memory, divisor=np.maximum(self.divisor, TOUCHES))
 
-    def counts(self, walks: Ints2, undirected: bool = False) -> Floats2:
+    def counts(self, walks: Walks, undirected: bool = False) -> Floats2:
         """By [walk, row]."""
         entering = self.divisor == ENTRIES
         if entering.all():
-            return _entries(walks, np.ascontiguousarray(self.sets.T), undirected)
+            return _entries(walks.nodes, np.ascontiguousarray(self.sets.T), undirected)
         multipliers, memory = self.multipliers.T.copy(), self.memory.T.copy()
         divisor = np.maximum(self.divisor, 1).astype(np.uint8)[None]
-        quotients = _quotients(walks, multipliers, memory.view(np.uint8), divisor)
+        quotients = _quotients(walks.nodes, multipliers, memory.view(np.uint8), divisor)
         counts: Floats2 = np.minimum(quotients, np.where(self.is_rank1, np.inf, 1.0))
         counts[:, entering] = self.take(entering).counts(walks)
         return counts
@@ -111,16 +129,12 @@ def _quotients(walks: Ints2, multipliers: Bytes2, memory: Bytes2, divisor: Bytes
     return counts
 
 
-def walks_of(stops: Ints2) -> Ints2:
-    return np.column_stack([np.zeros(len(stops), np.int64), stops])
-
-
 @with_rows
 @kernel
 def _entries(walks: Ints2, inside: Flags2, undirected: bool) -> Floats2:
     """How often each walk enters each set; if `undirected`, on average over its two directions.
 
-    A walk starts at any node, and ends at the depot or with its row. `inside` is by [node, set].
+    `inside` is by [node, set].
     """
     entries = np.zeros((len(walks), inside.shape[1]))
     entering, leaving = (0.5, 0.5) if undirected else (1.0, 0.0)

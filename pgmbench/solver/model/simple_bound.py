@@ -5,12 +5,11 @@ import numpy as np
 from pgmbench.solver.jit.kernels import Floats, Floats2, kernel
 from pgmbench.solver.jit.vector import fmin
 from pgmbench.solver.model.network import Network
-
-_ROUNDING = 1e-11  # more than the relative error of these sums, which have no negative terms
+from pgmbench.solver.model.rounding import OF_A_SUM
 
 
 def simple_bound(network: Network) -> float:
-    return max(_entry_bound(network.into), _radial_bound(network)) * (1 - _ROUNDING)
+    return max(_entry_bound(network.into), _radial_bound(network)) * (1 - OF_A_SUM)
 
 
 def _entry_bound(into: Floats2) -> float:

@@ -18,8 +18,8 @@ with_windows, without_windows = Case(), Case()
 class Times(NamedTuple):
     """In the unit of the instance's `Clock`, and apart from the arc costs, which may be replaced.
 
-    A path starts at `earliest[0]`. From u it serves v at `max(time + travel[u, v], earliest[v])`,
-    which must be at most `latest[v]`. The return to the depot is no different.
+    A path starts at `earliest[0]`. From u it serves v at the `service_start` that `travel[u, v]`
+    gives, which must be at most `latest[v]`. The return to the depot is no different.
     """
 
     travel: Floats2  # the service at u and the drive to v; infinite if no route can use the arc
@@ -34,6 +34,10 @@ class Times(NamedTuple):
     def reversed(self) -> "Times":
         """Time mirrored, so that a search from the end of a route is the same search."""
         return Times(self.travel_into, self.travel, -self.latest, -self.earliest, *self[4:])
+
+    def starts(self, time: Floats | float, travel: Floats, heads: Ints | int) -> Floats:
+        """`service_start` for arrays."""
+        return np.maximum(time + travel, self.earliest[heads])
 
 
 NO_TIMES = Times(np.zeros((1, 1)), np.zeros((1, 1)), np.zeros(1), np.zeros(1), 1.0, 0.0, 0, False)
@@ -53,6 +57,12 @@ def times_of(clock: Clock, demands: Ints, capacity: int, check: Callable[[], Non
         into[rows] = travel[:, rows].copy().T
     times = Times(travel, into, earliest, latest, float(clock.scale), 0.0, 0, False)
     return _with_steps(times) if _binds(times, demands, capacity) else times
+
+
+@inlined
+def service_start(time: float, travel: float, earliest: float) -> float:
+    """After a service that starts at `time`. A vehicle that comes early waits."""
+    return max(time + travel, earliest)
 
 
 @inlined

@@ -4,16 +4,15 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-import numpy as np
-
 from pgmbench.solver.bounds.lagrangian import WIDEST_GAP
-from pgmbench.solver.jit.kernels import Floats, Ints2
 from pgmbench.solver.labelling.elementary import Pass, one_pass, pass_within
-from pgmbench.solver.labelling.ng import NgSearch
-from pgmbench.solver.model.meter import LimitReached
-from pgmbench.solver.model.prices import Prices
-from pgmbench.solver.model.problem import Problem
-from pgmbench.solver.model.records import Family, FamilyRule, RmpSolution, Stabilised, Status
+from pgmbench.solver.labelling.ng import NgSearch, TooManyLabels
+from pgmbench.solver.model.constraints import Constraints
+from pgmbench.solver.model.duals import Duals
+from pgmbench.solver.model.prices import Prices, Subproblem
+from pgmbench.solver.model.records import Family, FamilyRule, Status
+from pgmbench.solver.model.rmp import Families, Rmp
+from pgmbench.solver.model.routes import Routes
 from pgmbench.solver.pricing.searches import Searches
 
 _FIRST_WAIT = 6  # iterations
@@ -48,11 +47,12 @@ class BoxedPricer:
 
     ending: Status = "converged"  # other cuts may exist
 
-    def __init__(self, problem: Problem, searches: Searches, effort: Effort):
-        self._problem, self.searches, self._bound = problem, searches, searches.bound
-        self.network, self._effort, self._objective = problem.network, effort, 0.0
+    def __init__(self, constraints: Constraints, searches: Searches, effort: Effort):
+        self._problem, self._constraints = constraints.problem, constraints
+        self.searches, self._bound, self._early = searches, searches.bound, searches.early
+        self._space, self._effort, self._objective = searches.space, effort, 0.0
         self.strained = False  # whether the last exact search passed the soft limit
-        self.centre: Floats = np.zeros(0)
+        self.centre: Duals | None = None
         self._warm_left = self._first_labels = 0  # searches, and the labels of a first pass
         self._waited = 0  # iterations since the last exact search
         self._decisive = False  # whether the LP is solved if pricing finds nothing
@@ -62,29 +62,33 @@ class BoxedPricer:
     def lower_bound(self) -> float:
         return self._problem.cost_grid.round_up(self._bound.value)
 
+    def prices(self, duals: Duals) -> Prices:
+        return self._constraints.prices(duals)
+
     def first(self, rule: FamilyRule) -> Family:
         self.centre = self._problem.capped(self.searches.ascend().duals)
         return self.searches.first_family(rule)
 
-    def price(self, rmp: RmpSolution, last: bool) -> list[Family]:
+    def price(self, rmp: Rmp, last: bool) -> Families:
         self._waited += 1
-        self._decisive, self._objective = not isinstance(rmp, Stabilised), rmp.objective
+        self._decisive, self._objective = rmp.trial is None, rmp.objective
         if self.is_proven(rmp.objective):
-            return []
-        prices, labels = self._problem.prices(rmp.duals), self.searches.exact_labels
-        wait = labels / (_LABELS_AN_ITERATION * len(prices.duals) ** 2) or _FIRST_WAIT
+            return Families(self._problem.no_routes, [])
+        prices, labels = self.prices(rmp.duals_to_price), self._space.exact_labels
+        arcs = sum(network.costs.size for network in prices.networks)
+        wait = labels / (_LABELS_AN_ITERATION * arcs) or _FIRST_WAIT
         # Near the optimum the beams miss most routes, so after a first LP it is always its turn.
-        its_turn = self._waited > max(wait, 1) or not self._bound.anytime
+        its_turn = self._waited > max(wait, 1) or not self._early.wanted
         found = self._in_turn(prices, its_turn or self._decisive)
         families = self.searches.first_found(found, prices, _FEW if its_turn else 1)
-        if self._bound.due:
-            self._bound.improve(prices)
+        if self._early.due:
+            self._early.improve(prices)
         return families
 
-    def price_quickly(self, duals: Floats) -> list[Family]:
+    def price_quickly(self, duals: Duals) -> Routes:
         """By the beams alone, which prove nothing."""
-        prices = self._problem.prices(duals)
-        return self.searches.first_found(self._in_turn(prices, exact=False), prices, _FEW)
+        prices = self.prices(duals)
+        return self.searches.first_found(self._in_turn(prices, exact=False), prices, _FEW).routes
 
     def is_proven(self, objective: float) -> bool:
         """Whether pricing has proven a bound within the slack of this objective."""
@@ -96,79 +100,80 @@ class BoxedPricer:
     def _slack(self, objective: float) -> float:
         return self._effort.slack * min(abs(self._bound.cutoff - objective), WIDEST_GAP * objective)
 
-    def _in_turn(self, prices: Prices, exact: bool) -> Iterator[Ints2]:
-        yield self.searches.narrow.search(prices).stops
+    def _in_turn(self, prices: Prices, exact: bool) -> Iterator[Routes]:
+        yield self.searches.narrow_beam(prices).routes
         yield from self.searches.wider_beams(prices)
         if exact:
             self._waited = 0
             yield self._exact(prices)
 
-    def _exact(self, prices: Prices) -> Ints2:
+    def _exact(self, prices: Prices) -> Routes:
         """Once a search's passes are small, feasible duals near its own cost little to find."""
-        searches, bound = self.searches, self._bound
-        self.strained, cold = False, self._warm_left <= 0
-        stops, charged, last = searches.exact(prices, self._passes, lambda: prices)
-        if cold and searches.exact_labels > _MOSTLY_GROWTH * self._first_labels:
+        searches, bound, space = self.searches, self._bound, self._space
+        self.strained, self._first_labels, cold = False, 0, self._warm_left <= 0
+        try:
+            routes, strict = searches.exact(prices, self._passes, lambda: prices)
+        finally:
+            self._warm_left -= 1
+        if cold and space.exact_labels > _MOSTLY_GROWTH * self._first_labels:
             self._warm_left = _WARM_SEARCHES
-        gap = 1 - bound.value / max(bound.dual_objective(charged), 1e-300)
-        worth_it = bound.anytime and gap > _WORTH_PROVING
+        gap = 1 - bound.value / max(bound.dual_objective(strict), 1e-300)
+        worth_it, objective = self._early.wanted and gap > _WORTH_PROVING, self._objective
         worth_it |= (
-            0 < -last.least < max(self._slack(self._objective), self._objective - bound.cutoff)
+            0 < -searches.least.min() < max(self._slack(objective), objective - bound.cutoff)
         )
-        if worth_it and 4 * searches.ng.size < searches.exact_labels:
-            bound.improve(charged, (searches.ng, last))
-        return stops
+        if worth_it and 4 * sum(ng.size for ng in space.ng) < space.exact_labels:
+            self._early.improve(strict, searches.begun)
+        return routes
 
-    def _passes(self, ng: NgSearch, prices: Prices) -> Iterator[Pass]:
+    def _passes(self, ng: NgSearch, prices: Prices, vehicle_type: int) -> Iterator[Pass]:
         """A pass can take minutes. So a huge one is made only if the LP needs it."""
-        last, found = self._warm_pass(ng, prices) or self._needed_pass(ng, prices), False
-        self._first_labels = ng.size
+        own, found = prices.subproblem(vehicle_type), False
+        last = self._warm_pass(ng, own) or self._needed_pass(ng, own)
+        self._first_labels += ng.size
         while True:
             self.strained |= prices.rank1.words > 0 and ng.size > self._effort.soft_limit
             yield last
             found |= len(last.found.stops) > 0
             if last.exact:
                 return
-            if following := pass_within(ng, prices, min(self._limit, self._hard_limit(prices))):
+            if following := pass_within(ng, own, min(self._limit, self._hard_limit(own))):
                 last = following
                 continue
-            self.searches.exact_labels += int(self._limit)
+            self._space.exact_labels += int(self._limit)
             self._limit *= 1.5
             if found or not self._decisive:
                 return
-            self._bound.improve(prices, (ng, last))
+            self._early.improve(prices, self.searches.begun)
             if self.is_proven(self._objective):
                 return
-            last = self._needed_pass(ng, prices)
+            last = self._needed_pass(ng, own)
 
-    def _warm_pass(self, ng: NgSearch, prices: Prices) -> Pass | None:
+    def _warm_pass(self, ng: NgSearch, own: Subproblem) -> Pass | None:
         """Where growing the neighbourhoods is most of the work, go straight to the last search's.
 
         They would only ever grow, so now and then a search starts from nothing.
         """
         if self._warm_left <= 0:
             return None
-        self._warm_left -= 1
-        most = min(self._limit, self._hard_limit(prices))
+        most = min(self._limit, self._hard_limit(own))
         try:
             for share in _RAMP:
-                ng.label(prices, most)
-                self.searches.exact_labels += ng.size
+                ng.label(own, most)
+                self._space.exact_labels += ng.size
                 ng.regrow(share)
-            return one_pass(ng, prices, most)
-        except LimitReached as limit:
-            if limit.status != "memory_limit":
-                raise
-        self._warm_left = 0
-        ng.restart()
-        return None
+            return one_pass(ng, own, most)
+        except TooManyLabels:
+            self._warm_left = 0
+            ng.restart()
+            return None
 
-    def _needed_pass(self, ng: NgSearch, prices: Prices) -> Pass:
-        if not prices.rank1.words:
-            return one_pass(ng, prices)
-        if needed := pass_within(ng, prices, self._hard_limit(prices)):
+    def _needed_pass(self, ng: NgSearch, own: Subproblem) -> Pass:
+        if not own.rank1.words:
+            return one_pass(ng, own)
+        if needed := pass_within(ng, own, self._hard_limit(own)):
             return needed
         raise TooSlow
 
-    def _hard_limit(self, prices: Prices) -> float:
-        return self._effort.hard_limit if prices.rank1.words else math.inf
+    def _hard_limit(self, own: Subproblem) -> float:
+        return self._effort.hard_limit if own.rank1.words else math.inf

@@ -20,11 +20,13 @@ from pgmbench.solver.jit.kernels import Floats
 from pgmbench.solver.labelling.completion import no_completion
 from pgmbench.solver.labelling.elementary import passes
 from pgmbench.solver.labelling.ng import NgSearch
+from pgmbench.solver.model.duals import Duals
 from pgmbench.solver.model.meter import Meter
-from pgmbench.solver.model.paths import as_routes, blank_paths, negative_routes
+from pgmbench.solver.model.paths import blank_paths, negative_routes
 from pgmbench.solver.model.prices import Prices
 from pgmbench.solver.model.problem import Problem
 from pgmbench.solver.model.records import Family
+from pgmbench.solver.model.routes import as_routes
 
 _ORDERS = 10  # to sweep before an exact search
 _CAUSE = "limits on time and load"
@@ -71,8 +73,7 @@ class _Search:
         self._network = problem.network._replace(costs=free, into=free)
         self._instance, self._meter = problem.instance, meter
         self._sweep, self._random = ParetoSweep(self._network, meter), np.random.default_rng(0)
-        costless = replace(problem, network=self._network)
-        self._ng = NgSearch(costless, meter)
+        self._ng = NgSearch(replace(problem.fleet[0], network=self._network), meter)
 
     def covering(self, routes: list[Route]) -> list[Route]:
         """These routes, and others for the customers that they leave out."""
@@ -97,14 +98,14 @@ class _Search:
         """Some such routes if there are any, best first, and the most that one can be worth."""
         network, duals = self._network, np.append(-WORTH_A_VEHICLE, values[1:])
         found, unbounded = blank_paths(network, 0.0), no_completion(network)
-        prices = Prices(network, duals)
+        prices = Prices((network,), Duals.from_nodes(duals), np.zeros(1))
         for _ in range(_ORDERS):
             self._meter.check()
             self._sweep.improve(found, random_ordering(network, self._random), duals, unbounded)
-        if len(stops := negative_routes(found.stops, prices, 0.0)):
-            return as_routes(stops), math.inf
+        if len(routes := negative_routes(found.routes, prices, 0.0)):
+            return as_routes(routes.stops), math.inf
         self._ng.restart()
-        for last in passes(self._ng, prices):
-            if len(stops := negative_routes(last.found.stops, prices, 0.0)):
+        for last in passes(self._ng, prices.subproblem(0)):
+            if len(routes := negative_routes(last.found.routes, prices, 0.0)):
                 break
-        return as_routes(stops), WORTH_A_VEHICLE - last.least
+        return as_routes(routes.stops), WORTH_A_VEHICLE - last.least

@@ -2,8 +2,11 @@
 
 import math
 
-from pgmbench.solver.jit.kernels import Floats
-from pgmbench.solver.model.records import SOLVED, Family, FamilyRule, Recording, RmpSolution, Status
+from pgmbench.solver.model.duals import Duals
+from pgmbench.solver.model.prices import Prices
+from pgmbench.solver.model.problem import Problem
+from pgmbench.solver.model.records import SOLVED, Family, FamilyRule, Recording, Status
+from pgmbench.solver.model.rmp import Families, Rmp
 
 
 class DisagreementError(RuntimeError):
@@ -11,18 +14,22 @@ class DisagreementError(RuntimeError):
 
 
 class RecordedPricer:
-    centre: Floats | None = None
+    centre: Duals | None = None
 
-    def __init__(self, recording: Recording):
+    def __init__(self, problem: Problem, recording: Recording):
+        self._problem = problem
         self._rows, self._families, status = recording.rows, recording.families, recording.status
         self._solved = 0
         self.ending: Status = status if status in SOLVED else "iteration_limit"
         self.lower_bound: float | None = None
 
+    def prices(self, duals: Duals) -> Prices:
+        return self._problem.prices(duals.clipped())
+
     def first(self, rule: FamilyRule) -> Family:
         return self._families[0][0]
 
-    def price(self, rmp: RmpSolution, last: bool) -> list[Family]:
+    def price(self, rmp: Rmp, last: bool) -> Families:
         row = self._rows[self._solved]
         self._solved += 1
         if not math.isclose(rmp.objective, row.objective, rel_tol=1e-6, abs_tol=1e-9):
@@ -31,4 +38,5 @@ class RecordedPricer:
                 f"here, and {row.objective:.10g} in the recorded run"
             )
         self.lower_bound = row.lower_bound
-        return self._families[self._solved] if self._solved < len(self._rows) else []
+        families = self._families[self._solved] if self._solved < len(self._rows) else []
+        return Families.of(families, self._problem.network)

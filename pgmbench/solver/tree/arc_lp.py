@@ -3,8 +3,9 @@
 All nodes share one LP, whose capacity cuts hold everywhere. Only the rows of branches are swapped.
 """
 
-from pgmbench.cvrp.instance import Route
 from pgmbench.solver.bounds.lagrangian import CutOff
+from pgmbench.solver.model.routes import TypedRoute
+from pgmbench.solver.model.rows import Walks
 from pgmbench.solver.tree.branching import Flow, undecided_edge
 from pgmbench.solver.tree.node import ArcNode, Node
 from pgmbench.solver.tree.shared import Shared
@@ -29,11 +30,11 @@ class ArcLp:
             self._check()
         self._check()
 
-    def rounded(self) -> list[Route]:
+    def rounded(self) -> list[TypedRoute]:
         """The routes that whole edges form, each in its cheaper direction."""
         instance = self._shared.problem.instance
         ways = [(walk, walk[::-1]) for walk in self._lp.whole_walks()[0]]
-        return [min(both, key=instance.cost) for both in ways]
+        return [TypedRoute(min(both, key=instance.cost), 0) for both in ways]
 
     def cut(self) -> bool:
         """A whole solution that is not feasible cannot be branched on, so it is always cut off."""
@@ -53,9 +54,10 @@ class ArcLp:
         widest = shared.tuning.arc_gap * length**2 * self.bound
         if node.depth == 0 and shared.incumbent.cutoff - self.bound > widest:
             return [Node(self.bound, 0)]
-        flow, gap = Flow(*lp.flow), shared.incumbent.cutoff - self.bound
+        arcs, values = lp.flow
+        flow, gap = Flow(Walks.of_arcs(arcs), values), shared.incumbent.cutoff - self.bound
         chosen = shared.branching.choose(flow, [lp.gain], gap, shared.tuning.arc_candidates)
-        rows = chosen or undecided_edge(flow, node.rows, None)
+        rows = chosen or undecided_edge(flow, node.rows, (None,))
         return [ArcNode(self.bound, node.depth + 1, node.rows.joined(row)) for row in rows]
 
     def _check(self) -> None:

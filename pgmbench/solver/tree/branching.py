@@ -15,8 +15,9 @@ from scipy.spatial.distance import squareform
 
 from pgmbench.solver.jit.kernels import Flags2, Floats, Ints, Ints2
 from pgmbench.solver.lp.boxed_lp import Fractional
+from pgmbench.solver.model.constraints import Forbidden
 from pgmbench.solver.model.problem import Problem
-from pgmbench.solver.model.rows import AT_LEAST, AT_MOST, Rows, walks_of
+from pgmbench.solver.model.rows import AT_LEAST, AT_MOST, Rows, Walks
 
 _FRACTIONAL = 1e-5
 _CLUSTERS_A_ROUTE = 2
@@ -30,17 +31,18 @@ Gain = Callable[[Rows], float]  # an estimate of what a row would add to the obj
 class Flow(NamedTuple):
     """An LP's optimum: the walks that it uses, which are routes or single arcs."""
 
-    walks: Ints2
+    walks: Walks
     values: Floats
     unordered: bool = False  # whether the LP's rows must count customers, and not arcs
 
     @classmethod
     def of(cls, solution: Fractional, unordered: bool = False) -> "Flow":
-        return cls(walks_of(solution.stops), solution.values, unordered)
+        return cls(Walks.of(solution.routes), solution.values, unordered)
 
     def edges(self) -> Ints2:
         """Those between customers."""
-        arcs = np.column_stack([self.walks[:, :-1].ravel(), self.walks[:, 1:].ravel()])
+        nodes = self.walks.nodes
+        arcs = np.column_stack([nodes[:, :-1].ravel(), nodes[:, 1:].ravel()])
         return np.unique(np.sort(arcs[arcs.all(axis=1)]), axis=0)
 
 
@@ -126,10 +128,12 @@ def pair(u: int, v: int, nodes: int) -> Flags2:
     return np.isin(np.arange(nodes), (u, v))
 
 
-def undecided_edge(flow: Flow, rows: Rows, forbidden: Flags2 | None) -> Split | tuple[()]:
+def undecided_edge(flow: Flow, rows: Rows, forbidden: Forbidden) -> Split | tuple[()]:
     """For a whole solution that rounding keeps the bound from reaching: any edge, its own first."""
     nodes = rows.multipliers.shape[1]
-    undecided = np.ones((nodes, nodes), bool) if forbidden is None else ~(forbidden & forbidden.T)
+    undecided = np.zeros((nodes, nodes), bool)
+    for arcs in forbidden:
+        undecided |= True if arcs is None else ~(arcs & arcs.T)
     for members in rows.sets[rows.branch & (rows.sets.sum(axis=1) == 2)]:
         undecided[np.ix_(members, members)] = False
     undecided[0] = undecided[:, 0] = False

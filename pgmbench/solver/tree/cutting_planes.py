@@ -10,7 +10,9 @@ from pgmbench.solver.cuts.capacity import CapacityCuts
 from pgmbench.solver.cuts.capacity_search import support_of
 from pgmbench.solver.lp.boxed_lp import BoxedLp
 from pgmbench.solver.lp.highs import Optimum
-from pgmbench.solver.model.records import Family, RmpSolution, Stabilised
+from pgmbench.solver.model.constraints import Constraints
+from pgmbench.solver.model.records import Family
+from pgmbench.solver.model.rmp import Rmp
 
 _SETTLED = 0.002  # the most that the objective may have moved since the last RMP, as a share
 _ROUNDS = 2  # of cuts, between two pricings
@@ -20,7 +22,7 @@ _CUTS_A_ROUND = 30  # or one for every six customers
 class RouteMaster(Protocol):
     """A master that works on the route LP of its context, as `cg` and `pgm-lazy` do."""
 
-    def solve(self, new_families: Sequence[Family]) -> RmpSolution: ...
+    def solve(self, new_families: Sequence[Family]) -> Rmp: ...
 
     def sweep(self) -> None:
         """Add the routes that it can find without pricing."""
@@ -30,19 +32,20 @@ Method = Callable[[Context], RouteMaster]
 
 
 class CuttingPlanes:
-    """A master whose answer is `Stabilised` while the box binds, or cuts are still being found."""
+    """A master whose answer is stabilised while the box binds, or cuts are still being found."""
 
-    def __init__(self, context: Context, method: Method, cuts: CapacityCuts):
-        assert context.centre is not None
+    def __init__(
+        self, context: Context, method: Method, constraints: Constraints, cuts: CapacityCuts
+    ):
+        assert context.centre
         self._problem, self._cuts = context.problem, cuts
-        start = context.starting_stops()
-        self.lp = BoxedLp(context.problem, context.meter, start, context.centre)
-        self._method = method(replace(context, boxed=self.lp.routes))
+        self.lp = BoxedLp(constraints, context.meter, context.first_routes, context.centre)
+        self._method = method(replace(context, boxed=self.lp.columns))
         self._optimum: Optimum | None = None
         self._solved = 0
         self.thorough = True  # whether every cut is worth a long search and another iteration
 
-    def solve(self, new_families: Sequence[Family]) -> RmpSolution:
+    def solve(self, new_families: Sequence[Family]) -> Rmp:
         lp, before = self.lp, self._optimum.objective if self._optimum else math.inf
         if self._optimum and self._solved > 1:  # the first duals are those of too few routes
             lp.move_box(self._optimum)
@@ -50,11 +53,11 @@ class CuttingPlanes:
         objective, finished = self._method.solve(new_families).objective, False
         if not new_families or abs(objective - before) <= _SETTLED * abs(objective):
             finished = not self._cut()
-        self._optimum = optimum = lp.routes.solve_with_pool()
-        rmp = lp.routes.solution(optimum)
+        self._optimum = optimum = lp.columns.solve_with_pool()
+        rmp = lp.columns.solution(optimum)
         if finished and not lp.box_binds(optimum):
             return rmp
-        return Stabilised(rmp.objective, rmp.duals, rmp.routes, trial=rmp.duals)
+        return replace(rmp, trial=rmp.duals)
 
     def sweep(self) -> None:
         self._method.sweep()
@@ -62,7 +65,7 @@ class CuttingPlanes:
     def _cut(self) -> bool:
         """Returns whether there were any cuts."""
         lp, network = self.lp, self._problem.network
-        thorough = not lp.box_binds(lp.routes.solve_with_pool()) and self.thorough
+        thorough = not lp.box_binds(lp.columns.solve_with_pool()) and self.thorough
         most = max(_CUTS_A_ROUND, self._problem.instance.customers // 6)
         for done in range(_ROUNDS):
             support = support_of(network, *lp.fractional().arcs())

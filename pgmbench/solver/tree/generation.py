@@ -1,21 +1,24 @@
 """The LP of one node of a tree, solved by column generation and tightened by rank-1 cuts."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from pgmbench.solver.context import Context
+from pgmbench.solver.cuts.capacity import CapacityCuts
 from pgmbench.solver.cuts.rank1_search import violated_rank1, with_least_memory
-from pgmbench.solver.jit.kernels import Flags2, Floats, Shorts2
 from pgmbench.solver.log import Log
 from pgmbench.solver.loop import generate
-from pgmbench.solver.model.meter import Meter
-from pgmbench.solver.model.paths import as_stops
+from pgmbench.solver.model.constraints import Constraints, Forbidden
+from pgmbench.solver.model.duals import Duals
 from pgmbench.solver.model.rank1 import MOST_BITS
-from pgmbench.solver.model.records import Family
+from pgmbench.solver.model.rmp import Families
+from pgmbench.solver.model.routes import PackedRoutes
 from pgmbench.solver.model.rows import Rows
 from pgmbench.solver.pricing.boxed import BoxedPricer, TooSlow
+from pgmbench.solver.pricing.workspace import Workspace
 from pgmbench.solver.tree.cutting_planes import CuttingPlanes
+from pgmbench.solver.tree.setup import Setup
 from pgmbench.solver.tree.tailing_off import TailingOff
 
 _CUTS_A_ROUND = 60
@@ -27,9 +30,9 @@ class WarmStart:
     """What a node keeps of its parent's LP."""
 
     rows: Rows
-    forbidden: Flags2 | None
-    columns: Shorts2
-    duals: Floats  # to centre its box on
+    forbidden: Forbidden
+    columns: PackedRoutes
+    duals: Duals  # to centre its box on
 
 
 class Generation:
@@ -37,61 +40,81 @@ class Generation:
 
     def __init__(
         self,
+        setup: Setup,
         master: CuttingPlanes,
-        families: Sequence[Family],
+        families: Families,
         pricer: BoxedPricer,
-        meter: Meter,
         log: Log,
         tail: TailingOff,
     ):
-        self._master, self._pricer, self._meter, self._log = master, pricer, meter, log
-        self._families, self.searches = list(families), pricer.searches
+        self._setup, self._master, self._pricer, self._log = setup, master, pricer, log
+        self._families, self.searches = families, pricer.searches
         self.lp, self._tail, self._random = master.lp, tail, np.random.default_rng(0)
         self._newest = 0  # rank-1 cuts of the last round
         self._undone = False
 
+    @classmethod
+    def below_root(
+        cls, setup: Setup, start: WarmStart, bound: float, space: Workspace, tail: TailingOff
+    ) -> "Generation":
+        problem, meter = setup.problem, setup.meter
+        constraints, routes = (
+            Constraints(problem, start.forbidden),
+            start.columns.unpacked(problem.network),
+        )
+        context = Context(problem, routes, meter, setup.settings.families, start.duals)
+        master = CuttingPlanes(context, setup.method, constraints, CapacityCuts(constraints, meter))
+        master.lp.add_rows(start.rows)
+        space.avoid(start.forbidden)
+        pricer = setup.pricer(constraints, bound, space)
+        pricer.searches.early.wanted = master.thorough = False
+        log = Log(problem, meter, pricer, covering=False)
+        return cls(setup, master, Families(problem.no_routes, []), pricer, log, tail)
+
     def solve(self) -> None:
         """To the end, with capacity cuts. Rank-1 cuts that make pricing too slow are taken out."""
+        setup = self._setup
         while True:
-            families, self._families = self._families, []
+            families, self._families = self._families, Families(setup.problem.no_routes, [])
             try:
-                generate(self._master, self._pricer, self._meter, self._log, families)
+                parts = self._master, self._pricer, setup.meter, self._log, families
+                generate(*parts, between_iterations=setup.between_iterations)
                 break
             except TooSlow:
                 self._undo()
         # Later solves are short, and each has a good bound to start from.
-        self.searches.bound.anytime = self._master.thorough = False
+        self.searches.early.wanted = self._master.thorough = False
 
-    def forbid(self, arcs: Flags2) -> None:
+    def forbid(self, arcs: Forbidden) -> None:
         self.lp.forbid(arcs)
-        self.searches.avoid(self.lp.forbidden)
+        self.searches.space.avoid(self.lp.constraints.forbidden)
 
     def settle(self) -> None:
         """Solve again if forbidding arcs has left the LP short of routes."""
-        if self.lp.box_binds(self.lp.routes.solve_with_pool()):
+        if self.lp.box_binds(self.lp.columns.solve_with_pool()):
             self.solve()
 
     def probe(self, row: Rows) -> float:
         """The objective with one more row, after a little heuristic pricing. The routes stay."""
-        lp, network = self.lp, self._pricer.network
+        lp = self.lp
         lp.add_rows(row)
         for _ in range(_PROBE_ROUNDS):
-            found = self._pricer.price_quickly(lp.routes.solve_with_pool().duals)
-            lp.routes.add_stops(as_stops([family.route for family in found], network))
+            found = self._pricer.price_quickly(lp.columns.solve_with_pool().duals)
+            lp.columns.add_routes(found)
             self._master.sweep()
-        objective = lp.routes.solve_with_pool().objective
+        objective = lp.columns.solve_with_pool().objective
         lp.remove_rows(np.arange(lp.rows.size) == lp.rows.size - 1)
         return objective
 
     def warm_start(self) -> WarmStart:
-        lp, nodes = self.lp, self.lp.rows.multipliers.shape[1]
-        duals = lp.routes.optimum().duals[:nodes]
-        return WarmStart(lp.rows, lp.forbidden, lp.routes.stops.astype(np.int16), duals)
+        lp, columns = self.lp, self.lp.columns
+        duals = columns.optimum().duals
+        return WarmStart(lp.rows, lp.constraints.forbidden, columns.routes.packed(), duals)
 
     def cut(self) -> bool:
         """Add a round of rank-1 cuts and solve again. False if that is no longer worth doing."""
         lp, cutoff = self.lp, self.searches.bound.cutoff
-        objective = lp.routes.solve_with_pool().objective
+        objective = lp.columns.solve_with_pool().objective
         if self._undone or self._pricer.strained or self._tail.reached(objective, cutoff):
             return False
         solution, present = lp.fractional(), lp.rows.take(lp.rows.is_rank1)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from pgmbench.cvrp.instance import Route
 from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.problem import Problem
+from pgmbench.solver.model.routes import TypedRoute
 from pgmbench.solver.tree.incumbent import Incumbent
 
 if TYPE_CHECKING:
@@ -47,7 +48,7 @@ class Heuristic:
         self._iterations = _FIRST_ITERATIONS * problem.instance.customers
         self._due = 0.0
         self._improving = True  # whether the last run was cut short while it made progress
-        self.suggested: Sequence[Route] = ()  # routes of an LP's optimum, to start a run from
+        self.suggested: Sequence[TypedRoute] = ()  # of an LP's optimum, to start a run from
 
     def take_turn(self) -> None:
         meter, incumbent = self._meter, self._incumbent
@@ -69,7 +70,8 @@ class Heuristic:
 
         def found(routes: list[Route]) -> None:
             nonlocal last_gain
-            last_gain = meter.elapsed if incumbent.offer(routes) else last_gain
+            if incumbent.offer(TypedRoute(route, 0) for route in routes):
+                last_gain = meter.elapsed
 
         def check() -> None:
             meter.check()
@@ -81,5 +83,5 @@ class Heuristic:
         onward = incumbent.best and (self._improving or not self.suggested)
         start = incumbent.best[1] if incumbent.best and onward else self.suggested
         with suppress(_TimeIsUp):
-            self._search.run(start, self._iterations, found, check)
+            self._search.run([route.customers for route in start], self._iterations, found, check)
         return last_gain

@@ -4,9 +4,9 @@ import math
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 
-from pgmbench.cvrp.instance import Route
 from pgmbench.cvrp.solution import SolutionError, checked_cost
 from pgmbench.solver.model.problem import Problem
+from pgmbench.solver.model.routes import TypedRoute
 
 _ROUNDING = 1e-14  # more than the error of a gap that is worked out from the cutoff
 
@@ -15,7 +15,7 @@ class Incumbent:
     def __init__(self, problem: Problem, gap: float, on_better: Callable[[], None]):
         self._instance, self._grid = problem.instance, problem.cost_grid
         self._gap, self._on_better = gap, on_better
-        self.best: tuple[float, list[Route]] | None = None  # the cost and the routes
+        self.best: tuple[float, list[TypedRoute]] | None = None  # the cost and the routes
         self.given = False  # whether it is a user's, and so likely to be good
 
     @property
@@ -28,13 +28,12 @@ class Incumbent:
         cutoff = self._grid.cutoff(self.cost)
         return min(cutoff, self.best[0] * (1 - self._gap + _ROUNDING)) if self.best else cutoff
 
-    def offer(self, routes: Iterable[Route], given: bool = False) -> bool:
+    def offer(self, routes: Iterable[TypedRoute], given: bool = False) -> bool:
         """Returns whether they are a better solution."""
-        routes = [route for route in routes if route]
+        routes = [route for route in routes if route.customers]
         with suppress(SolutionError):
-            if (cost := checked_cost(self._instance, routes)) < (
-                self.best[0] if self.best else math.inf
-            ):
+            cost = checked_cost(self._instance, [route.customers for route in routes])
+            if cost < (self.best[0] if self.best else math.inf):
                 self.best, self.given = (cost, routes), given
                 self._on_better()
                 return True

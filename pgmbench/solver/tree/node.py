@@ -1,12 +1,12 @@
-"""A node of the tree, and what the search asks of its relaxation."""
+"""A node of the tree, and what the search asks of its LP."""
 
 from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
 
-from pgmbench.cvrp.instance import Route
-from pgmbench.solver.jit.kernels import Flags, Floats, Ints, Shorts2
+from pgmbench.solver.jit.kernels import Flags, Floats, Ints
+from pgmbench.solver.model.routes import PackedRoutes, TypedRoute
 from pgmbench.solver.model.rows import Rows
 from pgmbench.solver.tree.generation import WarmStart
 
@@ -15,7 +15,7 @@ from pgmbench.solver.tree.generation import WarmStart
 class Pool:
     """Enumerated routes. A node's best solution is made of them, if it costs at most `ceiling`."""
 
-    stops: Shorts2
+    routes: PackedRoutes
     costs: Floats
     ceiling: float
 
@@ -66,7 +66,7 @@ class NodeLp(Protocol):
 
     def solve(self) -> None: ...
 
-    def rounded(self) -> list[Route]:
+    def rounded(self) -> list[TypedRoute]:
         """Routes of its optimum that share no customer. If that is whole, they are all of it."""
         ...
 

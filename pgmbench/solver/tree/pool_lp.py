@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from pgmbench.cvrp.instance import Route
 from pgmbench.solver.bounds.lagrangian import CutOff
 from pgmbench.solver.cuts.capacity import CapacityCuts
 from pgmbench.solver.cuts.capacity_search import support_of
@@ -17,8 +16,10 @@ from pgmbench.solver.lp.extra_rows import ExtraRows
 from pgmbench.solver.lp.highs import WARM_PRIMAL, Lp
 from pgmbench.solver.lp.route_lp import RouteLp
 from pgmbench.solver.model.constraints import Constraints
-from pgmbench.solver.model.paths import as_stops
-from pgmbench.solver.model.rows import AT_MOST, Rows, walks_of
+from pgmbench.solver.model.duals import Duals
+from pgmbench.solver.model.rounding import of_a_scan
+from pgmbench.solver.model.routes import TypedRoute
+from pgmbench.solver.model.rows import AT_MOST, Rows, Walks
 from pgmbench.solver.tree.branching import Flow, Split, pair, split
 from pgmbench.solver.tree.node import Node, PoolNode, is_pair
 from pgmbench.solver.tree.pool_scan import scan
@@ -31,7 +32,6 @@ _NEW_COLUMNS = 200
 _COLUMNS_A_ROW = 3
 _CAPACITY_CUTS, _RANK1_CUTS = 20, 60  # in a round
 _UNUSED = 1e-9
-_EPSILON = float(np.finfo(float).eps)
 
 
 class PoolLp:
@@ -39,17 +39,16 @@ class PoolLp:
 
     def __init__(self, node: PoolNode, shared: Shared):
         self._node, self._shared, self._pool, self._meter = node, shared, node.pool, shared.meter
-        self._problem = problem = shared.problem.constrained()
-        assert problem.constraints
+        self._problem = problem = shared.problem
         self._lp = Lp.of(problem, shared.meter, WARM_PRIMAL)
         self._lp.cover_exactly()
         self._price = _FIRST_PRICE * problem.cost_unit
         self._lp.add_columns(shortfall_columns(problem.instance.customers, self._price))
-        self._rows = ExtraRows(self._lp, problem.constraints, self._price)
-        none = as_stops([], problem.network)
+        self._rows = ExtraRows(self._lp, Constraints(problem), self._price)
+        none = problem.no_routes
         self._columns = RouteLp(problem, shared.meter, none, self._lp, self._rows)
-        self._rows.add(node.rows, walks_of(none))
-        self._capacity_cuts = CapacityCuts(Constraints(problem.network), shared.meter)
+        self._rows.add(node.rows, Walks.of(none))
+        self._capacity_cuts = CapacityCuts(Constraints(problem), shared.meter)
         self._tail = TailingOff(shared.tuning.poor_round, shared.tuning.pool_rounds)
         self.bound, self._routes = node.bound, node.routes
         self._shortlist = self._in_lp = node.columns[:0]
@@ -71,11 +70,11 @@ class PoolLp:
                 continue
             shortfalls, values = np.split(optimum.values, [self._columns.spare])
             if shortfalls.max() <= _UNUSED:
-                self._solution = Fractional.of(self._columns.stops, values)
+                self._solution = Fractional.of(self._columns.routes, values)
                 return
             self._raise_prices()
 
-    def rounded(self) -> list[Route]:
+    def rounded(self) -> list[TypedRoute]:
         return rounded(self._solution)
 
     def cut(self) -> bool:
@@ -87,7 +86,7 @@ class PoolLp:
         random = self._shared.random
         cuts = cuts.joined(violated_rank1(solution, len(network.demands), _RANK1_CUTS, random))
         self._shed()
-        if not self._rows.renew(cuts, walks_of(self._columns.stops)):
+        if not self._rows.renew(cuts, Walks.of(self._columns.routes)):
             return False
         self.solve()
         return True
@@ -99,7 +98,7 @@ class PoolLp:
         flow, objective = Flow.of(self._solution, unordered=True), self._optimum.objective
         self._shed()
         basis = self._lp.basis()
-        walks, most = walks_of(self._columns.stops), self._shared.tuning.pool_candidates
+        walks, most = Walks.of(self._columns.routes), self._shared.tuning.pool_candidates
         stages = [lambda row: self._rows.estimate(row, walks) - objective]
         rows = self._shared.branching.choose(flow, stages, self._cutoff - self.bound, most)
         return [self._child(row, *basis) for row in rows or self._any_split()]
@@ -112,17 +111,20 @@ class PoolLp:
         duals, of_rows = self._duals()
         return scan(self._pool, routes, duals, self._rows.present, of_rows, self._meter)
 
-    def _duals(self) -> tuple[Floats, Floats]:
-        nodes, duals = len(self._problem.network.demands), self._optimum.row_duals
-        return np.append(min(duals[0], 0), duals[1:nodes]), np.maximum(duals[nodes:], 0)
+    def _duals(self) -> tuple[Duals, Floats]:
+        """With those of the rows in the LP apart."""
+        duals, of_rows = self._optimum.duals, self._rows.of_present(self._optimum)
+        return Duals(np.minimum(duals.fleet, 0), duals.customers), np.maximum(of_rows, 0)
 
     def _prove(self, costs: Floats) -> Floats:
         """Raise the bound, and drop the routes beyond its gap. Returns the others' costs."""
         (duals, of_rows), rows, most = self._duals(), self._rows.present, self._problem.most_routes
-        size = np.abs(duals).sum() + of_rows @ np.maximum(rows.limit, 1)
-        rounding = 8 * _EPSILON * (len(duals) + rows.size) * size
-        bound = duals[1:].sum() + of_rows @ (rows.sense * rows.limit) - rounding
-        bound += most * (duals[0] + costs.min(initial=0.0))
+        size = (
+            np.abs(duals.customers).sum() - duals.fleet.sum() + of_rows @ np.maximum(rows.limit, 1)
+        )
+        rounding = of_a_scan(len(duals.customers) + rows.size, size)
+        bound = duals.customers[1:].sum() + of_rows @ (rows.sense * rows.limit) - rounding
+        bound += most @ (duals.fleet + costs.min(initial=0.0))
         self.bound = max(self.bound, float(bound))
         within = costs <= self._cutoff - bound
         if self.bound > self._cutoff or not within.any():
@@ -138,10 +140,7 @@ class PoolLp:
         return len(negative) > 0
 
     def _add(self, routes: Ints) -> None:
-        stops, width = self._pool.stops[routes], self._columns.stops.shape[1]
-        self._columns.add_stops(
-            np.pad(stops.astype(np.int64), ((0, 0), (0, width - stops.shape[1])))
-        )
+        self._columns.add_routes(self._pool.routes.unpacked(self._problem.network, routes))
         self._in_lp = np.append(self._in_lp, routes)
 
     def _shed(self) -> None:
@@ -165,7 +164,7 @@ class PoolLp:
         """A decision on two customers needs no row: the routes that break it are dropped."""
         routes, rows = self._routes, self._rows.present
         if is_pair(row):
-            held = row.sets[0][self._pool.stops[routes]].sum(axis=1)
+            held = row.sets[0][self._pool.routes.stops[routes]].sum(axis=1)
             routes = routes[held != (1 if row.sense[0] == AT_MOST else 2)]
         else:
             rows, slacks = rows.joined(row), np.append(slacks, True)
@@ -177,7 +176,7 @@ class PoolLp:
 
         If no two routes share a customer, the node has no other solution.
         """
-        stops, nodes = self._pool.stops[self._routes], len(self._problem.network.demands)
+        stops, nodes = self._pool.routes.stops[self._routes], len(self._problem.network.demands)
         shared = np.flatnonzero(np.bincount(stops[stops > 0], minlength=nodes) > 1)
         if not len(shared):
             return ()

@@ -2,8 +2,10 @@
 
 import numpy as np
 
-from pgmbench.solver.jit.kernels import Floats, Ints, Shorts2, Singles, Singles2, kernel
+from pgmbench.solver.jit.kernels import Floats, Ints, Singles, Singles2, kernel
+from pgmbench.solver.model.duals import Duals
 from pgmbench.solver.model.meter import Meter
+from pgmbench.solver.model.routes import PackedRoutes
 from pgmbench.solver.model.rows import Rows
 from pgmbench.solver.tree.node import Pool
 
@@ -12,7 +14,7 @@ _VECTOR = 32  # the rows are padded to a multiple of this
 
 
 def scan(
-    pool: Pool, routes: Ints, duals: Floats, rows: Rows, of_rows: Floats, meter: Meter
+    pool: Pool, routes: Ints, duals: Duals, rows: Rows, of_rows: Floats, meter: Meter
 ) -> Floats:
     """The reduced costs of these routes, with rows that count customers and not arcs."""
     active = of_rows > 0
@@ -29,24 +31,27 @@ def scan(
     for first in range(0, len(routes), _BATCH):
         meter.check()
         batch = slice(first, first + _BATCH)
-        costs[batch] = _scan(pool.stops, pool.costs, routes[batch], duals, *tables)
+        costs[batch] = _scan(
+            pool.routes, pool.costs, routes[batch], duals.fleet, duals.customers, *tables
+        )
     return costs
 
 
 @kernel
 def _scan(
-    stops: Shorts2,
+    pool: PackedRoutes,
     lengths: Floats,
     routes: Ints,
+    fleet: Floats,
     duals: Floats,
     shares: Singles2,
     most: Singles,
     of_rows: Floats,
 ) -> Floats:
     costs, sums = np.empty(len(routes)), np.zeros(len(most), np.float32)
-    terms = np.empty(len(most))
+    terms, stops = np.empty(len(most)), pool.stops
     for i in range(len(routes)):
-        cost = lengths[routes[i]] - duals[0]
+        cost = lengths[routes[i]] - fleet[pool.vehicle_type[routes[i]]]
         for place in range(stops.shape[1]):
             v = np.uint64(stops[routes[i], place])
             if v == 0:

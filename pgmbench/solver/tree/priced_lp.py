@@ -5,10 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from pgmbench.cvrp.instance import Route
 from pgmbench.solver.heuristics.construction import rounded
 from pgmbench.solver.labelling.enumeration import enumerate_routes
 from pgmbench.solver.labelling.fixing import WithinGap, unusable_arcs, within_gap
+from pgmbench.solver.model.constraints import together
+from pgmbench.solver.model.routes import TypedRoute
 from pgmbench.solver.model.rows import AT_LEAST, AT_MOST, Rows
 from pgmbench.solver.tree.branching import Flow, undecided_edge
 from pgmbench.solver.tree.generation import Generation
@@ -27,7 +28,7 @@ _FIRST_TRIAL_S = 0.8  # about what one takes
 class PricedLp:
     def __init__(self, generation: Generation, depth: int, shared: Shared):
         self._generation, self._lp, self._depth = generation, generation.lp, depth
-        self._ng, self._bound = generation.searches.ng, generation.searches.bound
+        self.space, self._bound = generation.searches.space, generation.searches.bound
         self._shared = shared
         self._tried_at = math.inf  # the gap of the last arc fixing
         self._started, self._trial_gap, self._trial_seconds = shared.meter.elapsed, math.inf, 0.0
@@ -41,7 +42,7 @@ class PricedLp:
         self._resume()
         self._generation.solve()
 
-    def rounded(self) -> list[Route]:
+    def rounded(self) -> list[TypedRoute]:
         return rounded(self._lp.fractional())
 
     def cut(self) -> bool:
@@ -67,22 +68,29 @@ class PricedLp:
         self._generation.settle()
         shared.incumbent.offer(self.rounded())  # fixing arcs may have made the optimum whole
         self._bound.check()
-        flow, objective = Flow.of(lp.fractional()), lp.routes.optimum().objective
+        flow, objective = Flow.of(lp.fractional()), lp.columns.optimum().objective
         node = PricedNode(self.bound, self._depth + 1, self._generation.warm_start())
         gap = self._bound.cutoff - self.bound
         stages = [
             lambda row: lp.estimate(row) - objective,
             lambda row: self._generation.probe(row) - objective,
         ]
-        rows = shared.branching.choose(flow, stages, gap, shared.tuning.candidates)
-        return [_child(node, row) for row in rows or undecided_edge(flow, lp.rows, lp.forbidden)]
+        chosen = shared.branching.choose(flow, stages, gap, shared.tuning.candidates)
+        rows = chosen or undecided_edge(flow, lp.rows, lp.constraints.forbidden)
+        return [_child(node, row) for row in rows]
 
-    def _within(self, gap: float, last_try: bool) -> WithinGap | None:
+    def _within(self, gap: float, last_try: bool) -> list[WithinGap] | None:
+        """For each vehicle type."""
         assert self._bound.proof
         most, prices = self._shared.tuning.fixing_labels, self._bound.proof.prices
         if not last_try:  # it should cost no more than the pricing that it speeds up
-            most = min(most, _FEW_LABELS + self._generation.searches.exact_labels)
-        return within_gap(self._ng, prices, self._widened(gap), most)
+            most = min(most, _FEW_LABELS + self.space.exact_labels)
+        found = []
+        for vehicle_type, ng in enumerate(self.space.ng):
+            if not (within := within_gap(ng, prices, vehicle_type, self._widened(gap), most)):
+                return None
+            found.append(within)
+        return found
 
     def _widened(self, gap: float) -> float:
         return gap + _MARGIN * (gap + self._shared.problem.cost_unit)
@@ -92,7 +100,7 @@ class PricedLp:
         if not (within := self._within(gap, last_try)):
             shared.hopeless_gap = min(shared.hopeless_gap, gap if last_try else math.inf)
             return None
-        self._generation.forbid(unusable_arcs(within, shared.meter))
+        self._generation.forbid(tuple(unusable_arcs(each, shared.meter) for each in within))
         if gap > tuning.shrinkage * shared.hopeless_gap:
             return None
         repaid = max(tuning.fewest_paths, int(_PATHS_A_SECOND * self._seconds))
@@ -101,21 +109,22 @@ class PricedLp:
             shared.hopeless_gap = gap
         return node
 
-    def _pooled(self, within: WithinGap, gap: float, most: int) -> PoolNode | None:
+    def _pooled(self, within: list[WithinGap], gap: float, most: int) -> PoolNode | None:
         """A pool keeps one order of each set of customers, so its rows must not depend on order."""
         assert self._bound.proof
         shared, rows = self._shared, self._lp.rows
-        true, branches = shared.problem.network, rows.take(rows.branch)
-        found = enumerate_routes(within, self._widened(gap), true, branches, most, shared.meter)
+        found = enumerate_routes(
+            within, self._widened(gap), shared.problem, rows.take(rows.branch), most, shared.meter
+        )
         if found is None:
             return None
         pool = Pool(*found, ceiling=self._bound.proof.bound + gap)
         routes, everyone = np.arange(len(pool.costs)), rows.sets[:, 1:].all(axis=1)
-        duals, nodes = self._lp.routes.optimum().row_duals, len(true.demands)
+        optimum = self._lp.columns.optimum()
         # Routes that enter a set often need not be many, so such a branch has to be left out.
         kept = ~rows.branch | (rows.sense == AT_MOST) | everyone
-        rows, of_rows = rows.unordered().take(kept), duals[nodes:][kept]
-        costs = scan(pool, routes, duals[:nodes], rows, of_rows, shared.meter)
+        rows, of_rows = rows.unordered().take(kept), optimum.later_duals[kept]
+        costs = scan(pool, routes, optimum.duals, rows, of_rows, shared.meter)
         first = np.sort(costs.argsort(kind="stable")[:_FIRST_COLUMNS])
         rows = rows.take((of_rows > 0) | rows.branch)
         return PoolNode(self.bound, self._depth, rows.distinct(), pool, routes, first)
@@ -155,6 +164,6 @@ def _child(node: PricedNode, row: Rows) -> PricedNode:
     start = node.start
     if is_pair(row) and row.sense[0] == AT_LEAST:
         arcs = np.outer(row.sets[0], row.sets[0])
-        forbidden = arcs if start.forbidden is None else arcs | start.forbidden
+        forbidden = together(start.forbidden, (arcs,) * len(start.forbidden))
         return replace(node, start=replace(start, forbidden=forbidden))
     return replace(node, start=replace(start, rows=start.rows.joined(row)))

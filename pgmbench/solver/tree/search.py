@@ -3,25 +3,28 @@
 import math
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
-from pgmbench.cvrp.instance import Route
 from pgmbench.memory import GB
 from pgmbench.solver.bounds.lagrangian import CutOff
 from pgmbench.solver.heuristics.construction import constructions
-from pgmbench.solver.model.meter import LimitReached, Meter
+from pgmbench.solver.model.meter import LimitReached
 from pgmbench.solver.model.records import Optimized, Progress, SearchStatus
+from pgmbench.solver.model.routes import TypedRoute
 from pgmbench.solver.model.rows import AT_MOST, Rows
 from pgmbench.solver.tree.arc_lp import ArcLp
 from pgmbench.solver.tree.branching import Branching
+from pgmbench.solver.tree.generation import Generation
 from pgmbench.solver.tree.heuristic_turns import Heuristic
 from pgmbench.solver.tree.incumbent import Incumbent
-from pgmbench.solver.tree.node import ArcNode, Node, PausedNode, PoolNode, PricedNode, NodeLp
+from pgmbench.solver.tree.node import ArcNode, Node, NodeLp, PausedNode, PoolNode, PricedNode
 from pgmbench.solver.tree.open_nodes import Tree
 from pgmbench.solver.tree.pool_lp import PoolLp
 from pgmbench.solver.tree.priced_lp import PricedLp
 from pgmbench.solver.tree.root import Root, no_solution
+from pgmbench.solver.tree.setup import Setup
 from pgmbench.solver.tree.shared import Shared
 from pgmbench.solver.tree.tailing_off import TailingOff
 from pgmbench.solver.tree.tuning import Tuning
@@ -35,28 +38,30 @@ _LOW_MEMORY, _NO_MEMORY = 1.0 * GB, 0.1 * GB  # free, at which it goes depth fir
 class Search:
     def __init__(
         self,
-        root: Root,
-        meter: Meter,
-        start: Sequence[Route],
+        setup: Setup,
+        start: Sequence[TypedRoute],
         gap: float,
-        seed: int,
         tuning: Tuning,
     ):
-        problem, self._root, self.meter = root.problem, root, meter
+        problem, meter, seed = setup.problem, setup.meter, setup.settings.seed
+        self._problem, self.meter = problem, meter
         self._start, self._gap, self._tuning = start, gap, tuning
         self._incumbent = incumbent = Incumbent(problem, gap, self._on_better)
         self._heuristic = Heuristic(problem, meter, incumbent, seed, tuning.heuristic_share)
+        self._setup = replace(
+            setup, cutoff=lambda: incumbent.cutoff, between_iterations=self._heuristic.take_turn
+        )
+        self._root = root = Root(self._setup)
         random = np.random.default_rng(seed)
         self._shared = Shared(problem, meter, tuning, incumbent, Branching(problem), random)
         self._tree, self._nodes = Tree(), 0
-        self._in_hand: Callable[[], float] = lambda: root.searches.bound.value
+        self._in_hand: Callable[[], float] = lambda: root.bound.value
         self._lower_bound, self._reported_at = 0.0, -math.inf
         self._on_progress: Callable[[Progress], object] = lambda progress: None
 
     def run(self, on_progress: Callable[[Progress], object] | None = None) -> Optimized:
         """Raises InfeasibleError if there is no solution."""
         self._on_progress = on_progress or self._on_progress
-        self.meter.between_iterations = self._heuristic.take_turn
         try:
             self._search()
         except LimitReached as limit:
@@ -64,7 +69,7 @@ class Search:
         except MemoryError:
             return self.result("memory_limit")
         if self._incumbent.best is None:
-            raise no_solution(self._root.problem.instance)
+            raise no_solution(self._problem.instance)
         return self.result("optimal")
 
     def _search(self) -> None:
@@ -98,7 +103,6 @@ class Search:
 
     def _relax(self, node: Node) -> NodeLp:
         root, shared, tuning = self._root, self._shared, self._tuning
-        root.searches.bound.cutoff = self._incumbent.cutoff
         if node.bound > self._incumbent.cutoff:
             raise CutOff
         match node:
@@ -106,30 +110,31 @@ class Search:
                 return PoolLp(node, shared)
             case PricedNode():
                 tail = TailingOff(tuning.poor_round, tuning.node_rounds)
-                return PricedLp(root.relax_below(node.start, node.bound, tail), node.depth, shared)
+                lp = Generation.below_root(self._setup, node.start, node.bound, root.space, tail)
+                return PricedLp(lp, node.depth, shared)
             case PausedNode():
-                root.searches.bound.offer(node.bound)
+                root.bound.offer(node.bound)
                 return node.lp
             case ArcNode():
                 return ArcLp(root.two_index, node, shared)
-        root.searches.bound.offer(node.bound)
-        self._in_hand = lambda: root.searches.bound.value
+        root.bound.offer(node.bound)
+        self._in_hand = lambda: root.bound.value
         return PricedLp(root.relax(TailingOff(tuning.poor_round, tuning.root_rounds)), 0, shared)
 
     def _first_node(self) -> Node:
         """Branch and cut needs no pricing, but knows nothing of time."""
-        instance, bound = self._root.problem.instance, self._root.searches.bound.value
+        instance, bound = self._problem.instance, self._root.bound.value
         very_long = instance.typical_stops >= self._tuning.very_long
         most = min(_MOST_CUSTOMERS, _MOST_ROUTES * instance.typical_stops)
         if instance.clock or not very_long or instance.customers > most:
             return Node(bound, 0)
         everyone = np.arange(instance.customers + 1)[None] > 0
-        fleet = Rows.entering(everyone, AT_MOST, self._root.problem.most_routes, branch=True)
+        fleet = Rows.entering(everyone, AT_MOST, self._problem.envelope.most_routes, branch=True)
         return ArcNode(bound, 0, fleet)
 
     def _first_solution(self) -> None:
         self._incumbent.offer(self._start, given=True)
-        for routes in constructions(self._root.problem):
+        for routes in constructions(self._problem):
             self._incumbent.offer(routes)
             if self._incumbent.best:
                 break
@@ -150,7 +155,6 @@ class Search:
             lp.solve()
 
     def _on_better(self) -> None:
-        self._root.searches.bound.cutoff = self._incumbent.cutoff
         self._reported_at = -math.inf
         self._report()
 
@@ -169,11 +173,11 @@ class Search:
         self._lower_bound = max(self._lower_bound, bound)
 
     def _progress(self) -> Progress:
-        grid, seconds = self._root.problem.cost_grid, self.meter.elapsed
+        grid, seconds = self._problem.cost_grid, self.meter.elapsed
         bound = float(grid.round_up(self._lower_bound))
         if not (best := self._incumbent.best):
             return Progress(None, None, bound, None, self._nodes, seconds)
-        cost, routes = best[0], [list(route) for route in best[1]]
+        cost, routes = best[0], [list(route.customers) for route in best[1]]
         if self._lower_bound >= grid.cutoff(cost):
             return Progress(routes, cost, cost, 0.0, self._nodes, seconds)
         return Progress(routes, cost, bound, 1 - bound / cost, self._nodes, seconds)

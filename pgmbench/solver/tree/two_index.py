@@ -11,15 +11,15 @@ from pgmbench.solver.jit.kernels import Flags2, Floats, Floats2, Ints, Ints2, ke
 from pgmbench.solver.lp.columns import Columns
 from pgmbench.solver.lp.extra_rows import ExtraRows
 from pgmbench.solver.lp.highs import WARM_PRIMAL, Lp, Optimum
+from pgmbench.solver.model.constraints import Constraints
 from pgmbench.solver.model.meter import Meter
-from pgmbench.solver.model.problem import Problem
-from pgmbench.solver.model.rows import Rows
+from pgmbench.solver.model.rounding import of_all_arcs
+from pgmbench.solver.model.rows import Rows, Walks
 
 _NEAREST = 5  # arcs into each customer that the LP starts with
 _CUTS_A_ROUND = 50
 _PRICE = 1e5  # of a shortfall in the cuts, in cost units
 _UNUSED, _WHOLE = 1e-9, 1e-4  # how near a flow is to 0, and to a whole number
-_ROUNDING = 1e-13  # more than the relative error of any sum here
 
 
 class TwoIndexLp:
@@ -29,15 +29,15 @@ class TwoIndexLp:
     Most arcs stay out of the LP until their reduced cost is negative.
     """
 
-    def __init__(self, problem: Problem, cuts: CapacityCuts, meter: Meter):
+    def __init__(self, constraints: Constraints, cuts: CapacityCuts, meter: Meter):
+        problem = constraints.problem
         self._problem, self._cuts, self._network = problem, cuts, problem.network
         self._nodes = nodes = len(problem.network.demands)
-        self._lp = Lp(nodes - 1, None, problem.cost_unit, meter, WARM_PRIMAL)
+        self._lp = Lp(nodes - 1, [None], problem.cost_unit, meter, WARM_PRIMAL)
         self._lp.cover_exactly()
         if not problem.network.symmetric:
             self._lp.add_flow_rows(nodes)
-        assert problem.constraints
-        self._constraints, price = problem.constraints, _PRICE * problem.cost_unit
+        self._constraints, price = constraints, _PRICE * problem.cost_unit
         self._rows = ExtraRows(self._lp, self._constraints, price, problem.network.symmetric)
         self._arcs: Ints2 = np.zeros((0, 2), np.int64)
         self._present = np.eye(nodes, dtype=bool)
@@ -74,7 +74,7 @@ class TwoIndexLp:
         arcs, flows = self.flow
         support = support_of(self._network, arcs[:, 0], arcs[:, 1], flows)
         cuts = self._cuts.violated(support, _CUTS_A_ROUND, thorough, slight=thorough)
-        return self._rows.renew(cuts, self._arcs)
+        return self._rows.renew(cuts, self._walks)
 
     def whole_walks(self) -> tuple[list[Route], list[Route]]:
         """The customers that whole edges join into routes, and into cycles that miss the depot."""
@@ -102,16 +102,20 @@ class TwoIndexLp:
         (routes, cycles), instance = self.whole_walks(), self._problem.instance
         faulty = cycles + [route for route in routes if not instance.feasible(route)]
         sets = np.array([np.isin(np.arange(self._nodes), walk) for walk in faulty])
-        return bool(faulty) and self._rows.renew(self._cuts.rows(sets), self._arcs)
+        return bool(faulty) and self._rows.renew(self._cuts.rows(sets), self._walks)
 
     def branch_to(self, branches: Rows) -> None:
         """Put these rows in place of the last node's. The bound starts again."""
         self._rows.remove(self._rows.present.branch)
-        self._rows.add(branches, self._arcs)
+        self._rows.add(branches, self._walks)
         self.bound = 0.0
 
     def gain(self, row: Rows) -> float:
-        return self._rows.estimate(row, self._arcs) - self.objective
+        return self._rows.estimate(row, self._walks) - self.objective
+
+    @property
+    def _walks(self) -> Walks:
+        return Walks.of_arcs(self._arcs)
 
     def _add(self, tails: Ints, heads: Ints) -> None:
         arcs, nodes = np.column_stack([tails, heads]), self._nodes
@@ -125,21 +129,26 @@ class TwoIndexLp:
         costs, starts = self._network.costs[*arcs.T], np.arange(len(arcs)) * len(values)
         columns = Columns(costs, starts, rows.ravel(), np.tile(values, len(arcs)))
         # A route of one stop drives its edge twice.
-        self._lp.add_columns(self._rows.extended(columns, arcs), 1.0 + (arcs[:, 0] == 0))
+        self._lp.add_columns(
+            self._rows.extended(columns, Walks.of_arcs(arcs)), 1.0 + (arcs[:, 0] == 0)
+        )
         self._arcs = np.concatenate([self._arcs, arcs])
 
     def _prove(self, optimum: Optimum) -> tuple[Ints, Ints]:
         """Any duals give a bound, if each negative arc is driven in full. Returns some new ones."""
         nodes, symmetric = self._nodes, self._network.symmetric
-        network, duals, constant, _ = self._constraints.prices(self._rows.duals(optimum))
-        leaving = duals / 2 if symmetric else -optimum.row_duals[nodes : 2 * nodes]
+        prices = self._constraints.prices(self._rows.duals(optimum))
+        network, duals, _ = prices.subproblem(0)
+        leaving = duals / 2 if symmetric else -optimum.later_duals[:nodes]
         gains, heads = _negative_arcs(
             network.costs, leaving, duals - leaving, self._present, self._problem.tolerance
         )
         # Each edge was met from both its ends, and only those of the depot can be driven twice.
         gain = gains.sum() / 2 + gains[0] if symmetric else gains.sum()
-        rounding = _ROUNDING * nodes * (duals.max() + np.abs(leaving).max() + gain)
-        self.bound = max(self.bound, duals.sum() + constant - gain - rounding)
+        rounding = of_all_arcs(nodes, duals.max() + np.abs(leaving).max() + gain)
+        self.bound = max(
+            self.bound, prices.duals.customers.sum() + prices.constant - gain - rounding
+        )
         return np.flatnonzero(heads >= 0), heads[heads >= 0]
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from pgmbench import Instance, bound, generate_instance, solve
-from pgmbench.solver.bounds import lagrangian
+from pgmbench.solver.bounds import early, lagrangian
 from pgmbench.solver.bounds.ascent import grades, ng_paths, turns
 from pgmbench.solver.bounds.ascent.dual_ascent import DualAscent
 from pgmbench.solver.model.meter import LimitReached, Meter
@@ -68,7 +68,7 @@ def test_skipping_clusters_of_arcs_misses_no_route(shape):
     problem = Problem.of(replace(instance, distances=instance.distances + noise))
     arcs, radii = problem.network.costs, problem.network.costs[0]
     duals = np.append(-7, radii[1:] * 0.7 + 20 * random.random(270))
-    relaxed = ng_paths.NgPaths(problem, radii, Meter())
+    relaxed = ng_paths.NgPaths(problem.envelope, radii, Meter())
     shares = relaxed.shares(duals, grades.first_grade(problem.network)).share[1:]
 
     out, home = arcs[0, 1:] - duals[1:] - duals[0], arcs[1:, 0]
@@ -134,13 +134,13 @@ def test_routes_too_long_for_any_table_are_solved_without_one(monkeypatch):
 @pytest.mark.parametrize("seed", range(0, 48, 5))
 @pytest.mark.parametrize("first", [True, False])
 def test_a_solve_logs_no_bound_above_the_lp_whenever_the_ascent_runs(seed, first, monkeypatch):
-    monkeypatch.setattr(lagrangian, "_FIRST_BOUND_S", 0)
+    monkeypatch.setattr(early, "_FIRST_BOUND_S", 0)
     monkeypatch.setattr(turns, "_OPENING_WORK", 10)
     monkeypatch.setattr(turns, "_LEAST_WORK", 0 if first else np.inf)
     monkeypatch.setattr(turns, "_GOOD_START", 1.0)
-    offers, offer = [], lagrangian.LowerBound.offer
+    offers, offer = [], lagrangian.NodeBound.offer
     monkeypatch.setattr(
-        lagrangian.LowerBound, "offer", lambda own, value: (offers.append(value), offer(own, value))
+        lagrangian.NodeBound, "offer", lambda own, value: (offers.append(value), offer(own, value))
     )
     instance = varied(seed)
     optimum = optimum_of(instance)

@@ -11,10 +11,10 @@ def test_with_cuts_the_ascent_does_not_chase_what_only_they_can_prove(monkeypatc
     instance = generate_instance(customers=40, capacity=10)
     lp, problem = solve(instance, "cg", pricing="exact", columns=100), Problem.of(instance)
 
-    def rounds(problem, estimate):
-        ascent = turns.AscentTurns(problem, Meter())
-        ascent.start = np.append(0, lp.solution.duals)
+    def rounds(with_cuts, estimate):
+        ascent = turns.AscentTurns(problem, Meter(), with_cuts)
+        ascent.start = problem.duals_of(np.append(0, lp.solution.duals))
         return len(list(ascent.later(0, estimate)))
 
-    needed, far = rounds(problem, lp.objective), 2 * lp.objective
-    assert 0 < needed == rounds(problem.constrained(), far) < rounds(problem, far)
+    needed, far = rounds(False, lp.objective), 2 * lp.objective
+    assert 0 < needed == rounds(True, far) < rounds(False, far)

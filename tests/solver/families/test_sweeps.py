@@ -18,9 +18,10 @@ from pgmbench.solver.heuristics.savings import savings_family
 from pgmbench.solver.jit import kernels as jit
 from pgmbench.solver.labelling.completion import completion_bounds
 from pgmbench.solver.model.meter import Meter
-from pgmbench.solver.model.paths import as_routes, as_stops, blank_paths
-from pgmbench.solver.model.prices import Prices
+from pgmbench.solver.model.paths import blank_paths
+from pgmbench.solver.model.prices import Subproblem
 from pgmbench.solver.model.problem import Problem
+from pgmbench.solver.model.routes import Routes, as_routes, as_stops
 from tests.support import (
     RULES,
     all_routes,
@@ -141,7 +142,7 @@ def test_a_local_sweep_finds_the_best_path_of_a_family_that_is_all_near(seed):
     )
     routes = [route for route in all_routes(instance) if len(route) > 1]
     sweep = LocalSweep(network, "insertion", Meter())
-    found = as_routes(sweep.best_paths(as_stops(routes, network), Prices(network, duals)))
+    found = as_routes(sweep.best_paths(as_stops(routes, network), Subproblem(network, duals)))
     for route, path in zip(routes, found, strict=True):
         members = family_routes(instance, order(instance, route, 0, "insertion"))
         assert path in members
@@ -154,7 +155,9 @@ def test_a_local_sweep_finds_the_best_path_of_a_family_that_is_all_near(seed):
 def test_no_single_stop_of_a_polished_route_has_a_better_place(seed):
     instance = symmetric(random_instance(seed)) if seed % 2 else random_instance(seed)
     network, routes = Problem.of(instance).network, list(all_routes(instance))[::5]
-    better = as_routes(polished(network, as_stops(routes, network), Meter()))
+    better = as_routes(
+        polished([network], Routes.of_type(as_stops(routes, network)), Meter()).stops
+    )
     for old, new in zip(routes, better, strict=True):
         assert sorted(old) == sorted(new)
         others = [old]
@@ -182,9 +185,9 @@ def test_the_pareto_sweep_finds_the_best_path_to_each_customer(seed):
     )
     expected = best_by_last_stop(instance, family_routes(instance, ordering), duals)
     assert found.reduced_cost == pytest.approx(expected)
-    assert best_by_last_stop(instance, filter(None, found.routes()), duals) == pytest.approx(
-        expected
-    )
+    assert best_by_last_stop(
+        instance, filter(None, as_routes(found.stops)), duals
+    ) == pytest.approx(expected)
 
 
 @pytest.mark.parametrize("seed", [0, 3, 4, 7])
@@ -199,10 +202,12 @@ def test_the_lane_sweep_finds_the_best_path_of_any_family(seed, families):
     found = sweep.negative_paths(duals)
     members = [family_routes(instance, ordering) for ordering in orderings]
     expected = best_by_last_stop(instance, set().union(*members), duals)
-    assert best_by_last_stop(instance, filter(None, found.routes()), duals) == pytest.approx(
-        expected
+    assert best_by_last_stop(
+        instance, filter(None, as_routes(found.stops)), duals
+    ) == pytest.approx(expected)
+    assert all(
+        not r or r in members[f] for r, f in zip(as_routes(found.stops), found.family, strict=True)
     )
-    assert all(not r or r in members[f] for r, f in zip(found.routes(), found.family, strict=True))
 
 
 @pytest.mark.parametrize("seed", SEEDS)

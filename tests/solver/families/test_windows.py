@@ -21,6 +21,7 @@ from pgmbench.solver.model.network import network_of
 from pgmbench.solver.model.paths import blank_paths
 from pgmbench.solver.model.problem import Problem
 from pgmbench.solver.model.records import Recording
+from pgmbench.solver.model.routes import as_routes
 from tests.cvrp.samples import SOLOMON, saved
 from tests.solver.solves import assert_result_holds, assert_rmps_equal_their_families, history
 from tests.support import (
@@ -80,7 +81,7 @@ def test_the_sweep_finds_a_route_below_a_threshold_just_when_the_family_has_one(
         found = blank_paths(network, threshold)
         sweep.improve(found, ordering, duals, sweep.completion(duals))
         assert found.stops.any() == (threshold > least)
-        for route, cost in zip(found.routes(), found.reduced_cost, strict=True):
+        for route, cost in zip(as_routes(found.stops), found.reduced_cost, strict=True):
             assert not route or cost == pytest.approx(costs[route])
 
 
@@ -91,7 +92,7 @@ def test_the_sweep_keeps_a_lighter_path_that_is_later_and_dearer():
     network, duals = network_of(instance), np.array([0.0, 2, 2, 2, 2])
     sweep, found = ParetoSweep(network, Meter()), blank_paths(network, 0.0)
     sweep.improve(found, np.arange(1, 5), duals, sweep.completion(duals))
-    assert [route for route in found.routes() if route] == [(2, 3, 4)]
+    assert [route for route in as_routes(found.stops) if route] == [(2, 3, 4)]
 
 
 @pytest.mark.parametrize("seed", range(14))

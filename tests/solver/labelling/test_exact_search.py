@@ -4,13 +4,16 @@ import numpy as np
 import pytest
 
 from pgmbench import Instance, generate_instance, solve
-from pgmbench.solver.bounds.lagrangian import LowerBound
+from pgmbench.solver.bounds.lagrangian import NodeBound
+from pgmbench.solver.bounds.lowering import Lowering
 from pgmbench.solver.labelling import ng
 from pgmbench.solver.labelling.beam import BeamSearch
 from pgmbench.solver.labelling.elementary import one_pass, passes
+from pgmbench.solver.model.duals import Duals
 from pgmbench.solver.model.meter import LimitReached, Meter
-from pgmbench.solver.model.prices import Prices
+from pgmbench.solver.model.prices import Subproblem
 from pgmbench.solver.model.problem import Problem
+from pgmbench.solver.model.routes import as_routes
 from tests.support import (
     all_routes,
     lp_value,
@@ -23,14 +26,14 @@ from tests.support import (
 
 def started(instance, neighbours, meter=None):
     problem = Problem.of(instance)
-    search = ng.NgSearch(problem, meter or Meter())
+    search = ng.NgSearch(problem.envelope, meter or Meter())
     search.restart(neighbours)
     return search, problem.network
 
 
 def all_passes(instance, neighbours, duals):
     search, network = started(instance, neighbours)
-    return passes(search, Prices(network, duals))
+    return passes(search, Subproblem(network, duals))
 
 
 @pytest.mark.parametrize("kind", ["one way", "both ways", "windows"])
@@ -44,7 +47,9 @@ def test_the_passes_rise_to_the_least_reduced_cost(seed, kind):
         least = min(0, *(reduced_cost(instance, route, duals) for route in routes))
         for last in all_passes(instance, neighbours, duals):
             assert last.least <= least + 1e-9 * instance.distances.max()
-            for route, value in zip(last.found.routes(), last.found.reduced_cost, strict=True):
+            for route, value in zip(
+                as_routes(last.found.stops), last.found.reduced_cost, strict=True
+            ):
                 assert route in routes
                 assert reduced_cost(instance, route, duals) == pytest.approx(value)
         assert last.found.reduced_cost.min(initial=0) == pytest.approx(least)
@@ -88,7 +93,7 @@ def test_the_search_is_exact_with_many_customers(neighbours):
     triples = arcs[0, 1:, None, None] + inner[:, :, None] + inner[None] + arcs[1:, 0]
     triples[np.arange(140), :, np.arange(140)] = np.inf
     search, network = started(instance, neighbours)
-    *_, last = passes(search, Prices(network, duals))
+    *_, last = passes(search, Subproblem(network, duals))
     assert last.least == pytest.approx(triples.min())
     assert (search.near.sizes.max() > 64) == (neighbours > 0)
 
@@ -99,10 +104,11 @@ def test_the_beam_returns_feasible_routes_at_their_cost(seed, windows):
     instance = random_instance(seed, customers=8, windows=windows)
     duals, routes = random_duals(instance, seed), set(all_routes(instance))
     problem = Problem.of(instance)
-    found = BeamSearch(problem, Meter(), width=3, nearest=5, detail=2).search(problem.prices(duals))
+    beam = BeamSearch(problem.envelope, Meter(), width=3, nearest=5, detail=2)
+    found = beam.search(Subproblem(problem.network, duals))
     found = found.take(np.flatnonzero(found.reduced_cost < np.inf))
     assert len(found.stops) >= (1 if windows else 8)
-    for route, value in zip(found.routes(), found.reduced_cost, strict=True):
+    for route, value in zip(as_routes(found.stops), found.reduced_cost, strict=True):
         assert route in routes
         assert reduced_cost(instance, route, duals) == pytest.approx(value)
 
@@ -112,11 +118,14 @@ def test_the_beam_returns_feasible_routes_at_their_cost(seed, windows):
 def test_a_bound_from_lowered_duals_never_exceeds_the_optimum(seed, begun):
     instance = random_instance(seed, windows=seed % 4 == 0)
     instance = symmetric(instance) if seed % 2 else instance
-    bound, duals = LowerBound(Problem.of(instance), Meter()), random_duals(instance, seed)
-    bound.value = -np.inf
-    search, network = started(instance, 0)
-    prices = Prices(network, duals)
-    bound.improve(prices, (search, one_pass(search, prices)) if begun else None)
+    problem, duals = Problem.of(instance), Duals.from_nodes(random_duals(instance, seed))
+    bound, prices, (search, _) = (
+        NodeBound(problem, -np.inf),
+        problem.prices(duals),
+        started(instance, 0),
+    )
+    first = {0: (search, one_pass(search, prices.subproblem(0)))} if begun else {}
+    Lowering(problem.fleet, Meter()).prove(bound, prices, first, 0.01)
     assert -np.inf < bound.value <= lp_value(instance, all_routes(instance)) * (1 + 1e-12)
 
 
@@ -136,5 +145,5 @@ def test_limits_act_inside_a_search_that_would_not_end(limit, status, monkeypatc
     meter = Meter(0.3 if limit == "time" else 600)
     search, network = started(generate_instance(customers=60, capacity=30), 59, meter)
     with pytest.raises(LimitReached) as reached:
-        search.label(Prices(network, np.append(0.0, np.full(60, 100.0))))
+        search.label(Subproblem(network, np.append(0.0, np.full(60, 100.0))))
     assert reached.value.status == status

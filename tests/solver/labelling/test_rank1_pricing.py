@@ -2,6 +2,7 @@
 
 import functools
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -13,10 +14,13 @@ from pgmbench.solver.labelling.enumeration import enumerate_routes
 from pgmbench.solver.labelling.fixing import unusable_arcs, within_gap
 from pgmbench.solver.labelling.ng import NgSearch
 from pgmbench.solver.lp.boxed_lp import Fractional
+from pgmbench.solver.model.constraints import Constraints
+from pgmbench.solver.model.duals import Duals
 from pgmbench.solver.model.meter import Meter
-from pgmbench.solver.model.paths import as_routes, as_stops, priced
+from pgmbench.solver.model.paths import priced
 from pgmbench.solver.model.problem import Problem
-from pgmbench.solver.model.rows import Rows, walks_of
+from pgmbench.solver.model.routes import Routes, as_routes, as_stops
+from pgmbench.solver.model.rows import Rows, Walks
 from tests.support import all_routes, cost, random_duals, random_instance, reduced_cost, symmetric
 
 PATTERNS = [((1, 1, 1), 2), ((2, 1, 1, 1), 3), ((3, 3, 2, 2, 1), 4), ((3, 2, 2, 1, 1), 5)]
@@ -48,8 +52,8 @@ def priced_case(seed, kind):
     memory = (weights > 0) | (random.random((size, 8)) < 0.4)
     memory[:, 0] = False
     cuts, problem = Rows.rank1(weights, memory, divisors).distinct(), Problem.of(instance)
-    problem = problem.constrained()
-    problem.constraints.number(cuts)
+    constraints = Constraints(problem)
+    constraints.number(cuts)
     duals = random_duals(instance, seed)
     of_cuts = random.random(cuts.size) * 3 * duals[1:].mean() / cuts.size
     costs = {
@@ -57,48 +61,53 @@ def priced_case(seed, kind):
         + sum(of_cuts[cut] * count(cuts, cut, route) for cut in range(cuts.size))
         for route in all_routes(instance)
     }
-    return problem, problem.prices(np.append(duals, of_cuts)), costs
+    return constraints, constraints.prices(replace(Duals.from_nodes(duals), rows=of_cuts)), costs
 
 
 @cases
 def test_every_search_prices_routes_as_the_definition_does(seed, kind):
-    problem, prices, costs = priced_case(seed, kind)
+    constraints, prices, costs = priced_case(seed, kind)
+    problem = constraints.problem
     near = functools.partial(pytest.approx, abs=1e-9 * problem.instance.distances.max())
-    stops, cuts = as_stops([*costs], problem.network), problem.constraints.rows
-    assert priced(stops, prices).tolist() == near([*costs.values()])
+    routes, cuts = Routes.of_type(as_stops([*costs], problem.network)), constraints.rows
+    assert priced(routes, prices).tolist() == near([*costs.values()])
     counts = [[count(cuts, cut, route) for cut in range(cuts.size)] for route in [*costs][::9]]
-    assert cuts.counts(walks_of(stops[::9])).tolist() == counts
+    assert cuts.counts(Walks.of(routes[np.arange(len(routes))[::9]])).tolist() == counts
 
-    found = BeamSearch(problem, Meter(), width=3, nearest=8, detail=2).search(prices)
+    beam = BeamSearch(problem.envelope, Meter(), width=3, nearest=8, detail=2)
+    found = beam.search(prices.subproblem(0))
     found = found.take(np.flatnonzero(found.reduced_cost < np.inf))
-    assert found.reduced_cost.tolist() == near([costs[route] for route in found.routes()])
+    assert found.reduced_cost.tolist() == near([costs[route] for route in as_routes(found.stops)])
 
-    search = NgSearch(problem, Meter())
+    search = NgSearch(problem.envelope, Meter())
     search.restart(seed % 3)
-    for last in passes(search, prices):
+    for last in passes(search, prices.subproblem(0)):
         assert last.least <= min(0, *costs.values()) + near(0).abs
-        assert last.found.reduced_cost.tolist() == near([*map(costs.get, last.found.routes())])
+        assert last.found.reduced_cost.tolist() == near(
+            [*map(costs.get, as_routes(last.found.stops))]
+        )
     assert last.least == near(min(0, *costs.values()))
 
 
 @cases
 def test_arc_fixing_and_enumeration_keep_every_route_within_the_gap(seed, kind):
-    problem, prices, costs = priced_case(seed, kind)
+    constraints, prices, costs = priced_case(seed, kind)
+    problem = constraints.problem
     instance, least = problem.instance, min(costs.values())
     gap = float(np.quantile([*costs.values()], 0.15)) - least + 1e-6 * instance.distances.max()
-    prices = prices._replace(duals=np.append(prices.duals[0] + least, prices.duals[1:]))
+    prices = prices.raised(least)
     wanted = {route for route in costs if costs[route] - least < gap}
-    search = NgSearch(problem, Meter())
+    search = NgSearch(problem.envelope, Meter())
     search.restart()
     search.with_loads = True
-    within = within_gap(search, prices, gap, 10**6)
+    within = within_gap(search, prices, 0, gap, 10**6)
 
     unusable = unusable_arcs(within, Meter())
     assert not any(unusable[(0, *route), (*route, 0)].any() for route in wanted)
     assert unusable.sum() > len(unusable) or len(wanted) > 20
 
-    stops, lengths = enumerate_routes(within, gap, problem.network, Rows.none(8), 10**5, Meter())
-    listed = as_routes(stops.astype(np.int64))
+    pool, lengths = enumerate_routes([within], gap, problem, Rows.none(8), 10**5, Meter())
+    listed = as_routes(pool.stops)
     assert lengths.tolist() == pytest.approx([cost(instance, route) for route in listed])
     assert all(costs[route] - least < gap * (1 + 1e-9) for route in listed)
     # Of each set of customers, only the shortest order is needed.
@@ -109,9 +118,9 @@ def test_arc_fixing_and_enumeration_keep_every_route_within_the_gap(seed, kind):
 
 def test_an_odd_cycle_of_half_routes_is_cut_off_with_no_more_memory_than_it_needs():
     stops = np.array([[1, 4, 2, 0, 0], [2, 3, 5, 0, 0], [6, 3, 1, 0, 0]])
-    solution = Fractional(stops, np.full(3, 0.5))
+    solution = Fractional(Routes.of_type(stops), np.full(3, 0.5))
     found = violated_rank1(solution, 7, 1, np.random.default_rng(0))
     cuts = with_least_memory(found, solution, Rows.none(7))
     assert (cuts.multipliers.tolist(), cuts.limit.tolist()) == ([[0, 1, 1, 1, 0, 0, 0]], [1])
     assert np.flatnonzero(cuts.memory[0]).tolist() == [1, 2, 3, 4]
-    assert solution.values @ cuts.counts(walks_of(stops)) == 1.5
+    assert solution.values @ cuts.counts(Walks.of(solution.routes)) == 1.5

@@ -11,8 +11,8 @@ from pgmbench import Context, Family, generate_instance
 from pgmbench.solver.heuristics.detours import best_detours
 from pgmbench.solver.masters import cg_detour
 from pgmbench.solver.model.meter import Meter
-from pgmbench.solver.model.paths import as_routes, as_stops
 from pgmbench.solver.model.problem import Problem
+from pgmbench.solver.model.routes import Routes, as_routes, as_stops
 from tests.solver.solves import assert_result_holds, history
 from tests.support import all_routes, cost, cover_matrix, lp_value, random_duals, random_instance
 
@@ -74,8 +74,10 @@ def test_the_managed_rmp_equals_the_lp_with_every_detour(seed, monkeypatch):
     monkeypatch.setattr(cg_detour, "_KEEP", 0.2)
     instance = random_instance(seed)
     start, priced = [(c,) for c in range(1, 8)], some_routes(instance, seed, 4)
-    master = cg_detour.DetourGeneration(Context(Problem.of(instance), start, Meter()))
-    duals = master.solve([Family(route, 0) for route in priced]).for_pricing().duals
+    problem = Problem.of(instance)
+    first = Routes.of_type(as_stops(start, problem.network))
+    master = cg_detour.DetourGeneration(Context(problem, first, Meter()))
+    duals = master.solve([Family(route, 0) for route in priced]).duals_to_price.by_node()
     served, costs = zip(
         *(
             (customers, cost(instance, route) + cg_detour._FIRST_SHARE * trips)

@@ -59,7 +59,8 @@ def enumerated(case):
 
 
 def context_of(instance, meter=None):
-    return Context(Problem.of(instance), [], meter or Meter())
+    problem = Problem.of(instance)
+    return Context(problem, problem.no_routes, meter or Meter())
 
 
 @pytest.mark.parametrize("method", [*STABILISED, *INTERIOR])

@@ -11,6 +11,7 @@ from pgmbench import InputError, Instance, bound, generate_instance
 from pgmbench.api import FASTEST
 from pgmbench.solver.cuts.capacity import CapacityCuts
 from pgmbench.solver.model.constraints import Constraints
+from pgmbench.solver.model.duals import Duals
 from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.problem import Problem
 from pgmbench.solver.model.rows import AT_LEAST, AT_MOST, Rows
@@ -105,9 +106,8 @@ def test_the_two_index_bound_is_valid_in_every_round_and_ends_at_its_lp(seed):
     instance = varied_instance(seed, customers=6 if seed % 7 == 5 else 8)
     routes = all_routes(instance)
     optimum, _ = best_solution(instance, routes, functools.partial(cost, instance))
-    problem, meter = Problem.of(instance), Meter()
-    problem = replace(problem, constraints=Constraints(problem.network))
-    lp = TwoIndexLp(problem, CapacityCuts(problem.constraints, meter), meter)
+    constraints, meter = Constraints(Problem.of(instance)), Meter()
+    lp = TwoIndexLp(constraints, CapacityCuts(constraints, meter), meter)
     while lp.round():
         assert lp.bound <= optimum
     assert lp.objective * (1 - 1e-6) <= lp.bound <= optimum
@@ -116,8 +116,7 @@ def test_the_two_index_bound_is_valid_in_every_round_and_ends_at_its_lp(seed):
 @pytest.mark.parametrize("seed", range(6))
 def test_prices_keep_each_routes_reduced_cost_with_nothing_negative(seed):
     instance = varied_instance(seed)
-    network, random = Problem.of(instance).network, np.random.default_rng(seed)
-    constraints = Constraints(network)
+    constraints, random = Constraints(Problem.of(instance)), np.random.default_rng(seed)
     sets = np.array([np.isin(range(8), s) for s in ([1, 2, 3], [2, 3, 5, 6], [4, 7], [1, 5])])
     constraints.number(Rows.entering(sets[:2], AT_LEAST, 2))
     constraints.number(Rows.entering(sets[2:], AT_MOST, 1))
@@ -125,15 +124,16 @@ def test_prices_keep_each_routes_reduced_cost_with_nothing_negative(seed):
     size = instance.distances.max()
     own, of_cuts = random.normal(0, size, 8), random.random(len(cuts.sets)) * size / 4
     own[0] = -abs(own[0])
-    prices = constraints.prices(np.append(own, of_cuts))
-    assert min(prices.network.costs.min(), *prices.duals[1:]) >= 0
-    assert np.array_equal(prices.network.into, prices.network.costs.T)
+    prices = constraints.prices(replace(Duals.from_nodes(own), rows=of_cuts))
+    network, duals, _ = prices.subproblem(0)
+    assert min(network.costs.min(), *duals[1:]) >= 0
+    assert np.array_equal(network.into, network.costs.T)
     value = own[1:].sum() + of_cuts @ (cuts.sense * cuts.limit)
-    assert prices.duals[1:].sum() + prices.constant == pytest.approx(value)
+    assert duals[1:].sum() + prices.constant == pytest.approx(value)
     for route in itertools.islice(all_routes(instance), 200):
         entered = cuts.sense * [entries(members_of(row), route) for row in cuts.sets]
         expected = cost(instance, route) - own[[0, *route]].sum() - of_cuts @ entered
-        priced = cost(prices.network, route) - prices.duals[[0, *route]].sum()
+        priced = network.costs[(0, *route), (*route, 0)].sum() - duals[[0, *route]].sum()
         assert priced == pytest.approx(expected, abs=1e-9 * size)
 
 

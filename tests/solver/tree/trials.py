@@ -142,7 +142,11 @@ _SIGNS = {
     "memories": (Generation, "cut", lambda self, done: _forgets(self.lp.rows)),
     "capacity cuts": (Generation, "solve", lambda self, _: self.lp.rows.size > 1),
     "undone rounds": (Generation, "_undo", lambda self, _: True),
-    "fixed arcs": (Generation, "forbid", lambda self, _: self.lp.forbidden[1:, 1:].mean() > 0.2),
+    "fixed arcs": (
+        Generation,
+        "forbid",
+        lambda self, _: _forbids_much(self.lp.constraints.forbidden[0]),
+    ),
     "pools": (PoolLp, "solve", lambda self, _: True),
     "pools below the root": (PricedLp, "enumerate", lambda self, nodes: nodes and self._depth),
     "trial costs": (PricedLp, "_trial", lambda self, nodes: nodes),
@@ -152,6 +156,10 @@ _SIGNS = {
     "branches with pricing": (PricedLp, "branch", lambda self, nodes: nodes),
 }
 PARTS = set(_SIGNS)
+
+
+def _forbids_much(arcs):
+    return arcs[1:, 1:].mean() > 0.2
 
 
 def _forgets(rows):

@@ -14,6 +14,7 @@ from pgmbench.solver.bounds.ascent.shares import Shares
 from pgmbench.solver.jit.kernels import Floats
 from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.problem import Problem
+from pgmbench.solver.model.rounding import OF_A_SUM, of_a_path
 from pgmbench.solver.model.simple_bound import round_trips
 
 _NEAREST = 5  # a customer's steps are shares of its mean arc from so many others
@@ -30,8 +31,6 @@ _MOST_MARGIN = 2.0  # steps, by which a dual is kept above 0
 _NEWEST = 0.25  # a round's share in the running average of feasible duals
 _INSIDE = 0.9  # of the way to the first negative dual
 _FULL = 0.7, 0.95  # of the capacity: the mean loads between which it comes to bind
-_ROUNDING = 1e-11  # more than the relative error of the first duals, and of blending and adding
-_EPSILON = float(np.finfo(float).eps)
 
 
 class DualAscent:
@@ -44,7 +43,7 @@ class DualAscent:
     def __init__(self, problem: Problem, meter: Meter, start: Floats | None = None):
         self._problem, self._network, self._meter = problem, problem.network, meter
         network, nodes = problem.network, len(problem.network.demands)
-        self._fleet, self._trips = problem.most_routes, round_trips(network)
+        self._fleet, self._trips = problem.envelope.most_routes, round_trips(network)
         self._grade = first_grade(network)
         self.bound, self.work = 0.0, 0  # the work is in labels
         self.loss = 1.0  # a guess at the share by which its table keeps the bound below the LP's
@@ -85,7 +84,7 @@ class DualAscent:
 
     @cached_property
     def _routes(self) -> NgPaths:
-        return NgPaths(self._problem, self._trips / 2, self._meter)
+        return NgPaths(self._problem.envelope, self._trips / 2, self._meter)
 
     @cached_property
     def _scale(self) -> Floats:
@@ -102,9 +101,8 @@ class DualAscent:
 
     def _rounding(self, shares: Shares, grade: Grade) -> float:
         """The most that rounding can have hidden of one route's reduced cost."""
-        terms = 2 * self._network.longest + 8
-        size = terms * self._point.max() - self._point[0] + self._trips.max()
-        return float(_EPSILON * terms * (size + grade.limit * np.abs(shares.share).max()))
+        once = self._trips.max() - self._point[0] + grade.limit * np.abs(shares.share).max()
+        return float(of_a_path(self._network.longest + 2, self._point.max(), once))
 
     def _keep(self, feasible: Floats, rounding: float) -> None:
         """Covering allows no negative dual, and there are two ways to be rid of them.
@@ -120,7 +118,7 @@ class DualAscent:
         if self._value(best) > self._value(self.duals):
             self.duals = best
             self._lack = rounding if best is charged else max(rounding, self._lack)
-            bound = self._value(best) - self._fleet * self._lack - _ROUNDING * best[1:].sum()
+            bound = self._value(best) - self._fleet * self._lack - OF_A_SUM * best[1:].sum()
             self.bound = max(self.bound, bound)
 
     def _review(self, shares: Shares, grade: Grade) -> None:

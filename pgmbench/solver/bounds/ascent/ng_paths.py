@@ -9,7 +9,7 @@ from pgmbench.solver.bounds.ascent.table import DEPOT, ITSELF, Table, blank_cell
 from pgmbench.solver.jit.kernels import Floats
 from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.network import Network
-from pgmbench.solver.model.problem import Problem
+from pgmbench.solver.model.vehicles import Vehicles
 
 _CELLS_BETWEEN_CHECKS = 20_000
 
@@ -17,10 +17,10 @@ _CELLS_BETWEEN_CHECKS = 20_000
 class NgPaths:
     """A route through a customer is a path to it, joined to a path in the reversed network."""
 
-    def __init__(self, problem: Problem, radii: Floats, meter: Meter):
-        network, times, self._meter = problem.network, problem.network.times, meter
+    def __init__(self, vehicles: Vehicles, radii: Floats, meter: Meter):
+        network, times, self._meter = vehicles.network, vehicles.network.times, meter
         hours = (times.earliest + times.latest) / (2 * times.scale) if network.timed else 0 * radii
-        self._problem, self._radii = problem, radii
+        self._vehicles, self._radii = vehicles, radii
         self._order = clustered(network.costs, hours, np.arange(1, len(radii)))
         self._networks = [network] if network.symmetric else [network, network.reversed()]
         self._arcs: list[Arcs] = []
@@ -43,7 +43,7 @@ class NgPaths:
         """The old arrays go before the new ones take their memory."""
         old, self._grade, self._tables = self._grade, None, []
         if not old or old.neighbours != grade.neighbours:
-            self._arcs, near = [], self._problem.neighbours[:, : grade.neighbours]
+            self._arcs, near = [], self._vehicles.neighbours[:, : grade.neighbours]
             parts = self._order, near, self._radii, self._meter
             self._arcs = [arcs_of(network, *parts) for network in self._networks]
         self._tables = [blank_table(arcs, grade.limit, grade.width) for arcs in self._arcs]
@@ -58,7 +58,7 @@ class NgPaths:
         cost = network.costs[0, order] - duals[0] / 2 - own  # each half pays half a vehicle
         if network.timed:
             times = network.times
-            time = np.maximum(times.earliest[0] + times.travel[0, order], arcs.earliest)
+            time = times.starts(times.earliest[0], times.travel[0, order], order)
             table.time[first], cost[time > arcs.latest] = time, np.inf
         table.cost[first], table.memory[first], table.parent[first] = cost, ITSELF, DEPOT
         cell, stride = blank_cell(table.width), max(1, _CELLS_BETWEEN_CHECKS // customers)

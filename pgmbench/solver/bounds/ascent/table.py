@@ -16,6 +16,7 @@ from pgmbench.solver.bounds.ascent.arcs import Arcs, slot_of
 from pgmbench.solver.bounds.ascent.simd import SIZE, below, union
 from pgmbench.solver.jit.kernels import Floats, Ints, hot_kernel, inlined
 from pgmbench.solver.jit.vector import NONE, ONE, Word, fmin, lowest_bit
+from pgmbench.solver.model.times import service_start
 
 Memories = Annotated[NDArray[np.uint16], numba.uint16[::1]]
 HalfInts = Annotated[NDArray[np.int32], numba.int32[::1]]
@@ -119,7 +120,7 @@ def _extend(
         if cost >= ceiling:
             break
         if arcs.timed:
-            time = max(table.time[label] + travel, earliest)
+            time = service_start(table.time[label], travel, earliest)
         memory = union(arcs.carried[v, j], table.memory[label]) if j else 0
         if memory & ITSELF or time > arcs.latest[v]:
             continue

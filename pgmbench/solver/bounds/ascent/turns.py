@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from pgmbench.solver.bounds.ascent.dual_ascent import DualAscent
-from pgmbench.solver.jit.kernels import Floats
+from pgmbench.solver.model.duals import Duals
 from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.problem import Problem
 
@@ -20,16 +20,17 @@ _SHARE = 0.06  # of the run's time, after that
 class AscentTurns:
     """Each kind of turn yields the bound after each of its rounds."""
 
-    def __init__(self, problem: Problem, meter: Meter):
-        self._problem, self._meter = problem, meter
+    def __init__(self, problem: Problem, meter: Meter, with_cuts: bool):
+        self._problem, self._meter, self._with_cuts = problem, meter, with_cuts
         self._ascent: DualAscent | None = None
         self._seconds = 0.0  # of the later turns
-        self.start: Floats | None = None  # good duals, for an ascent that has not begun
+        self.start: Duals | None = None  # good duals, for an ascent that has not begun
 
     @property
-    def duals(self) -> Floats | None:
+    def duals(self) -> Duals | None:
         """The feasible duals of the best bound, once they are good enough to start an LP from."""
-        return self._ascent.duals if self._ascent and self._ascent.loss < _GOOD_START else None
+        ascent = self._ascent
+        return Duals.from_nodes(ascent.duals) if ascent and ascent.loss < _GOOD_START else None
 
     def opening(self) -> Iterator[float]:
         """Before any LP. Its length is counted in labels, so its duals are the same in each run."""
@@ -44,8 +45,8 @@ class AscentTurns:
     def later(self, proven: float, estimate: float) -> Iterator[float]:
         """Given the best bound from any source, and an estimate of the LP's optimum."""
         meter = self._meter
-        if self._problem.constraints and self.start is not None:  # it cannot gain what cuts add
-            estimate = min(estimate, float(self.start.sum()))
+        if self._with_cuts and self.start:  # it cannot gain what cuts add
+            estimate = min(estimate, float(self.start.customers.sum()))
         while not (ascent := self._begun()).finished:
             poor = max(proven, ascent.bound) < (1 - _USEFUL) * estimate
             urgent = poor and ascent.loss > _USEFUL / 2 and ascent.work < _MOST_URGENT_WORK
@@ -59,5 +60,6 @@ class AscentTurns:
             yield ascent.bound
 
     def _begun(self) -> DualAscent:
-        self._ascent = self._ascent or DualAscent(self._problem, self._meter, self.start)
+        start = self.start.customers if self.start else None
+        self._ascent = self._ascent or DualAscent(self._problem, self._meter, start)
         return self._ascent

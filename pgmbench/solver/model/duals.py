@@ -1,0 +1,47 @@
+"""The duals of a master LP."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from pgmbench.solver.jit.kernels import Floats
+
+_NO_ROWS = np.zeros(0)
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Duals:
+    fleet: Floats  # for each vehicle type; not positive
+    customers: Floats  # by node, so the depot's entry is 0
+    rows: Floats = field(default_factory=lambda: _NO_ROWS)  # of cuts and branches, by their numbers
+
+    @classmethod
+    def from_nodes(cls, duals: Floats) -> "Duals":
+        """The inverse of `by_node`, for one vehicle type."""
+        customers = duals.copy()
+        customers[0] = 0
+        return cls(duals[:1], customers)
+
+    def by_node(self, vehicle_type: int = 0) -> Floats:
+        """As the kernels and a user's master have them: the fleet's dual is the depot's."""
+        duals = self.customers.copy()
+        duals[0] = self.fleet[vehicle_type]
+        return duals
+
+    @property
+    def largest(self) -> float:
+        return float(np.abs(np.concatenate([self.fleet, self.customers, self.rows])).max())
+
+    def clipped(self) -> "Duals":
+        """Those of the set-cover LP may have the wrong sign, by its tolerance."""
+        return Duals(np.minimum(self.fleet, 0.0), np.maximum(self.customers, 0.0))
+
+    def blended(self, share: float, other: "Duals") -> "Duals":
+        """This share of these duals, and the rest of the others. Neither may have rows."""
+        fleet = share * self.fleet + (1 - share) * other.fleet
+        return Duals(fleet, share * self.customers + (1 - share) * other.customers)
+
+    def moves_from(self, other: "Duals") -> Floats:
+        """How far each of the fleet's and the customers' duals is from the other's."""
+        moves: Floats = np.concatenate([self.fleet - other.fleet, self.customers - other.customers])
+        return np.abs(moves)

@@ -1,0 +1,41 @@
+"""How the nodes of one solve generate their columns."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from pgmbench.solver.bounds.ascent.turns import AscentTurns
+from pgmbench.solver.bounds.early import EarlyBound
+from pgmbench.solver.bounds.lagrangian import Cutoff, NodeBound
+from pgmbench.solver.loop import FirstFamilies
+from pgmbench.solver.model.constraints import Constraints
+from pgmbench.solver.model.meter import Meter
+from pgmbench.solver.model.problem import Problem
+from pgmbench.solver.model.settings import Settings
+from pgmbench.solver.pricing.boxed import BoxedPricer, Effort
+from pgmbench.solver.pricing.searches import Searches
+from pgmbench.solver.pricing.workspace import Workspace
+from pgmbench.solver.tree.cutting_planes import Method
+
+
+@dataclass(frozen=True)
+class Setup:
+    problem: Problem
+    settings: Settings
+    meter: Meter
+    method: Method
+    first_families: FirstFamilies
+    effort: Effort
+    cutoff: Cutoff = lambda: math.inf
+    between_iterations: Callable[[], None] = lambda: None  # other work that gets a turn there
+
+    def pricer(self, constraints: Constraints, bound: float, space: Workspace) -> BoxedPricer:
+        """For a node of which this bound is known. No other node may be using that workspace."""
+        problem, meter, settings = self.problem, self.meter, self.settings
+        own, ascent = (
+            NodeBound(problem, bound, self.cutoff),
+            AscentTurns(problem, meter, with_cuts=True),
+        )
+        early = EarlyBound(own, space.lowering, ascent, meter, self.between_iterations)
+        searches = Searches(problem, meter, space, own, early, settings.seed, settings.columns)
+        return BoxedPricer(constraints, searches, self.effort)
