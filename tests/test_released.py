@@ -1,8 +1,9 @@
 """What a user of an earlier release has on disk keeps working.
 
-Each folder of `released/` was written by that release's own code (commits 769fc37 and 7053010), so
-never update it. `my_master.py` is the example of its manual, `results/` came from
+Each folder of `released/` was written by that release's own code (commits 769fc37, 7053010 and
+3b4d96a), so never update it. `my_master.py` is the example of its manual, `results/` came from
 `run --config experiment.toml --out results` and `report`, and `script.py` printed `script.json`.
+`routes/` came from `optimize --out routes`, with a time limit that only the larger instance met.
 """
 
 import json
@@ -14,10 +15,10 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from tests.support import ROOT, cli, record_of, rows_of, run_folders
+from tests.support import ROOT, cli, json_lines, record_of, rows_of, run_folders
 
 RELEASED = ROOT / "tests/released"
-RUNS = {"0.1.0": 3, "0.2.0": 4}
+RUNS = {"0.1.0": 3, "0.2.0": 4, "0.3.0": 2}
 
 
 @pytest.fixture(autouse=True)
@@ -67,8 +68,26 @@ def test_its_results_give_the_papers_figures(unrendered):
     }
 
 
-@pytest.mark.parametrize("version", ["0.2.0"])
+@pytest.mark.parametrize("version", ["0.2.0", "0.3.0"])
 def test_its_script_prints_the_same_answers(capsys):
     runpy.run_path("script.py")
     printed = json.loads(capsys.readouterr().out)
     assert printed == pytest.approx(json.loads(Path("script.json").read_text()))
+
+
+@pytest.mark.parametrize("version", ["0.3.0"])
+def test_its_searches_resume_and_report():
+    stopped, proven = (
+        json.loads(next(Path("routes").glob(f"gen-n{customers}-*.json")).read_text())
+        for customers in (40, 12)
+    )
+    assert (
+        stopped["instance"]
+        in cli("report", "routes").stdout + Path("routes/report.html").read_text()
+    )
+    kept, resumed = json_lines(cli("optimize", "instances", "--out", "routes", "--json").stdout)
+    assert all(kept[key] == proven[key] for key in ("routes", "cost", "status", "seconds"))
+    assert resumed["status"] == "optimal"
+    assert stopped["lower_bound"] < resumed["cost"] < stopped["cost"]
+    history = json.loads(Path(f"routes/{stopped['instance']}.json").read_text())["history"]
+    assert history[0] == stopped["history"][0]
