@@ -29,7 +29,7 @@ def test_neighbours_in_time_are_those_of_the_whole_matrix():
     waits = (times.earliest[:, None] - times.latest - times.travel_into).clip(min=0)
     arcs = (times.travel_into + 0.2 * waits).clip(max=1e300)
     assert np.array_equal(times.travel_into, times.travel.T)
-    for found, matrix in ((problem.nearest, arcs), (problem.neighbours, arcs + arcs.T)):
+    for found, matrix in ((problem.nearest, arcs), (problem.envelope.neighbours, arcs + arcs.T)):
         costs = np.take_along_axis(matrix, found, axis=1)
         assert np.array_equal(costs[1:], np.sort(matrix[1:, 1:], axis=1)[:, :64])
 

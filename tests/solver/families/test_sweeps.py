@@ -17,6 +17,7 @@ from pgmbench.solver.heuristics.polish import polished
 from pgmbench.solver.heuristics.savings import savings_family
 from pgmbench.solver.jit import kernels as jit
 from pgmbench.solver.labelling.completion import completion_bounds
+from pgmbench.solver.model.duals import Duals
 from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.paths import blank_paths
 from pgmbench.solver.model.prices import Subproblem
@@ -198,8 +199,8 @@ def test_the_lane_sweep_finds_the_best_path_of_any_family(seed, families):
     assert lanes.fits_lanes(problem.network)
     orderings = [random_ordering(instance, 100 * seed + index) for index in range(families)]
     sweep = FamilySweep(problem, Meter())
-    sweep.negative_paths(duals, new=orderings)
-    found = sweep.negative_paths(duals)
+    sweep.negative_paths(Duals.from_nodes(duals), new=orderings)
+    found = sweep.negative_paths(Duals.from_nodes(duals))
     members = [family_routes(instance, ordering) for ordering in orderings]
     expected = best_by_last_stop(instance, set().union(*members), duals)
     assert best_by_last_stop(

@@ -94,7 +94,7 @@ def test_the_bound_rises_from_below_to_between_the_lp_and_the_integer_optimum(se
     assert lp_value(instance, routes) * (1 - 1e-6) <= steps[-1] <= optimum * (1 + 1e-12)
     assert steps[-1] >= 0.998 * with_every_cut(instance, routes)
 
-    cuts = solve.problem.constraints.rows
+    cuts = solve.work.__self__._constraints.rows
     cuts = cuts.take(~cuts.is_rank1)
     for row, needed in zip(cuts.sets, cuts.limit, strict=True):
         fewest, _ = best_solution(instance, routes, functools.partial(entries, members_of(row)))
