@@ -118,6 +118,9 @@ def prepare_search(
     gap: float,
     tuning: "Tuning | None" = None,
     on_set_up: OnProgress | None = None,
+    *,
+    vehicle_types: Sequence[int] | None = None,
+    threads: int = 1,
 ) -> "Search":
     """As `prepare`, for a search for optimal routes that starts from these."""
     from pgmbench.solver.tree.search import Search

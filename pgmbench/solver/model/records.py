@@ -117,7 +117,14 @@ class Result(msgspec.Struct, frozen=True):
     message: str = ""
 
 
-class Progress(msgspec.Struct, frozen=True):
+class _Assignment(msgspec.Struct, frozen=True, kw_only=True):
+    """Keywords only, so that the positions of the other fields stay as they were released."""
+
+    vehicle_types: list[int] | None = None  # of each route
+    unserved: list[int] | None = None
+
+
+class Progress(_Assignment, frozen=True):
     """The state of a search for optimal routes. There is no cost or gap until there are routes."""
 
     routes: list[list[int]] | None
@@ -128,11 +135,17 @@ class Progress(msgspec.Struct, frozen=True):
     seconds: float
 
 
-class Optimized(Progress, frozen=True):
+class _Started(Progress, frozen=True, kw_only=True):
+    start_cost: float | None = None  # of the solution that was given
+
+
+class Optimized(_Started, frozen=True):
     """How a search for optimal routes ended."""
 
     status: SearchStatus
 
     @classmethod
-    def of(cls, progress: Progress, status: SearchStatus) -> "Optimized":
-        return cls(**msgspec.structs.asdict(progress), status=status)
+    def of(
+        cls, progress: Progress, status: SearchStatus, start_cost: float | None = None
+    ) -> "Optimized":
+        return cls(**msgspec.structs.asdict(progress), status=status, start_cost=start_cost)

@@ -16,11 +16,16 @@ class Incumbent:
         self._instance, self._grid = problem.instance, problem.cost_grid
         self._gap, self._on_better = gap, on_better
         self.best: tuple[float, list[TypedRoute]] | None = None  # the cost and the routes
-        self.given = False  # whether it is a user's, and so likely to be good
+        self.start_cost: float | None = None  # of a user's solution
 
     @property
     def cost(self) -> float | None:
         return self.best[0] if self.best else None
+
+    @property
+    def given(self) -> bool:
+        """Whether it is a user's, and so likely to be good."""
+        return self.start_cost is not None and self.cost == self.start_cost
 
     @property
     def cutoff(self) -> float:
@@ -34,7 +39,7 @@ class Incumbent:
         with suppress(SolutionError):
             cost = checked_cost(self._instance, [route.customers for route in routes])
             if cost < (self.best[0] if self.best else math.inf):
-                self.best, self.given = (cost, routes), given
+                self.best, self.start_cost = (cost, routes), cost if given else self.start_cost
                 self._on_better()
                 return True
         return False

@@ -178,13 +178,18 @@ class Search:
         if not (best := self._incumbent.best):
             return Progress(None, None, bound, None, self._nodes, seconds)
         cost, routes = best[0], [list(route.customers) for route in best[1]]
-        if self._lower_bound >= grid.cutoff(cost):
-            return Progress(routes, cost, cost, 0.0, self._nodes, seconds)
-        return Progress(routes, cost, bound, 1 - bound / cost, self._nodes, seconds)
+        bound = cost if self._lower_bound >= grid.cutoff(cost) else bound
+        gap, types = 1 - bound / cost if cost else 0.0, [route.vehicle_type for route in best[1]]
+        state = routes, cost, bound, gap, self._nodes, seconds
+        return Progress(*state, vehicle_types=types, unserved=[])
 
     def result(self, status: SearchStatus) -> Optimized:
         """The outcome so far, if this is what stops the search. Any thread may ask for it."""
         now = self._progress()
         if now.gap is not None and now.gap <= self._gap:
-            return Optimized.of(now, "gap_limit" if now.gap else "optimal")
-        return Optimized.of(now, "error" if status == "optimal" else status)
+            return Optimized.of(
+                now, "gap_limit" if now.gap else "optimal", self._incumbent.start_cost
+            )
+        return Optimized.of(
+            now, "error" if status == "optimal" else status, self._incumbent.start_cost
+        )
