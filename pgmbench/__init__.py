@@ -10,11 +10,13 @@ if TYPE_CHECKING:
     from pgmbench.api import Bound, bound, optimize, read_iterations, read_runs, solve
     from pgmbench.cvrp.fleet import VehicleType
     from pgmbench.cvrp.formats.instance_reader import read_instance
+    from pgmbench.cvrp.formats.pyvrp_data import from_pyvrp
     from pgmbench.cvrp.formats.vrp.writer import write_instance
     from pgmbench.cvrp.generator import generate_instance
     from pgmbench.cvrp.instance import Instance
     from pgmbench.cvrp.solution import SolutionError
     from pgmbench.errors import InputError
+    from pgmbench.scoring import Evaluation, evaluate, write_solution
     from pgmbench.solver.context import Context
     from pgmbench.solver.model.records import (
         Family,
@@ -30,6 +32,7 @@ __version__ = "0.3.0"
 __all__ = [
     "Bound",
     "Context",
+    "Evaluation",
     "Family",
     "InputError",
     "Instance",
@@ -42,6 +45,8 @@ __all__ = [
     "VehicleType",
     "WeightedRoute",
     "bound",
+    "evaluate",
+    "from_pyvrp",
     "generate_instance",
     "optimize",
     "read_instance",
@@ -49,6 +54,7 @@ __all__ = [
     "read_runs",
     "solve",
     "write_instance",
+    "write_solution",
 ]
 
 # Names load on first use, lightest module first, so that the command line starts at once.
@@ -59,6 +65,8 @@ _MODULES = (
     "cvrp.solution",
     "cvrp.formats.instance_reader",
     "cvrp.formats.vrp.writer",
+    "cvrp.formats.pyvrp_data",
+    "scoring",
     "solver.model.records",
     "api",
     "solver.context",

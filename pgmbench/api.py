@@ -2,7 +2,6 @@
 
 import logging
 import math
-import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -18,7 +17,7 @@ from pgmbench.cvrp.formats.given_solution import (
     GivenTypes,
     checked_solution,
 )
-from pgmbench.cvrp.formats.instance_reader import read_instance
+from pgmbench.cvrp.formats.instance_reader import as_instance
 from pgmbench.cvrp.instance import Instance
 from pgmbench.errors import InfeasibleError, InputError
 from pgmbench.interrupts import interrupts_deferred
@@ -199,17 +198,6 @@ def read_iterations(results: Path | str = "results/local") -> "pd.DataFrame":
     ]
     frame = pd.DataFrame(rows, columns=[*keys, *Iteration.__struct_fields__])
     return frame.astype({"lower_bound": float})
-
-
-def as_instance(instance: Instance | Path | str) -> Instance:
-    if isinstance(instance, Instance):
-        return instance
-    if not isinstance(instance, str | os.PathLike):
-        raise InputError(
-            f"the instance must be an Instance or a path, and not a {type(instance).__name__}. "
-            "Make one with Instance, Instance.from_coordinates or from_pyvrp."
-        )
-    return read_instance(instance)
 
 
 def _settings(options: dict[str, Any]) -> Settings:

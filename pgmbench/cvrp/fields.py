@@ -106,7 +106,11 @@ class Fields:
         return f"depot {stop}{name}" if self.depots > 1 else "the depot"
 
     def type_name(self, index: int) -> str:
-        return self.vehicle_types[index].name or f"type {index}"
+        """No two are the same."""
+        names = [kind.name for kind in self.vehicle_types]
+        if not (name := names[index]):
+            return f"type {index}"
+        return name if names.count(name) == 1 else f"{name}, type {index}"
 
     def _keep(self, name: str, value: object) -> None:
         object.__setattr__(self, name, value)

@@ -28,6 +28,7 @@ class VehicleType:
     shift: tuple[float, float] | None = None
     max_duration: float | None = None  # of driving plus service
     allowed: Collection[int] | None = None  # the customers that it may serve; None is all
+    speed: float = 1  # its driving times are the instance's durations divided by this
 
     def __post_init__(self) -> None:
         def keep(field: str, value: object) -> None:
@@ -38,6 +39,7 @@ class VehicleType:
         keep("name", None if self.name is None else str(self.name))
         for cost in ("fixed_cost", "distance_cost", "duration_cost"):
             keep(cost, as_number(getattr(self, cost), cost, 0, MAX_DISTANCE))
+        keep("speed", as_number(self.speed, "speed", 1e-6, 1e6))
         keep("start", as_whole(self.start, "start"))
         keep("end", None if self.end is None else as_whole(self.end, "end"))
         keep("returns", bool(as_number(self.returns, "returns", 0, 1)))
@@ -56,7 +58,12 @@ class VehicleType:
     def terms(self) -> tuple[object, ...]:
         """All that decides its routes and their costs, apart from its capacity and count."""
         costs = self.fixed_cost, self.distance_cost, self.duration_cost
-        return *costs, self.start, self.last_stop, self.shift, self.max_duration, self.allowed
+        return *costs, *self.timing, self.allowed
+
+    @property
+    def timing(self) -> tuple[object, ...]:
+        """All that decides whether a route of its is on time."""
+        return self.start, self.last_stop, self.shift, self.max_duration, self.speed
 
 
 def with_vehicles(fleet: list[VehicleType], vehicles: int | None) -> list[VehicleType]:

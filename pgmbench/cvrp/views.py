@@ -63,13 +63,12 @@ def views_of(instance: Fields) -> tuple[TypeView, ...]:
     demands = instance.demands[instance.depots - 1 :]
     views = []
     for index, kind in enumerate(instance.vehicle_types):
-        rates = kind.start, kind.last_stop, kind.distance_cost, kind.duration_cost
-        hours = kind.start, kind.last_stop, kind.shift, kind.max_duration
+        rates = kind.start, kind.last_stop, kind.distance_cost, kind.duration_cost / kind.speed
         if rates not in costs:
             costs[rates] = _costs(instance, kind)
-        if hours not in clocks:
-            clocks[hours] = _clock(instance, kind, instance.type_name(index))
-        clock, capacity = clocks[hours], int(kind.capacity)
+        if kind.timing not in clocks:
+            clocks[kind.timing] = _clock(instance, kind, instance.type_name(index))
+        clock, capacity = clocks[kind.timing], int(kind.capacity)
         if clock and instance.fleet and not clock.can_bind(_most_stops(demands, capacity)):
             clock = None
         allowed = np.full(len(demands), kind.allowed is None)
@@ -89,13 +88,18 @@ def _seen(matrix: Array, depots: int, kind: VehicleType) -> Array:
     return seen
 
 
+def _driving(instance: Fields, kind: VehicleType) -> Array:
+    times = _seen(instance.driving_times, instance.depots, kind)
+    return times if kind.speed == 1 else times / kind.speed
+
+
 def _costs(instance: Fields, kind: VehicleType) -> Array:
     distances = _seen(instance.distances, instance.depots, kind)
     if (kind.distance_cost, kind.duration_cost, instance.no_road) == (1, 0, None):
         return distances
     costs = kind.distance_cost * distances
     if kind.duration_cost:
-        costs += kind.duration_cost * _seen(instance.driving_times, instance.depots, kind)
+        costs += kind.duration_cost * _driving(instance, kind)
     for rows in row_blocks(len(costs)):  # so that 1.1 times 3 is 3.3
         block, short = costs[rows], costs[rows].round(9)
         np.copyto(block, short, where=np.abs(short - block) <= 2 * np.spacing(block))
@@ -119,7 +123,7 @@ def _above_any_solution(instance: Fields) -> float:
     )
     dearest = np.max(
         [
-            kind.fixed_cost + kind.distance_cost * distance + kind.duration_cost * time
+            kind.fixed_cost + kind.distance_cost * distance + kind.duration_cost * time / kind.speed
             for kind in instance.vehicle_types
         ],
         axis=0,
@@ -141,7 +145,7 @@ def _clock(instance: Fields, kind: VehicleType, name: str) -> Clock | None:
         windows[1:, 0] = kind.shift[0]
     windows[0] = working_hours(instance, kind)
     service = np.zeros(instance.nodes) if instance.service_times is None else instance.service_times
-    driving, blocked = _seen(instance.driving_times, instance.depots, kind), None
+    driving, blocked = _driving(instance, kind), None
     if instance.no_road is not None:
         blocked = _seen(instance.distances, instance.depots, kind) >= instance.no_road
         driving = np.where(blocked, 0, driving)

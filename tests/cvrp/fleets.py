@@ -33,6 +33,7 @@ def mixed_arguments(random, customers=5):
             fixed_cost=sometimes(tenths(0, 30)) or 0,
             distance_cost=random.choice([0, 1, 1, 1.1]),
             duration_cost=random.choice([0, 0, 0.4]),
+            speed=random.choice([1, 1, 2]),
             start=random.integers(depots),
             end=sometimes(random.integers(depots)),
             returns=random.random() < 0.7,
@@ -88,7 +89,7 @@ def route_cost(given, kind, route):
     cost = exact(kind.fixed_cost)
     for u, v in pairwise([kind.start, *route, *end]):
         distance = at("distances", (u, v), 0)
-        driving = at("durations", (u, v), distance)
+        driving = at("durations", (u, v), distance) / exact(kind.speed)
         cost += exact(kind.distance_cost) * distance + exact(kind.duration_cost) * driving
         time = max(time + at("service_times", u, 0) + driving, at("windows", (v, 0), 0))
         if time > at("windows", (v, 1), math.inf):

@@ -3,6 +3,7 @@
 import io
 import itertools
 import logging
+import os
 from dataclasses import replace
 from pathlib import Path
 from typing import TextIO
@@ -48,6 +49,17 @@ def read_instance(
         finally:  # a warning may explain a refusal
             for warning in document.warnings:
                 _log.warning("Warning: %s, line %d: %s", path, warning.number, warning.text)
+
+
+def as_instance(instance: Instance | Path | str) -> Instance:
+    if isinstance(instance, Instance):
+        return instance
+    if not isinstance(instance, str | os.PathLike):
+        raise InputError(
+            f"the instance must be an Instance or a path, and not a {type(instance).__name__}. "
+            "Make one with Instance, Instance.from_coordinates or from_pyvrp."
+        )
+    return read_instance(instance)
 
 
 def parse_instance(text: str) -> Instance:

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TextIO
 
 from pgmbench.cvrp.limits import UNLIMITED
-from pgmbench.errors import InputError, hidden_character
+from pgmbench.errors import InputError, hidden_character, printable
 
 MAX_FILE_BYTES = 2**30
 
@@ -19,6 +19,8 @@ _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,3})?")
 _SPACED_NUMBERS = re.compile(r'[0-9]"?\s+"?[-+.0-9]')
 _DECIMAL_COMMA = re.compile(r"[+-]?[0-9]+,[0-9]+")
 _THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
+# Some locales split a row at semicolons, so a cell may start after one too.
+_FORMULA_START = re.compile(r'(?:^|(?<=;))(?=[\s"]*[-=+@])')
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -130,6 +132,11 @@ def whole_number(word: str, what: str, line: int) -> int:
     if value != value.to_integral_value():
         raise InputError(f"{what} is {word}, but must be a whole number.", line=line)
     return int(value)
+
+
+def as_text(cell: str) -> str:
+    """An apostrophe keeps a spreadsheet from running a name as a formula."""
+    return _FORMULA_START.sub("'", printable(cell))
 
 
 def quoted(text: str) -> str:

@@ -2,12 +2,11 @@
 
 import csv
 import io
-import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import msgspec
 
-from pgmbench.errors import printable
+from pgmbench.cvrp.formats.text import as_text
 from pgmbench.report.analysis.experiments import Experiment
 from pgmbench.report.analysis.results import Results
 from pgmbench.report.analysis.searches import searches_among
@@ -17,8 +16,6 @@ from pgmbench.report.analysis.time_to_target import count_reached, mean_timing, 
 from pgmbench.report.analysis.whole_runs import Summary, summarise
 from pgmbench.report.tables.by_instance import instance_rows
 
-# Some locales split a row at semicolons, so a cell may start after one too.
-_FORMULA_START = re.compile(r'(?:^|(?<=;))(?=[\s"]*[-=+@])')
 _RUN_HEADS = (
     *("instance", "method", "pricing", "columns", "seed", "replay_of", "status", "objective"),
     *("lower_bound", "iterations", "seconds", "peak_memory_gb", "instance_hash", "id"),
@@ -109,5 +106,4 @@ def _csv(heads: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 
 
 def _as_text(cell: object) -> object:
-    """An apostrophe keeps a spreadsheet from running a name as a formula."""
-    return _FORMULA_START.sub("'", printable(cell)) if isinstance(cell, str) else cell
+    return as_text(cell) if isinstance(cell, str) else cell

@@ -5,7 +5,14 @@ import pytest
 import pyvrp
 import vrplib
 
-from pgmbench import InputError, SolutionError, VehicleType, read_instance, write_instance
+from pgmbench import (
+    InputError,
+    SolutionError,
+    VehicleType,
+    from_pyvrp,
+    read_instance,
+    write_instance,
+)
 from pgmbench.cvrp.formats.given_solution import checked_solution
 from pgmbench.cvrp.formats.solution_writer import format_solution
 from tests.cvrp.fleets import mixed
@@ -167,3 +174,12 @@ def test_public_fleets_read_as_in_pyvrp():
         theirs = pyvrp.read_solution(path, pyvrp.read(path.with_suffix(".vrp"), "exact"))
         cost = (theirs.distance_cost() + theirs.fixed_vehicle_cost()) / 1000
         assert checked_solution(instance, path).cost == pytest.approx(cost, rel=1e-5)
+
+
+def test_pyvrps_profiles_become_allowed_customers():
+    path = saved("x.vrp", FLEET.replace("3 4 3", "3 3 4").replace("3.0", "3"))
+    data = pyvrp.read(path, "round")
+    assert from_pyvrp(data).digest == read().digest
+    slower = [matrix * (1 + index) for index, matrix in enumerate(data.duration_matrices())]
+    with pytest.raises(InputError, match="several profiles"):
+        from_pyvrp(data.replace(duration_matrices=slower))

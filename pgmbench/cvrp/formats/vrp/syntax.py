@@ -25,6 +25,7 @@ VEHICLE_KEYS = {
     "VEHICLES_END_DEPOT": "end",
     "VEHICLES_RETURN": "returns",
     "VEHICLES_SHIFT": "shift",
+    "VEHICLES_SPEED": "speed",
     "VEHICLES_NAME": "name",
     "VEHICLES_TYPE": None,
 }

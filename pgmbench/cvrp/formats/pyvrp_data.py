@@ -1,0 +1,139 @@
+"""The instance that a PyVRP model stands for, if pgmbench can hold it exactly."""
+
+import math
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from pgmbench.cvrp.distances import Array
+from pgmbench.cvrp.fleet import VehicleType
+from pgmbench.cvrp.instance import Instance
+from pgmbench.cvrp.limits import MAX_DISTANCE, MAX_LOAD
+from pgmbench.errors import InputError
+
+if TYPE_CHECKING:
+    import pyvrp
+
+_NO_EDGE = 2**44  # PyVRP's MAX_VALUE
+
+
+def from_pyvrp(data: "pyvrp.ProblemData | pyvrp.Model") -> Instance:
+    """The depots come first, so client i is stop `i + data.num_depots`."""
+    import pyvrp
+
+    data = data.data() if isinstance(data, pyvrp.Model) else data
+    if not isinstance(data, pyvrp.ProblemData):
+        raise InputError(f"from_pyvrp takes a ProblemData or a Model, and not a {type(data)}.")
+    _check_features(data)
+    clients, depots = data.clients(), data.num_depots
+    stops: list[pyvrp.Depot | pyvrp.Client] = [*data.depots(), *clients]
+    places = [data.location(stop.location) for stop in stops]
+    distances, durations, reach = _matrices(data, [stop.location for stop in stops])
+    windows = np.array([(stop.tw_early, _limit(stop.tw_late)) for stop in stops])
+    service = np.array([stop.service_duration for stop in stops])
+    demands = [0] * depots + [sum(client.delivery[:1]) for client in clients]
+    roads = distances < _NO_EDGE
+    longest = distances.max(axis=1, where=roads, initial=0).sum()  # no route is longer
+    has_windows = bool((windows != [0, math.inf]).any())
+    only_driving = not service.any() and not windows[:, 0].any()
+    same = np.array_equal(distances[roads], durations[roads])
+
+    fleet = []
+    for index, kind in enumerate(data.vehicle_types()):
+        if kind.unit_duration_cost and not only_driving:
+            raise _refusal("unit_duration_cost, a cost of service and waiting as well as driving")
+        if max(kind.tw_early, windows[kind.start_depot, 0]) > kind.start_late:
+            raise _refusal(f"the start_late of vehicle type {index}, before its depot opens")
+        limit = _limit(kind.max_duration)
+        if kind.max_distance < longest:
+            if not (same and only_driving) or has_windows:
+                raise _refusal("max_distance, together with times")
+            limit = min(limit, kind.max_distance)
+        shift = kind.tw_early, _limit(kind.tw_late)
+        capacity = min([*kind.capacity[:1], MAX_LOAD])
+        fleet.append(
+            VehicleType(
+                capacity if capacity < MAX_LOAD else max(1, sum(demands)),
+                kind.num_available,
+                name=kind.name if any(map(str.isalpha, kind.name)) else None,  # not its row numbers
+                fixed_cost=kind.fixed_cost,
+                distance_cost=kind.unit_distance_cost,
+                duration_cost=kind.unit_duration_cost,
+                start=kind.start_depot,
+                end=None if kind.end_depot == kind.start_depot else kind.end_depot,
+                shift=None if shift == (0, math.inf) else shift,
+                max_duration=limit,
+                allowed=reach[kind.profile],
+            )
+        )
+    plain = [kind.terms for kind in fleet] == [VehicleType(1).terms] and depots == 1 and roads.all()
+    one_type = {"capacity": fleet[0].capacity, "vehicles": fleet[0].count}
+    vehicles: dict[str, Any] = one_type if plain else {"fleet": fleet}
+    names = [stop.name or place.name for stop, place in zip(stops, places, strict=True)]
+    prizes = [math.inf] * depots + [math.inf if c.required else c.prize for c in clients]
+    return Instance(
+        "pyvrp",
+        np.where(roads, distances, MAX_DISTANCE),
+        np.array(demands),
+        coordinates=np.array([(place.x, place.y) for place in places]),
+        windows=windows if has_windows else None,
+        service_times=service if service.any() else None,
+        durations=None if same else np.where(roads, durations, MAX_DISTANCE),
+        depots=depots,
+        prizes=np.array(prizes) if min(prizes) < math.inf else None,
+        names=names if any(names) else None,
+        no_road=None if roads.all() else MAX_DISTANCE,
+        **vehicles,
+    )
+
+
+def _check_features(data: "pyvrp.ProblemData") -> None:
+    clients, kinds = data.clients(), data.vehicle_types()
+    used = {
+        "client groups": data.num_groups,
+        "shipments, which are pickups with their deliveries": data.num_shipments,
+        "pickups": any(any(client.pickup) for client in clients),
+        "a second capacity, or load dimension": any(any(c.delivery[1:]) for c in clients),
+        "release times (release_time)": any(client.release_time for client in clients),
+        "several trips (reload_depots)": any(k.reload_depots and k.max_reloads for k in kinds),
+        "an initial load (initial_load)": any(any(kind.initial_load) for kind in kinds),
+        "a cost of overtime (unit_overtime_cost)": any(
+            kind.max_overtime and kind.unit_overtime_cost for kind in kinds
+        ),
+    }
+    if features := [feature for feature, present in used.items() if present]:
+        raise _refusal("; ".join(features))
+
+
+def _matrices(
+    data: "pyvrp.ProblemData", locations: list[int]
+) -> tuple[Array, Array, dict[int, list[int] | None]]:
+    """The distances, the durations, and the customers that each profile can reach.
+
+    Profiles may differ only in those customers, which is how PyVRP holds allowed clients.
+    """
+    stops, depots = np.ix_(locations, locations), data.num_depots
+    profiles = {
+        profile: np.array(
+            [data.distance_matrix(profile)[stops], data.duration_matrix(profile)[stops]]
+        )
+        for profile in {kind.profile for kind in data.vehicle_types()}
+    }
+    for matrices in profiles.values():
+        matrices[:, (matrices >= _NO_EDGE).any(axis=0)] = _NO_EDGE
+    shared = np.min(list(profiles.values()), axis=0)
+    reach = {}
+    for profile, matrices in profiles.items():
+        entered = ((matrices[0] < _NO_EDGE).sum(axis=0) > 1) | (np.arange(len(locations)) < depots)
+        if (matrices != shared)[:, entered][:, :, entered].any():
+            raise _refusal("several profiles with different distances or durations")
+        reach[profile] = None if entered.all() else np.flatnonzero(entered)[depots:].tolist()
+    return shared[0].astype(float), shared[1].astype(float), reach
+
+
+def _limit(value: int) -> float:
+    return math.inf if value >= _NO_EDGE else value
+
+
+def _refusal(feature: str) -> InputError:
+    return InputError(f"the PyVRP model has what pgmbench does not model: {feature}.")
