@@ -23,6 +23,7 @@ PLANAR: dict[str, Rounding] = {
     "EXACT_2D": "none",
 }
 _ROWS_AT_ONCE = 32
+_EARTH_RADIUS_KM = 6371.0
 
 
 class Unshared(np.ndarray[Any, Any]):
@@ -49,6 +50,18 @@ def planar(points: Array, rounded: Callable[[Array], Array]) -> Array:
     distances = np.empty((len(points), len(points)))
     for rows in row_blocks(len(points)):
         distances[rows] = rounded(euclidean(points, rows))
+    return distances
+
+
+def great_circles(starts: Array, ends: Array) -> Array:
+    """Kilometres between points in decimal degrees, by the haversine formula."""
+    distances = np.empty((len(starts), len(ends)))
+    lat, lon = np.radians(ends).T
+    for rows in row_blocks(len(starts)):
+        own_lat, own_lon = np.radians(starts[rows]).T[:, :, None]
+        across = np.cos(own_lat) * np.cos(lat) * np.sin((lon - own_lon) / 2) ** 2
+        haversine = np.minimum(1, np.sin((lat - own_lat) / 2) ** 2 + across)
+        distances[rows] = 2 * _EARTH_RADIUS_KM * np.arcsin(np.sqrt(haversine))
     return distances
 
 

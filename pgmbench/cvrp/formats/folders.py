@@ -8,6 +8,7 @@ from pathlib import Path
 
 from pgmbench.cvrp.formats.solomon import HEAD_LINES, is_solomon
 from pgmbench.cvrp.formats.solomon_headings import COLUMNS
+from pgmbench.cvrp.formats.tables.day import holds_tables
 from pgmbench.cvrp.formats.text import Line, cells, is_number, numbered_lines, open_text
 from pgmbench.errors import InputError, printable
 
@@ -20,15 +21,32 @@ _MOST_NAMED = 8
 
 
 def instance_files(paths: Iterable[Path | str]) -> list[Path]:
-    """A folder gives its `.vrp` and `.vrptw` files, and its `.txt` files in Solomon's format.
+    """A folder of tables is one instance, and any other folder gives the instances in it.
 
     A warning names whatever else in it may be an instance.
     """
     return [file for path in map(Path, paths) for file in _files_of(path)]
 
 
+def is_one_instance(path: Path) -> bool:
+    return not path.is_dir() or holds_tables(path)
+
+
+def instance_stem(path: Path) -> str:
+    """What the files that are written for this instance are named after."""
+    folder = tables_folder(path)
+    if not folder:
+        return path.stem
+    return folder.resolve().name if folder.name in ("", "..") else folder.name
+
+
+def tables_folder(path: Path) -> Path | None:
+    """A table of stops stands for its folder."""
+    return path if path.is_dir() else path.parent if path.name.lower() == "stops.csv" else None
+
+
 def _files_of(path: Path) -> list[Path]:
-    if not path.is_dir():
+    if is_one_instance(path):
         return [path]
     found, skipped = [], []
     for entry in sorted(path.iterdir()):
@@ -40,13 +58,14 @@ def _files_of(path: Path) -> list[Path]:
         more = f" and {len(skipped) - _MOST_NAMED} more" * (len(skipped) > _MOST_NAMED)
         logging.getLogger(__name__).warning(
             "Warning: %s: skipped %s, which may hold instances. A folder stands only for its own "
-            ".vrp, .vrptw and Solomon .txt files. Name any others, after unpacking them if needed.",
+            ".vrp, .vrptw and Solomon .txt files, workbooks and folders of tables. Name any "
+            "others, after unpacking them if needed.",
             *(path, printable(", ".join(skipped[:_MOST_NAMED])) + more),
         )
     if not found:
         raise InputError(
-            "the folder holds no .vrp files, no .vrptw files, and no .txt files in Solomon's "
-            "format. Name the files, or their own folder.",
+            "the folder holds no .vrp files, no .vrptw files, no .txt files in Solomon's "
+            "format, and no stops.csv. Name the files, or their own folder.",
             path,
         )
     return found
@@ -54,7 +73,9 @@ def _files_of(path: Path) -> list[Path]:
 
 def _is_instance(file: Path) -> bool:
     suffix = file.suffix.lower()
-    return is_solomon(_head(file)) if suffix == ".txt" else suffix in _SUFFIXES
+    if file.is_dir() or suffix not in (".txt", *_SUFFIXES):
+        return holds_tables(file)
+    return suffix != ".txt" or is_solomon(_head(file))
 
 
 def _may_hold_instance(entry: Path) -> bool:

@@ -12,6 +12,8 @@ import numpy as np
 from pgmbench.cvrp.arguments import as_list, as_number, as_whole
 from pgmbench.cvrp.assignment import cheapest_types
 from pgmbench.cvrp.formats.solution_reader import read_solution
+from pgmbench.cvrp.formats.tables.plan_reader import read_plan
+from pgmbench.cvrp.formats.tables.sheet import Row, Sheet
 from pgmbench.cvrp.instance import Instance
 from pgmbench.cvrp.solution import (
     Solution,
@@ -74,6 +76,10 @@ def typed_routes(instance: Instance, solution: Solution) -> tuple[list[list[int]
 def as_solution(instance: Instance, given: Any, vehicle_types: GivenTypes = None) -> Solution:
     if isinstance(given, str | os.PathLike):
         solution = read_solution(Path(given), instance)
+    elif "route" in getattr(given, "columns", ()):  # a plan as a DataFrame
+        rows = [given.columns, *given.to_numpy(object, na_value="")]
+        cells = (Row(number, list(map(str, row))) for number, row in enumerate(rows))
+        solution = read_plan(Sheet("the solution", list(cells)), instance)
     else:
         if hasattr(given, "routes") and hasattr(given, "lower_bound"):
             own = getattr(given, "vehicle_types", None)

@@ -1,4 +1,4 @@
-"""Read an instance in the VRPLIB (TSPLIB) format, or in Solomon's."""
+"""Read an instance in the VRPLIB (TSPLIB) format, in Solomon's, or from tables."""
 
 import io
 import itertools
@@ -14,7 +14,10 @@ from pgmbench.cvrp.arguments import as_path, as_whole
 from pgmbench.cvrp.deadlines import DeadlineError
 from pgmbench.cvrp.distances import Array, Rounding, Unshared
 from pgmbench.cvrp.fleet import VehicleType, with_vehicles
+from pgmbench.cvrp.formats.folders import instance_stem, tables_folder
 from pgmbench.cvrp.formats.solomon import HEAD_LINES, is_solomon, scan_solomon
+from pgmbench.cvrp.formats.tables.day import read_tables
+from pgmbench.cvrp.formats.tables.workbook import is_workbook
 from pgmbench.cvrp.formats.text import Line, numbered_lines, open_text, whole_number
 from pgmbench.cvrp.formats.vrp import extras
 from pgmbench.cvrp.formats.vrp.distances import read_distances, read_durations
@@ -39,9 +42,14 @@ _log = logging.getLogger(__name__)
 def read_instance(
     path: Path | str, *, vehicles: int | None = None, rounding: Rounding | None = None
 ) -> Instance:
-    """Read a file in either format. `vehicles` and `rounding` override what the file says."""
+    """Read a file or a folder of tables. `vehicles` and `rounding` override what the file says."""
     path, rounding = as_path(path), rounding if rounding is None else as_rounding(rounding)
     vehicles = None if vehicles is None else as_whole(vehicles, "the number of vehicles", 1)
+    folder = tables_folder(path) if path.exists() else None
+    if folder or is_workbook(path):
+        return read_tables(folder or path, instance_stem(path), vehicles, rounding)
+    if path.suffix.lower() in (".xls", ".ods", ".numbers"):
+        raise InputError("this kind of workbook is not read. Save it as .xlsx.", path)
     with open_text(path) as text:
         document = _scan(text)
         try:

@@ -1,4 +1,4 @@
-"""Read a solution from a `.sol` file or a `TOUR` file."""
+"""Read a solution from a `.sol` file, a `TOUR` file or a written plan."""
 
 import difflib
 import logging
@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
+from pgmbench.cvrp.formats.tables.plan_reader import plan_sheet, read_plan
 from pgmbench.cvrp.formats.text import (
     Line,
     is_unlimited,
@@ -44,10 +45,12 @@ class _Block:
 
 
 def read_solution(path: Path | str, instance: Instance | None = None) -> Solution:
-    """Read a `.sol` file or, given the instance whose nodes it names, a `TOUR` file.
+    """Read a `.sol` file or, given the instance whose nodes it names, a `TOUR` file or a plan.
 
     Of several solutions in one file, as solvers print them while they improve, it is the last.
     """
+    if instance and (sheet := plan_sheet(Path(path))):
+        return read_plan(sheet, instance)
     with open_text(Path(path)) as text:
         lines = list(numbered_lines(text))
         if instance and is_tour(lines):

@@ -210,7 +210,8 @@ def _refuse_stray(line: Line) -> None:
     raise InputError(
         f"{quoted(line.text)} is neither 'KEY : value' nor inside a section. If it is a row, "
         "put it below its section's heading, and if it is only a remark, start it with #. "
-        "The file must be in the VRPLIB format or in Solomon's.",
+        "The file must be in the VRPLIB format or in Solomon's. A table of stops must be named "
+        "stops.csv.",
         line=line.number,
     )
 

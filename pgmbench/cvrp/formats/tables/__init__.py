@@ -1,0 +1,1 @@
+"""An instance or a plan as the tables of a spreadsheet."""

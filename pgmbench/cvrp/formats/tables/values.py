@@ -1,0 +1,102 @@
+"""Numbers and times of day, as spreadsheets in any country write them."""
+
+import re
+from collections.abc import Callable, Iterable
+from functools import cached_property
+
+from pgmbench.cvrp.formats.tables.sheet import Cell, text_of
+from pgmbench.cvrp.formats.text import is_number, quoted
+from pgmbench.errors import InputError
+
+_MONEY = re.compile(r"^[$€£¥]\s*|\s*[$€£¥]$")
+_SPACES = re.compile(r"[+-]?\d{1,3}([\s'\u2019]\d{3})+([.,]\d*)?")  # that group thousands
+_EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")  # 1,200 may be 1200 or 1.2
+_GROUPED = {
+    ".": re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?"),
+    ",": re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
+}
+_TIME = re.compile(
+    r"(?:(?P<date>\d{4}-\d\d-\d\d)[ t]|(?P<days>\d) days?,? )?(?P<hours>\d{1,3})"
+    r"(?:(?::|\s*h\s*)(?P<minutes>[0-5]\d)(?::(?P<seconds>[0-5]\d(?:[.,]\d+)?))?|h|(?=\s*[ap]))"
+    r"\s*(?:(?P<half>[ap])\.?m\.?)?"
+)
+_DAY = 24 * 60
+
+
+class Numbers:
+    """Reads a table's numbers. Those that can be read in only one way tell its decimal mark."""
+
+    def __init__(self, separator: str, *cells: Callable[[], Iterable[Cell]]):
+        """`cells` give the table's own, and then those of others that were saved with it."""
+        self._separator, self._cells = separator, cells
+
+    def read(self, cell: Cell, below_1000: bool = False) -> float:
+        if isinstance(cell, float):
+            return cell
+        text = _bare(cell)
+        if either := _EITHER.fullmatch(text):
+            mark = either[1] if below_1000 else self._mark
+            if not mark and (either[1] == "," or self._separator == ";"):
+                whole = text.replace(either[1], "")
+                raise InputError(
+                    f"{text} may be {whole} or {float(text.replace(',', '.')):g}, and no other "
+                    f"number tells. Write {whole}, or for the decimal {text}0."
+                )
+            return float(_with_point(text, mark or "."))
+        if not (mark := _own_mark(text)):
+            remedy = "Write only the number, without a unit."
+            raise InputError(f"{quoted(cell)} is not a number. {remedy}")
+        return float(_with_point(text, mark))
+
+    @cached_property
+    def _mark(self) -> str | None:
+        for cells in self._cells:
+            texts = {_bare(cell) for cell in cells() if isinstance(cell, str)}
+            telling = (t for t in texts if ("." in t or "," in t) and not _EITHER.fullmatch(t))
+            if marks := set(map(_own_mark, telling)) - {None}:
+                return marks.pop() if len(marks) == 1 else None
+        return None
+
+
+class Times:
+    """Reads times of day as minutes. They may have a date, if it is always the same."""
+
+    def __init__(self) -> None:
+        self._date: str | None = None
+
+    def read(self, cell: Cell) -> float:
+        text = text_of(cell).lower()
+        if is_number(share := text.replace(",", ".")) and 0 <= float(share) < 1:
+            return round(float(share) * _DAY * 60) / 60  # a spreadsheet's own share of a day
+        match = _TIME.fullmatch(text)
+        if not match or (match["half"] and not 1 <= int(match["hours"]) <= 12):
+            remedy = "Write it as 8:30 or 08:30:00, and past midnight as 25:30."
+            raise InputError(f"{quoted(text_of(cell))} is not a time of day. {remedy}")
+        self._date = self._date or match["date"]
+        if match["date"] not in (None, self._date):
+            raise InputError(
+                f"this time is on {match['date']}, but another is on {self._date}. "
+                "Leave out the dates, and past midnight count on, as in 25:30."
+            )
+        hours = int(match["hours"]) + 24 * int(match["days"] or 0)
+        if match["half"]:
+            hours = hours % 12 + 12 * (match["half"] == "p")
+        seconds = round(float((match["seconds"] or "0").replace(",", ".")))
+        return (3600 * hours + 60 * int(match["minutes"] or 0) + seconds) / 60
+
+
+def _bare(text: str) -> str:
+    text = _MONEY.sub("", text).replace("−", "-")
+    return re.sub(r"[\s'\u2019]", "", text) if _SPACES.fullmatch(text) else text
+
+
+def _own_mark(text: str) -> str | None:
+    """The decimal mark with which this is a number."""
+    for mark in ".,":
+        if is_number(text.replace(mark, ".")) or _GROUPED[mark].fullmatch(text):
+            return mark
+    return None
+
+
+def _with_point(text: str, mark: str) -> str:
+    return text.replace("," if mark == "." else ".", "").replace(mark, ".")
