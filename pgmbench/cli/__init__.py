@@ -12,6 +12,7 @@ import pgmbench
 from pgmbench.cli.bound import bound
 from pgmbench.cli.check import check
 from pgmbench.cli.compiling import compiling
+from pgmbench.cli.examples import examples
 from pgmbench.cli.generate import generate
 from pgmbench.cli.optimize import optimize
 from pgmbench.cli.plot import plot
@@ -63,7 +64,7 @@ class _Main(click.Group):
 
 @click.group(
     cls=_Main,
-    commands=[generate, run, replay, plot, report, check, bound, optimize],
+    commands=[generate, run, replay, plot, report, check, bound, optimize, examples],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(pgmbench.__version__)

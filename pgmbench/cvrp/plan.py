@@ -63,7 +63,6 @@ class Plan:
     ) -> "Plan":
         """The routes need not be feasible, but their stops must be customers."""
         types = cheapest_types(instance, routes) if vehicle_types is None else vehicle_types
-        used = [(route, kind) for route, kind in zip(routes, types, strict=True) if len(route)]
         planned = tuple(
             PlannedRoute(
                 number,
@@ -72,7 +71,8 @@ class Plan:
                 _visits(instance, route, instance.vehicle_types[kind]),
                 _tidy(instance.cost(route, kind)),
             )
-            for number, (route, kind) in enumerate(used, 1)
+            for number, (route, kind) in enumerate(zip(routes, types, strict=True), 1)
+            if len(route)
         )
         faults = violations(instance, routes, types)
         cost = total_cost(instance, routes, types)
