@@ -17,8 +17,10 @@ def own_groups(controller: str) -> Iterator[tuple[str, Path]]:
     for controllers, path in re.findall(r"^\d+:(.*?):(.*)", read(_PROC / "cgroup"), re.MULTILINE):
         if not controllers or controller in controllers.split(","):
             groups["cgroup" if controllers else "cgroup2"] = PurePosixPath(path)
-    mounts = r"^\S+ \S+ \S+ (\S+) (\S+) .* - (cgroup2?) "  # the fields are in proc(5)
-    for top, mount, kind in re.findall(mounts, read(_PROC / "mountinfo"), re.MULTILINE):
+    mounts = r"^\S+ \S+ \S+ (\S+) (\S+) .* - (cgroup2?) \S+ (\S+)"  # the fields are in proc(5)
+    for top, mount, kind, options in re.findall(mounts, read(_PROC / "mountinfo"), re.MULTILINE):
+        if kind == "cgroup" and controller not in options.split(","):  # it has a mount for each
+            continue
         # A container's mount shows only the groups from `top` down.
         if kind in groups and groups[kind].is_relative_to(_unescape(top)):
             own = groups[kind].relative_to(_unescape(top))

@@ -10,7 +10,7 @@ from typing import TypeVar
 
 from pgmbench.bench.execution.delegate import Delegate
 from pgmbench.bench.execution.job import Executor
-from pgmbench.bench.execution.local import LocalWorkers
+from pgmbench.bench.execution.local import LocalWorkers, warn_if_crowded
 from pgmbench.bench.execution.pool import Cancelled, Pool
 from pgmbench.cli.shared import BAD_INPUT, FAILED, INTERRUPTED, say
 from pgmbench.cores import usable_cores
@@ -98,9 +98,7 @@ class Batch:
                 yield cluster.execute, lambda: min(cluster.threads() * 5 // 4 + 2, MOST_IN_FLIGHT)
             return
         jobs = min(self.jobs or 1, files)
-        if jobs > (cores := usable_cores()):
-            cores_text = f"{cores} core{'s' * (cores > 1)}"
-            say(f"Warning: {jobs} jobs on {cores_text} will each do less in the time limit.")
+        warn_if_crowded(jobs, 1)
         with closing(LocalWorkers(jobs)) as workers:
             yield workers, lambda: jobs
 

@@ -22,10 +22,14 @@ from pgmbench.bench.execution.job import (
 )
 from pgmbench.cvrp.instance import Instance
 from pgmbench.errors import InfeasibleError
-from pgmbench.solver.model.records import Iteration, Optimized, Progress, Result
-from pgmbench.solver.model.settings import Settings
+from pgmbench.solver.model.records import Iteration, Optimized, Progress, Result, Status
+from pgmbench.solver.model.settings import Settings, carry
 
 _log = logging.getLogger(__name__)
+
+
+def without_routes(status: Status) -> Optimized:
+    return Optimized(None, None, 0.0, None, 0, 0.0, status)
 
 
 @dataclass
@@ -66,27 +70,22 @@ class Delegate:
     def optimize(
         self, settings: Settings, goal: RoutesGoal, on_progress: Callable[[Progress], None]
     ) -> Optimized:
-        """Routes come to `on_progress` only once. A lost worker's result has none."""
-        nodes, seconds = 0, 0.0
+        last: Progress = without_routes("error")
 
         def observe(event: Event) -> None:
-            nonlocal nodes, seconds
+            nonlocal last
             if isinstance(event, Searched):
-                nodes, seconds = event.progress.nodes, event.progress.seconds
-                on_progress(event.progress)
+                now = event.progress  # which has routes only when they are new
+                same = now.routes is None and now.cost is not None
+                last = replace(now, routes=last.routes) if same else now
+                on_progress(last)
 
         ended = self._follow(settings, goal, observe)
-        status, seconds = ended.result.status, max(seconds, ended.result.seconds)
-        return ended.optimized or Optimized(
-            # Any other status is from an older pgmbench on a cluster, which solved only the LP.
-            status=status if status in ("time_limit", "memory_limit", "interrupted") else "error",
-            routes=None,
-            cost=None,
-            lower_bound=0.0,
-            gap=None,
-            nodes=nodes,
-            seconds=seconds,
-        )
+        status, seconds = ended.result.status, max(last.seconds, ended.result.seconds)
+        # Any other status is from an older pgmbench on a cluster, which solved only the LP.
+        if status not in ("time_limit", "memory_limit", "interrupted"):
+            status = "error"
+        return ended.optimized or carry(last, Optimized, status=status, seconds=seconds)
 
     def _follow(
         self, settings: Settings, goal: BoundGoal | RoutesGoal, observe: Callable[[Event], None]

@@ -1,5 +1,6 @@
 """The `Executor` of a batch on this machine. Its jobs are not timed, so they may share workers."""
 
+import logging
 import queue
 import threading
 from collections.abc import Callable
@@ -8,6 +9,7 @@ from contextlib import suppress
 from pgmbench.bench.execution.job import Ended, Event, Job, Started
 from pgmbench.bench.execution.supervisor import watch
 from pgmbench.bench.execution.worker_process import WorkerProcess
+from pgmbench.cores import usable_cores
 
 # A worker that has grown beyond this is replaced, or the next job would have less room.
 _MOST_KEPT_GB = 0.6
@@ -62,3 +64,11 @@ class LocalWorkers:
 def _is_sound(worker: WorkerProcess, ended: Ended) -> bool:
     failed = ended.result.status in ("error", "memory_limit")
     return worker.can_work and not failed and ended.peak_memory_gb < _MOST_KEPT_GB
+
+
+def warn_if_crowded(jobs: int, threads: int) -> None:
+    if jobs * threads > (cores := usable_cores()):
+        work = f"{jobs} job{'s' * (jobs > 1)}" + f" of {threads} threads" * (threads > 1)
+        logging.getLogger(__name__).warning(
+            "Warning: %s on %d core%s will do less in the time limit.", work, cores, "s" * (cores > 1)
+        )

@@ -7,13 +7,13 @@ import psutil
 
 def cpu_seconds(process: psutil.Process) -> float:
     """All that the process and its descendants have used."""
-    return _own_cpu_seconds(process) + descendants_cpu_seconds(process)
+    return own_cpu_seconds(process) + descendants_cpu_seconds(process)
 
 
 def descendants_cpu_seconds(process: psutil.Process) -> float:
     """Of those that still run, and, where the system keeps it, of those that have ended."""
     living = _descendants(process)
-    total = sum(map(_own_cpu_seconds, living), 0.0)
+    total = sum(map(own_cpu_seconds, living), 0.0)
     for member in (process, *living):
         with suppress(psutil.Error):
             times = member.cpu_times()
@@ -27,7 +27,7 @@ def kill_descendants(process: psutil.Process) -> None:
             member.kill()
 
 
-def _own_cpu_seconds(process: psutil.Process) -> float:
+def own_cpu_seconds(process: psutil.Process) -> float:
     try:
         times = process.cpu_times()
     except psutil.Error:

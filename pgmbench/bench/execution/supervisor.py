@@ -11,7 +11,7 @@ from msgspec.structs import replace
 from pgmbench.bench.execution.job import Ended, Event, Job, RoutesGoal, Searched, Started
 from pgmbench.bench.execution.usage import Usage
 from pgmbench.bench.execution.worker_process import WorkerProcess
-from pgmbench.memory import GB, SEARCH_MEMORY_GB, usable_bytes
+from pgmbench.memory import GB, SEARCH_MEMORY_GB
 from pgmbench.solver.model.records import Result, Status
 
 _POLL_S = 0.02
@@ -37,14 +37,14 @@ def watch(
     jobs: int,
 ) -> Ended:
     """Give the worker the job, and emit every event but the last."""
-    worker.begin(_within_share(job, jobs) if isinstance(job.goal, RoutesGoal) else job)
+    is_search = isinstance(job.goal, RoutesGoal)
+    worker.begin(_within_share(job, worker.usable_gb / max(1, jobs)) if is_search else job)
     return _Watch(job, worker, jobs).follow(emit, cancelled)
 
 
-def _within_share(job: Job, jobs: int) -> Job:
+def _within_share(job: Job, share_gb: float) -> Job:
     """A search fills the memory that it is allowed, so those on one machine must divide it."""
-    share_gb = _SAFE_SHARE * usable_bytes() / GB / max(1, jobs)
-    limit = min(job.settings.memory_limit or SEARCH_MEMORY_GB, share_gb)
+    limit = min(job.settings.memory_limit or SEARCH_MEMORY_GB, _SAFE_SHARE * share_gb)
     return replace(job, settings=replace(job.settings, memory_limit=limit))
 
 
@@ -53,17 +53,17 @@ class _Watch:
         self._settings, self._worker, self._jobs = job.settings, worker, jobs
         self._is_run = job.goal is None
         self._leeway_s = _FIRST_ROUTES_S if isinstance(job.goal, RoutesGoal) else _ASK_AFTER_S
-        self._usage = Usage()
+        self._usage = Usage(with_descendants=self._is_run)
         self._asked: Status | None = None
         self._kill_at = math.inf
         self._killed: Ended | None = None
-        room_gb = (_SAFE_SHARE * usable_bytes() - psutil.Process().memory_info().rss) / GB
+        room_gb = _SAFE_SHARE * worker.usable_gb - psutil.Process().memory_info().rss / GB
         self._most_gb = min(job.settings.memory_limit or math.inf, room_gb)
 
     def follow(self, emit: Callable[[Event], None], cancelled: Callable[[], bool]) -> Ended:
         while True:
             # Sleeping, not waking for each row, keeps this process off the timed cores.
-            time.sleep(_POLL_S)
+            self._worker.wait(_POLL_S)
             for event in self._worker.news():
                 match event:
                     case None:

@@ -6,7 +6,7 @@ from contextlib import suppress
 
 import psutil
 
-from pgmbench.bench.execution.process_tree import cpu_seconds
+from pgmbench.bench.execution.process_tree import cpu_seconds, own_cpu_seconds
 from pgmbench.memory import GB
 
 _PAUSE_S = 0.5  # far longer than a busy machine keeps the supervisor from its next sample
@@ -14,7 +14,9 @@ _TOLERATED_SHARE = 0.05  # of a run's time
 
 
 class Usage:
-    def __init__(self) -> None:
+    def __init__(self, with_descendants: bool):
+        """Only a user's master starts processes, and to look for them takes milliseconds."""
+        self._cpu_of = cpu_seconds if with_descendants else own_cpu_seconds
         self.peak_gb = 0.0
         self._process: psutil.Process | None = None
         self._began_at, self._cpu_before = math.inf, 0.0
@@ -25,14 +27,14 @@ class Usage:
         self._began_at = time.monotonic()
         with suppress(psutil.Error):
             self._process = psutil.Process(pid)
-            self._cpu_before = cpu_seconds(self._process)
+            self._cpu_before = self._cpu_of(self._process)
 
     @property
     def seconds(self) -> float:
         return max(0.0, time.monotonic() - self._began_at)
 
     def cpu_seconds(self) -> float | None:
-        return max(0.0, cpu_seconds(self._process) - self._cpu_before) if self._process else None
+        return max(0.0, self._cpu_of(self._process) - self._cpu_before) if self._process else None
 
     def sample(self) -> None:
         """Call this many times a second. A long gap then means that we were suspended."""

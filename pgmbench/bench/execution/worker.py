@@ -40,7 +40,8 @@ class Worker:
         self._sending = threading.RLock()
         self._warnings = _Warnings(self._send)
         self._work: Work | None = None
-        self._others_cpu_before = 0.0
+        self._machine = this_machine()
+        self._others_cpu_before: float | None = None  # only a timed run may start other processes
 
     def main(self) -> NoReturn:
         threading.Thread(target=self._obey, daemon=True).start()
@@ -57,10 +58,11 @@ class Worker:
         from pgmbench.bench.execution.work import load_work
 
         try:
-            machine, start = this_machine(), load_work(job)
-            self._others_cpu_before = descendants_cpu_seconds(psutil.Process())
+            start = load_work(job)
+            if not job.goal:
+                self._others_cpu_before = descendants_cpu_seconds(psutil.Process())
             self._work = work = start()
-            self._send(Started(machine, pid=os.getpid()))
+            self._send(Started(self._machine, pid=os.getpid()))
             return work.run(self._send)
         except InfeasibleError as error:
             return Ended(Result("infeasible", None, None, 0, 0.0, None, str(error)))
@@ -100,6 +102,8 @@ class Worker:
     def _cpu_seconds(self) -> float | None:
         if not self._work:
             return None
+        if self._others_cpu_before is None:
+            return self._work.meter.cpu_seconds
         others = descendants_cpu_seconds(psutil.Process()) - self._others_cpu_before
         return self._work.meter.cpu_seconds + max(0.0, others)
 

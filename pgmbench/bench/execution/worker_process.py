@@ -15,8 +15,10 @@ import psutil
 
 from pgmbench.bench.execution.job import Event, Job, decode_event
 from pgmbench.bench.execution.process_tree import kill_descendants
+from pgmbench.memory import GB, usable_bytes
 from pgmbench.solver.model.records import Status
 
+_ENDED = b'{"type":"Ended"'
 _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
@@ -33,7 +35,9 @@ class WorkerProcess:
             start_new_session=True,
             creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
+        self.usable_gb = usable_bytes() / GB  # of the machine; too slow to find for every job
         self._stopped = False
+        self._job_over = threading.Event()
         self._lines: queue.SimpleQueue[bytes] = queue.SimpleQueue()
         threading.Thread(target=self._listen, args=[self._process.stdout], daemon=True).start()
 
@@ -42,7 +46,12 @@ class WorkerProcess:
         return not self._stopped and self._process.poll() is None
 
     def begin(self, job: Job) -> None:
+        self._job_over.clear()
         self._tell(job)
+
+    def wait(self, seconds: float) -> None:
+        """Sleep, but not past the end of the job: a small search takes only a few such sleeps."""
+        self._job_over.wait(seconds)
 
     def stop(self, status: Status) -> None:
         """Ask it to end its job with this status, and then to exit."""
@@ -85,4 +94,6 @@ class WorkerProcess:
         with events:
             for line in events:
                 self._lines.put(line)
+                if line.startswith(_ENDED):
+                    self._job_over.set()
         self._lines.put(b"")
