@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from pgmbench.cvrp.instance import Instance
     from pgmbench.cvrp.solution import SolutionError
     from pgmbench.errors import InputError
+    from pgmbench.many import optimize_many
+    from pgmbench.report.figures.route_map import plot_routes
     from pgmbench.scoring import Evaluation, evaluate, write_solution
     from pgmbench.solver.context import Context
     from pgmbench.solver.model.records import (
@@ -49,6 +51,8 @@ __all__ = [
     "from_pyvrp",
     "generate_instance",
     "optimize",
+    "optimize_many",
+    "plot_routes",
     "read_instance",
     "read_iterations",
     "read_runs",
@@ -69,7 +73,9 @@ _MODULES = (
     "scoring",
     "solver.model.records",
     "api",
+    "many",
     "solver.context",
+    "report.figures.route_map",
 )
 
 

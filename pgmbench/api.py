@@ -2,7 +2,7 @@
 
 import logging
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -21,7 +21,7 @@ from pgmbench.cvrp.formats.instance_reader import as_instance
 from pgmbench.cvrp.instance import Instance
 from pgmbench.errors import InfeasibleError, InputError
 from pgmbench.interrupts import interrupts_deferred
-from pgmbench.solver.methods import check_instance
+from pgmbench.solver.methods import check_instance, name_of_master
 from pgmbench.solver.model.records import (
     FamilyRule,
     Iteration,
@@ -71,7 +71,7 @@ class Bound:
 
 def solve(
     instance: Instance | Path | str,
-    method: str = "pgm",
+    method: str | type = "pgm",
     *,
     pricing: Pricing = "topological",
     families: FamilyRule = "paper",
@@ -81,17 +81,22 @@ def solve(
     seed: int = 0,
     on_iteration: Callable[[Iteration], object] | None = None,
 ) -> Result:
-    """Solve the set-cover LP in this process. Ctrl-C raises KeyboardInterrupt as usual."""
+    """Solve the set-cover LP in this process. Ctrl-C raises KeyboardInterrupt as usual.
+
+    `method` is a method's name, or the class of a master of your own.
+    """
+    master = None if isinstance(method, str) else method
+    method = name_of_master(method)
     options = {"columns": columns, "time_limit": time_limit, "max_iterations": max_iterations}
     choices = {"method": method, "pricing": pricing, "families": families, "seed": seed}
     settings = _settings(choices | options)
-    _check_callable(on_iteration=on_iteration)
+    check_callable(on_iteration=on_iteration)
     instance = as_instance(instance)
     check_instance(method, instance)
     with interrupts_deferred():  # only now, since numba is slow to import
         from pgmbench.solver.solve import prepare
 
-    result = _run(prepare(instance, settings), on_iteration)
+    result = _run(prepare(instance, settings, master=master), on_iteration)
     if result.status == "interrupted":
         raise KeyboardInterrupt
     return result
@@ -114,8 +119,8 @@ def bound(
     """
     instance = as_instance(instance)
     settings = _settings(msgspec.to_builtins(FASTEST) | {"time_limit": time_limit})
-    _check_callable(on_iteration=on_iteration, on_progress=on_progress)
-    start = _start(instance, solution, vehicle_types)
+    check_callable(on_iteration=on_iteration, on_progress=on_progress)
+    start = checked_start(instance, solution, vehicle_types)
     cost = start.cost if start else None
     with interrupts_deferred():
         from pgmbench.solver.solve import prepare, prepare_cuts
@@ -139,6 +144,7 @@ def optimize(
     gap: float = 0.0,
     method: str = "pgm-lazy",
     seed: int = 0,
+    threads: int = 1,
     on_progress: Callable[[Progress], object] | None = None,
 ) -> Optimized:
     """Find the best routes and prove them so, or stop within a `gap` that is a share of their cost.
@@ -147,15 +153,17 @@ def optimize(
     feasible, and InputError if no solution is. Ctrl-C returns the routes and the bound so far.
     """
     settings = search_settings(time_limit, method, seed)
-    gap = checked_gap(gap)
-    _check_callable(on_progress=on_progress)
+    gap, threads = checked_gap(gap), as_whole(threads, "threads", 1)
+    check_callable(on_progress=on_progress)
     instance = as_instance(instance)
-    start = _start(instance, solution, vehicle_types)
-    routes = start.routes if start else None
+    start = checked_start(instance, solution, vehicle_types)
+    routes, types = (start.routes, start.vehicle_types) if start else (None, None)
     with interrupts_deferred():
         from pgmbench.solver.solve import prepare_search
 
-    search = prepare_search(instance, settings, routes, gap, on_set_up=on_progress)
+    search = prepare_search(
+        instance, settings, routes, gap, on_set_up=on_progress, vehicle_types=types, threads=threads
+    )
     try:
         return search.run(on_progress)
     except KeyboardInterrupt:
@@ -211,13 +219,13 @@ def _settings(options: dict[str, Any]) -> Settings:
     return validated(options | words | {"time_limit": limit}, Settings)
 
 
-def _check_callable(**callbacks: object) -> None:
+def check_callable(**callbacks: object) -> None:
     for name, callback in callbacks.items():
         if callback is not None and not callable(callback):
             raise InputError(f"{name} must be a function, and not {callback!r}.")
 
 
-def _start(
+def checked_start(
     instance: Instance, solution: GivenSolution | None, vehicle_types: GivenTypes
 ) -> CheckedSolution | None:
     if solution is None and vehicle_types is not None:
@@ -239,11 +247,3 @@ def _run(
     if result.status == "infeasible":
         raise InfeasibleError(result.message)
     return result
-
-
-def checked_routes(
-    instance: Instance, given: Sequence[Sequence[int]] | Path | str
-) -> tuple[list[list[int]], float]:
-    """The routes of a file or a list, and their cost. Raises SolutionError unless feasible."""
-    checked = checked_solution(instance, given)
-    return checked.routes, checked.cost

@@ -30,6 +30,9 @@ class Generate(msgspec.Struct, frozen=True):
     max_demand: Count = 1
     seed: Seed = 0
     windows: Count | None = None
+    types: Count = 1
+    depots: Count = 1
+    optional: Annotated[float, msgspec.Meta(ge=0, le=1)] = 0.0
 
     def instances(self) -> Iterator[Instance]:
         shape = msgspec.structs.asdict(self)

@@ -50,7 +50,7 @@ def _part_tasks(config: Config, out: Path) -> list[Task]:
             check_instance(method, instance)
         sources.append(InstanceFile.of(instance, origin))
         if instance.typical_stops > _MOST_TOPOLOGICAL_STOPS:
-            long[instance.name] = instance.typical_stops, instance.windows is not None
+            long[instance.name] = instance.typical_stops, instance.timed
     if long and config.pricing == "topological":
         name = next(iter(long))
         _warn_of_long_routes(name, *long[name], others=len(long) - 1)
@@ -111,6 +111,8 @@ def replay_tasks(runs: Sequence[Run], replay: Replay, out: Path | None = None) -
             raise InputError("the run solved no RMP, so there is nothing to replay.", run.folder)
         _check_replayable(record.method, replay)
         instance = replace(run.instance(), name=record.instance)
+        for method in replay.methods:
+            check_instance(method, instance)
         source = InstanceFile.of(instance)
         recording = Recording(
             record.id, record.method, record.status, run.rows, run.families(), record.cpu

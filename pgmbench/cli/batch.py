@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import TypeVar
@@ -12,8 +12,8 @@ from pgmbench.bench.execution.delegate import Delegate
 from pgmbench.bench.execution.job import Executor
 from pgmbench.bench.execution.local import LocalWorkers, warn_if_crowded
 from pgmbench.bench.execution.pool import Cancelled, Pool
+from pgmbench.bench.store.names import name_of
 from pgmbench.cli.shared import BAD_INPUT, FAILED, INTERRUPTED, say
-from pgmbench.cores import usable_cores
 from pgmbench.cvrp.distances import Rounding
 from pgmbench.cvrp.formats.folders import instance_files
 from pgmbench.cvrp.formats.instance_reader import read_instance
@@ -46,6 +46,7 @@ class Batch:
     rounding: Rounding | None
     jobs: int | None
     scheduler: str | None
+    threads: int = 1  # of each job
 
     def __post_init__(self) -> None:
         self.several = len(self.paths) > 1 or self.paths[0].is_dir()
@@ -67,7 +68,7 @@ class Batch:
 
         def attempt(execute: Executor | None, index: int) -> Attempt[_Answer]:
             file = files[index]
-            name = file.stem if isinstance(file, Path) else file.file
+            name = name_of(file) if isinstance(file, Path) else file.file
             place = f"[{index + 1}/{len(files)}] {name}: " * self.several
             outcome = self._attempt(file, place, execute, solve, without_solution)
             with printing, interrupts_deferred():
@@ -78,6 +79,7 @@ class Batch:
             return outcome
 
         if len(files) == 1 and not self.scheduler:
+            warn_if_crowded(1, self.threads)
             return [attempt(None, 0)]
         with self._workers(len(files)) as (execute, at_once):
             return self.pool.map(partial(attempt, execute), range(len(files)), at_once)
@@ -98,7 +100,7 @@ class Batch:
                 yield cluster.execute, lambda: min(cluster.threads() * 5 // 4 + 2, MOST_IN_FLIGHT)
             return
         jobs = min(self.jobs or 1, files)
-        warn_if_crowded(jobs, 1)
+        warn_if_crowded(jobs, self.threads)
         with closing(LocalWorkers(jobs)) as workers:
             yield workers, lambda: jobs
 
@@ -115,30 +117,30 @@ class Batch:
             return Attempt(Path(file.file or ""), str(file.file), "refused")
         solution = self.solution
         if solution and solution.is_dir():
-            solution /= f"{file.stem}.sol"
-            if not solution.exists():
-                say(f"Warning: there is no {solution}, so {file} {without_solution}.")
-                solution = None
+            sol, plan = (solution / f"{name_of(file)}.{suffix}" for suffix in ("sol", "csv"))
+            if not (solution := next(filter(Path.exists, (sol, plan)), None)):
+                say(f"Warning: there is no {sol}, so {file} {without_solution}.")
         try:
             instance = read_instance(file, vehicles=self.vehicles, rounding=self.rounding)
             worker = Delegate(execute, self.pool.cancelled, instance, file) if execute else None
-            return solve(Turn(file, instance, solution, place, worker))
+            attempt = solve(Turn(file, instance, solution, place, worker))
+            return attempt if self.several else replace(attempt, instance=instance)
         except SolutionError as error:
             say(f"Error: {solution or file}: the solution is not feasible: {error}")
-            return Attempt(file, file.stem, "bad solution")
+            return Attempt(file, name_of(file), "bad solution")
         except InputError as error:
             say(f"Error: {error.in_file(file)}")
-            return Attempt(file, file.stem, "refused")
+            return Attempt(file, name_of(file), "refused")
         except KeyboardInterrupt:
             say("Interrupted.")
-            return Attempt(file, file.stem, "interrupted")
+            return Attempt(file, name_of(file), "interrupted")
         except (Cancelled, BrokenPipeError):
             raise
         except Exception as error:
             if not self.several:
                 raise
             say(f"Error: {file}: {type(error).__name__}: {error}")  # the other files go on
-            return Attempt(file, file.stem, "error")
+            return Attempt(file, name_of(file), "error")
 
 
 def _files(paths: tuple[Path, ...]) -> list[Path | InputError]:

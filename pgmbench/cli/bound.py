@@ -21,15 +21,15 @@ if TYPE_CHECKING:
     "--solution",
     type=PATH,
     metavar="FILE|FOLDER",
-    help="Print the gap of a .sol or TOUR file, or of a folder's NAME.sol for each instance file.",
+    help="Print the gap of a .sol or TOUR file or a plan, or of a folder's NAME.sol for each.",
 )
 @batch_options
 def bound(cuts: bool, time_limit: float, as_json: bool, **options: Any) -> None:
     """Prove a lower bound on the cost of any solution.
 
-    Each INSTANCE is a file or a folder of them. The bound is the optimum of the set-cover LP, or
-    with --cuts that of a stronger LP. If the time limit or Ctrl-C comes first, the best bound
-    proven so far is printed.
+    Each INSTANCE is a file, a folder of tables, or a folder of instances. The bound is the optimum
+    of the set-cover LP, or with --cuts that of a stronger LP. If the time limit or Ctrl-C comes
+    first, the best bound proven so far is printed.
     """
     with interrupts_deferred():
         from pgmbench.cli.batch import Batch
@@ -58,6 +58,7 @@ def _prove(cuts: bool, time_limit: float, turn: "Turn") -> "Attempt[Bound]":
 
     from pgmbench import api
     from pgmbench.bench.execution.job import BoundGoal
+    from pgmbench.cvrp.formats.given_solution import checked_solution
     from pgmbench.report.output.attempt import Attempt
 
     instance, solution, show = turn.instance, turn.solution, plain_lines(turn.place)
@@ -76,7 +77,7 @@ def _prove(cuts: bool, time_limit: float, turn: "Turn") -> "Attempt[Bound]":
             show(now.seconds, f"bound {now.lower_bound:.3f}, {now.seconds:.1f} s")
 
     if turn.worker:
-        cost = api.checked_routes(instance, solution)[1] if solution else None
+        cost = checked_solution(instance, solution).cost if solution else None
         settings = replace(api.FASTEST, time_limit=time_limit)
         result = turn.worker.bound(settings, BoundGoal(cuts, cost), progress, between_rows)
         proven = api.Bound.of(result, instance, cuts, cost)

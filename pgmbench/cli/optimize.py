@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from pgmbench.cli.shared import (
+    COUNT,
     FAILED,
     FRACTION,
     INTERRUPTED,
@@ -30,10 +31,10 @@ if TYPE_CHECKING:
     "--solution",
     type=PATH,
     metavar="FILE|FOLDER",
-    help="Start from a .sol or TOUR file, or from a folder's NAME.sol for each instance file.",
+    help="Start from a .sol or TOUR file or a plan, or from a folder's NAME.sol for each instance.",
 )
 @click.option(
-    "--out", type=PATH, metavar="FOLDER", help="Write NAME.sol and NAME.json here, and resume."
+    "--out", type=PATH, metavar="FOLDER", help="Store routes, plans and records, and resume."
 )
 @click.option("--plot", is_flag=True, help="With --out, draw the routes and bounds in NAME.png.")
 @format_option
@@ -53,6 +54,7 @@ if TYPE_CHECKING:
     help="The master of column generation.",
 )
 @click.option("--seed", type=SEED, default=0, help="The seed of all random choices.  [default: 0]")
+@click.option("--threads", type=COUNT, default=1, help="Cores for each search.  [default: 1]")
 @batch_options
 def optimize(
     out: Path | None,
@@ -68,9 +70,9 @@ def optimize(
 ) -> None:
     """Find the cheapest routes, and prove that they are.
 
-    Each INSTANCE is a file or a folder of them. If the time limit or Ctrl-C comes first, the best
-    routes so far are printed with their proven gap. With --out, the same command again skips what
-    is proven, and starts the rest from their routes.
+    Each INSTANCE is a file, a folder of tables, or a folder of instances. If the time limit or
+    Ctrl-C comes first, the best routes so far are printed with their proven gap. With --out, the
+    same command again skips what is proven, and starts the rest from their routes.
     """
     with interrupts_deferred():
         from msgspec.structs import replace
@@ -79,7 +81,9 @@ def optimize(
         from pgmbench.cli.batch import Batch
         from pgmbench.cli.live import LiveLines
         from pgmbench.cli.searching import Searching
+        from pgmbench.cvrp.plan import Plan
         from pgmbench.report.output import optimize_command as output
+        from pgmbench.report.output.plan import print_plan
         from pgmbench.report.output.terminal import print_table
 
     if plot and not out:
@@ -96,16 +100,20 @@ def optimize(
             # Without `file`, click would write over the live lines.
             click.echo(json.dumps(output.json_fields(attempt, batch.several)), file=sys.stdout)
 
+    figure = suffix if plot else None
     with closing(LiveLines()) as lines:
-        searching = Searching(
-            settings, gap, out, suffix if plot else None, force, batch.pool, lines
-        )
+        searching = Searching(settings, gap, batch.threads, out, figure, force, batch.pool, lines)
         attempts = batch.run(searching.attempt, on_answer, "starts without one")
     with interrupts_deferred():
         if batch.several and not as_json:
-            where = f"The routes are in {out}" if out else "Give --out or --json to get the routes."
+            where = (
+                f"The routes are in '{out}'." if out else "Give --out or --json to get the routes."
+            )
             print_table(output.solutions_table(attempts, where))
-        elif attempts and attempts[0].answer and not as_json:
+        elif attempts and (found := attempts[0].answer) and not as_json:
+            # The routes go first, so that many of them do not push the verdict off the screen.
+            if found.routes is not None and (instance := attempts[0].instance):
+                print_plan(Plan.of(instance, found.routes, found.vehicle_types))
             click.echo(output.description(attempts[0]))
     if skipped := sum(attempt.skipped for attempt in attempts):
         count = f"{skipped} instance{'s' * (skipped > 1)}"

@@ -65,9 +65,9 @@ from pgmbench.solver.methods import METHODS, check_methods
 def run(config: str | None, scheduler: str | None, force: bool, out: Path, **options: Any) -> None:
     """Race methods on instances, and record every iteration.
 
-    Each INSTANCE is a .vrp file, a file in Solomon's format, or a folder of them. With none, the
-    config's instances are taken, or else the paper's ten. The same command again skips the runs
-    that are finished.
+    Each INSTANCE is a file, a folder of tables, or a folder of instances. With none, the config's
+    instances are taken, or else the paper's ten. The same command again skips the runs that are
+    finished.
     """
     from pgmbench.bench.config import Config, find_config, load_config
     from pgmbench.bench.grid import is_baseline, replay_tasks, run_tasks

@@ -12,11 +12,13 @@ from pgmbench.bench.execution.job import RoutesGoal
 from pgmbench.bench.execution.pool import Pool
 from pgmbench.bench.store.findings import Findings
 from pgmbench.bench.store.lock import LockLostError
+from pgmbench.bench.store.names import name_of
 from pgmbench.bench.store.solutions import SolutionStore
 from pgmbench.bench.store.witness import Witness
 from pgmbench.cli.batch import Turn
 from pgmbench.cli.live import LiveLines
 from pgmbench.cli.shared import say
+from pgmbench.cvrp.formats.given_solution import checked_solution
 from pgmbench.errors import InputError, printable
 from pgmbench.interrupts import interrupts_deferred
 from pgmbench.report.output.attempt import Attempt
@@ -31,6 +33,7 @@ _drawing = threading.Lock()  # matplotlib's settings are global
 class Searching:
     settings: Settings
     gap: float
+    threads: int
     out: Path | None
     figure: str | None  # its suffix, if one is wanted
     force: bool
@@ -44,7 +47,7 @@ class Searching:
             _offer_given(turn, findings)
             found = self._search(turn, findings, lambda _: None)
             return Attempt(turn.file, turn.instance.name, found.status, found)
-        path = self.out / f"{turn.file.stem}.sol"
+        path = self.out / f"{name_of(turn.file)}.sol"
         notice = f"{turn.place}waiting for another search that writes {path}"
         with self.pool.locked(path, lambda: say(notice)) as lock:
             return self._resume(turn, SolutionStore(self.out, turn.file, turn.instance, lock))
@@ -57,7 +60,7 @@ class Searching:
         witness = None
         if not skipped:
             findings.begin_search()
-            witness = own = Witness(self.settings, self.gap, findings, turn.worker)
+            witness = own = Witness(self.settings, self._goal(findings), findings, turn.worker)
 
             def save(progress: Progress) -> None:
                 own.see(progress)
@@ -89,7 +92,7 @@ class Searching:
                     show(progress.seconds, progress_line(findings.answer("interrupted")))
 
             try:
-                found = self._solve(turn, RoutesGoal(findings.routes, self.gap), on_progress)
+                found = self._solve(turn, self._goal(findings), on_progress)
             except (InputError, BrokenPipeError):
                 raise
             except Exception as error:  # as with a worker, what the search has reported holds
@@ -101,6 +104,9 @@ class Searching:
         stopped = found.status in ("interrupted", "error")
         return replace(answer, status=found.status) if stopped else answer
 
+    def _goal(self, findings: Findings) -> RoutesGoal:
+        return RoutesGoal.of(findings.best, self.gap, self.threads)
+
     def _solve(
         self, turn: Turn, goal: RoutesGoal, on_progress: Callable[[Progress], None]
     ) -> Optimized:
@@ -110,10 +116,12 @@ class Searching:
         return api.optimize(
             turn.instance,
             goal.routes,
+            vehicle_types=goal.vehicle_types,
             time_limit=settings.time_limit,
             gap=goal.gap,
             method=settings.method,
             seed=settings.seed,
+            threads=goal.threads,
             on_progress=on_progress,
         )
 
@@ -133,7 +141,8 @@ class Searching:
 
 def _offer_given(turn: Turn, findings: Findings) -> None:
     if turn.solution:
-        findings.offer(api.checked_routes(turn.instance, turn.solution)[0])
+        findings.offer(given := checked_solution(turn.instance, turn.solution))
+        findings.start_cost = given.cost
 
 
 def _figure(turn: Turn, found: Optimized, findings: Findings, suffix: str) -> bytes:
@@ -142,5 +151,4 @@ def _figure(turn: Turn, found: Optimized, findings: Findings, suffix: str) -> by
         from pgmbench.report.figures.style import render
 
         title = f"{printable(turn.instance.name)}: {verdict(found)}"
-        points = turn.instance.coordinates
-        return render(search_figure(title, points, found.routes, findings.history), suffix, dpi=150)
+        return render(search_figure(title, findings), suffix, dpi=150)

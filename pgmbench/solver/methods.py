@@ -67,6 +67,15 @@ def load_pricer(pricing: "Pricing") -> "NewPricer":
     return TopologicalPricer
 
 
+def name_of_master(method: object) -> str:
+    """A name as it is, and `module:Name` for a master's class."""
+    if isinstance(method, str):
+        return method
+    if not isinstance(method, type) or not hasattr(method, "solve"):
+        raise InputError(f"the method must be a name or a class with a solve method: {method!r}.")
+    return f"{method.__module__}:{method.__name__}"
+
+
 def load_master(method: str) -> "Callable[[Context], Master]":
     """The class behind a built-in name, or behind `module:Name`."""
     target = METHODS.get(method, method)

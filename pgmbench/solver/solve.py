@@ -72,9 +72,11 @@ def prepare(
     settings: Settings,
     recording: Recording | None = None,
     on_set_up: OnProgress | None = None,
+    master: type | None = None,
 ) -> Solve:
     """The clock starts once the code is loaded. A long set-up then reports a bound of 0."""
-    new_master, new_pricer = load_master(settings.method), _load_pricing(settings, recording)
+    new_master = master or load_master(settings.method)
+    new_pricer = _load_pricing(settings, recording)
     if settings.method not in METHODS:
         new_master = partial(CheckedMaster, cast(Callable[[Context], PublicMaster], new_master))
     first_families = _load_first_families(instance, recording)

@@ -102,3 +102,17 @@ def test_bounds_from_several_jobs_are_those_of_one_process():
     assert {line["file"]: line["lower_bound"] for line in json_lines(output)} == {
         file: bound(instance, cuts=True).lower_bound for file, instance in instances.items()
     }
+
+
+def test_the_table_is_in_natural_order_with_short_costs_and_ends_with_totals():
+    Path("set").mkdir()
+    for number in (10, 2):
+        instance = Instance.from_coordinates([(0, 0), (number, number)], [1], 1, name=f"i{number}")
+        write_instance(instance, f"set/i{number}.vrp")
+    text = cli("optimize", "set").stdout
+    assert re.findall(r"^(i\d+) +optimal +(\S+)", text, re.MULTILINE) == [
+        ("i2", "5.6569"),
+        ("i10", "28.2843"),
+    ]
+    totals = "2 of 2 are proven optimal. The mean cost is 16.9706, and the mean gap 0.000%."
+    assert " ".join(text.split()).endswith(totals)

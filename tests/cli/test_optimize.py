@@ -16,7 +16,7 @@ import pytest
 import vrplib
 from matplotlib.image import imread
 
-from pgmbench import Instance, Progress, generate_instance, write_instance
+from pgmbench import Instance, Progress, generate_instance, write_instance, write_solution
 from pgmbench.bench.store.lock import RunLock
 from tests.support import cli, records
 
@@ -42,7 +42,7 @@ def answer(*arguments, code=0):
 
 
 def contents(folder="out"):
-    return {path.name: path.read_bytes() for path in Path(folder).glob("[!.]*")}
+    return {path.name: path.read_bytes() for path in Path(folder).glob("[!.]*.*")}
 
 
 def put(name, text):
@@ -56,7 +56,8 @@ def test_json_has_the_documented_members_and_nothing_is_written():
     assert sorted(map(sorted, found.pop("routes"))) == [[1], [2, 3]]
     assert found.pop("seconds") > 0
     assert found.pop("nodes") >= 0
-    numbers = {"cost": 1.6, "lower_bound": 1.6, "gap": 0}
+    numbers = {"cost": 1.6, "lower_bound": 1.6, "gap": 0, "start_cost": None}
+    numbers |= {"vehicle_types": [0, 0], "unserved": []}
     assert found == {"instance": "line", "status": "optimal", **numbers}
     assert (result.stderr, list(Path().iterdir())) == ("", [Path("line.vrp")])
 
@@ -67,9 +68,36 @@ def test_the_text_has_the_routes_and_the_verdict():
     assert re.search(r"Cost: +1\.6\nLower bound: +1\.6\nGap: +0\.000% .*proven optimal", text)
 
 
+def test_given_routes_are_told_what_was_saved_and_what_still_could_be(hard):
+    Path("worse.sol").write_text(WORSE)
+    text = cli("optimize", "line.vrp", "--solution", "worse.sol", "--out", "out").stdout
+    assert re.search(r"Given cost: +1.8\nSaved: +0.2 \(11.11% of that\)\nLeft to save: +noth", text)
+    assert answer("line.vrp", "--solution", "worse.sol", "--out", "out")["start_cost"] == 1.8
+    assert answer("line.vrp", "--out", "out", "--force")["start_cost"] is None
+
+    Path("alone.sol").write_text("".join(f"Route #{c}: {c}\n" for c in range(1, 301)))
+    options = "--solution", "alone.sol", "--vehicles", 300, "--gap", 0.9
+    text = cli("optimize", hard, *options).stdout
+    cost, bound, left = re.findall(r"^(?:Cost|Lower|Left)\D*(\d+)$", text, re.MULTILINE)
+    assert int(left) == int(cost) - int(bound) > 0
+
+
+def test_an_outdated_plan_is_replaced_and_an_edited_one_is_kept():
+    answer("line.vrp", "--out", "out")
+    best, worse = contents()["line.csv"], {"routes": [[1, 2], [3]], "cost": 1.8, "lower_bound": 1}
+    put("line.json", json.dumps(json.loads(contents()["line.json"]) | worse))
+    write_solution(LINE, worse["routes"], "out/line.csv")
+    answer("line.vrp", "--out", "out")
+    assert (contents()["line.csv"], Path("out/replaced").exists()) == (best, False)
+    put("line.csv", "My notes")
+    answer("line.vrp", "--out", "out")
+    assert contents("out/replaced/line-1") == {"line.csv": b"My notes"}
+    assert contents()["line.csv"] == best
+
+
 def test_vrplib_and_bound_read_what_is_written():
     found = answer("line.vrp", "--out", "out")
-    assert contents().keys() == {"line.sol", "line.json"}
+    assert contents().keys() == {"line.sol", "line.csv", "line.json"}
     assert vrplib.read_solution("out/line.sol") == {"routes": found["routes"], "cost": 1.6}
     assert found.items() <= json.loads(contents()["line.json"]).items()
     checked = cli("bound", "line.vrp", "--solution", "out", "--cuts", "--json")
@@ -130,7 +158,7 @@ def test_the_solution_of_another_instance_is_left_alone_though_it_fits():
 def test_force_takes_an_edited_instance_and_keeps_each_earlier_result():
     answer("line.vrp", "--out", "out")
     for number, (capacity, cost) in enumerate([(3, 1.4), (1, 2.0)], 1):
-        before = {name: Path("out", name).read_bytes() for name in ("line.sol", "line.json")}
+        before = contents()
         write_instance(replace(LINE, capacity=capacity), "line.vrp")
         found = answer("line.vrp", "--out", "out", "--force")
         assert (found["cost"], "resumed" in found) == (cost, False)

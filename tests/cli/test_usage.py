@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import pgmbench
-from pgmbench import Instance, write_instance
+from pgmbench import InputError, Instance, generate_instance, solve, write_instance
 from tests.support import ROOT, cli, records
 
 
@@ -76,3 +76,13 @@ def test_the_documented_api_runs_and_is_the_whole_api(recorded):
     assert set(names["iterations"].method) == {"bl", "pgm", "pgm-paths"}
     page = (ROOT / "docs/python-api.md").read_text()
     assert all(getattr(pgmbench, name) and f"`{name}" in page for name in pgmbench.__all__)
+
+
+def test_solve_takes_the_manuals_master_as_a_class():
+    page, names = (ROOT / "docs/adding-a-method.md").read_text(), {}
+    exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], names)
+    instance = generate_instance(customers=8, capacity=3)
+    own, ours = (solve(instance, method, pricing="exact") for method in (names["Enumerate"], "cg"))
+    assert (own.status, own.objective) == ("optimal", pytest.approx(ours.objective))
+    with pytest.raises(InputError, match="a class with a solve method"):
+        solve(instance, dict)

@@ -159,3 +159,11 @@ def test_a_damaged_record_is_named_and_other_json_is_ignored(real, unrendered):
     result = cli("report", "all")
     assert re.findall(r"Skipped (\S+):", result.stderr) == ["all/b.json"]
     assert "proved the routes optimal in 1 of 1 run" in result.stdout
+
+
+def test_plot_draws_a_map_only_while_the_file_holds_the_instance(real, unrendered):
+    drawn = cli("plot", real, "--out", "out", "--format", "svg").stdout
+    assert re.search(r"best-routes-gen-n9\S*.svg", drawn)
+    write_instance(generate_instance(1, customers=9), real.with_name("a.vrp"))
+    result = cli("plot", real, "--out", "out")
+    assert ("best-routes" in result.stdout, "Not drawn: the maps" in result.stderr) == (False, True)

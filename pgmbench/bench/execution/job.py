@@ -7,6 +7,7 @@ import msgspec
 
 from pgmbench.bench.execution.machine import Machine, Profile
 from pgmbench.bench.store.names import instance_folder, short_hash, slug
+from pgmbench.cvrp.formats.given_solution import CheckedSolution
 from pgmbench.cvrp.formats.vrp.writer import format_instance
 from pgmbench.cvrp.instance import Instance
 from pgmbench.errors import printable
@@ -23,13 +24,14 @@ class InstanceFile(msgspec.Struct, frozen=True):
     text: str
     origin: str  # the file that it was read from, for messages only
     timed: bool = False
+    types: int = 1
 
     @classmethod
     def of(cls, instance: Instance, origin: object = "") -> "InstanceFile":
         capacity = instance.largest_capacity / instance.demand_scale
-        facts = instance.name, instance.digest, instance.customers, capacity, instance.vehicles
+        facts = instance.name, instance.digest, instance.customers, capacity, instance.fleet_size
         text, origin = format_instance(instance), printable(str(origin or instance.name))
-        return cls(*facts, text, origin, instance.windows is not None)
+        return cls(*facts, text, origin, instance.timed, len(instance.vehicle_types))
 
     @property
     def folder(self) -> str:
@@ -48,6 +50,13 @@ class RoutesGoal(msgspec.Struct, frozen=True, tag=True):
 
     routes: list[list[int]] | None  # to start from
     gap: float
+    vehicle_types: list[int] | None = None
+    threads: int = 1
+
+    @classmethod
+    def of(cls, start: CheckedSolution | None, gap: float, threads: int) -> "RoutesGoal":
+        routes, types = (start.routes, start.vehicle_types) if start else (None, None)
+        return cls(routes, gap, types, threads)
 
 
 class Job(msgspec.Struct, frozen=True):

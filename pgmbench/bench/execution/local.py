@@ -21,7 +21,7 @@ class LocalWorkers:
     def __init__(self, jobs: int):
         self._jobs = jobs
         self._idle: queue.SimpleQueue[WorkerProcess] = queue.SimpleQueue()
-        self._compiled: dict[bool, threading.Event] = {}  # by whether the instance has windows
+        self._compiled: dict[bool, threading.Event] = {}  # by whether the instance is timed
 
     def __call__(
         self, job: Job, emit: Callable[[Event], None], cancelled: Callable[[], bool]
@@ -70,5 +70,8 @@ def warn_if_crowded(jobs: int, threads: int) -> None:
     if jobs * threads > (cores := usable_cores()):
         work = f"{jobs} job{'s' * (jobs > 1)}" + f" of {threads} threads" * (threads > 1)
         logging.getLogger(__name__).warning(
-            "Warning: %s on %d core%s will do less in the time limit.", work, cores, "s" * (cores > 1)
+            "Warning: %s on %d core%s will do less in the time limit.",
+            work,
+            cores,
+            "s" * (cores > 1),
         )

@@ -38,8 +38,12 @@ def load_work(job: Job) -> Callable[[], Work]:
     """Do what must not count in a run's times. The function that it returns starts the clock."""
     instance, settings = parse_instance(job.instance.text), job.settings
     match job.goal:
-        case RoutesGoal(routes, gap):
-            return lambda: _Search(prepare_search(instance, settings, routes, gap))
+        case RoutesGoal(routes, gap, types, threads):
+            return lambda: _Search(
+                prepare_search(
+                    instance, settings, routes, gap, vehicle_types=types, threads=threads
+                )
+            )
         case BoundGoal(cuts=True, known_cost=cost):
             return lambda: _Lp(prepare_cuts(instance, settings, cost), recorded=False)
         case BoundGoal():

@@ -15,7 +15,11 @@ SOLUTION = "solution.json"
 ORIGINAL_ROWS = "original.csv"
 
 ROWS_HEADER = ",".join(Iteration.__struct_fields__) + "\n"
-FAMILIES_HEADER = "iteration,seed,route\n"
+
+
+def families_header(typed: bool) -> str:
+    """Only an instance with several vehicle types has the last column."""
+    return "iteration,seed,route" + ",vehicle_type" * typed + "\n"
 
 
 def format_row(row: Iteration) -> str:
@@ -27,10 +31,13 @@ def format_row(row: Iteration) -> str:
     return ",".join(cells) + "\n"
 
 
-def format_families(iteration: int, families: Sequence[Family]) -> str:
+def format_families(iteration: int, families: Sequence[Family], typed: bool) -> str:
     """The routes of a whole solution have the depot, 0, between them."""
-    texts = (" 0 ".join(" ".join(map(str, r)) for r in f.routes) for f in families)
-    return "".join(f"{iteration},{f.seed},{t}\n" for f, t in zip(families, texts, strict=True))
+    lines = []
+    for family in families:
+        stops = " 0 ".join(" ".join(map(str, route)) for route in family.routes)
+        lines.append(f"{iteration},{family.seed},{stops}" + f",{family.vehicle_type}" * typed)
+    return "".join(line + "\n" for line in lines)
 
 
 def parse_rows(text: str) -> list[Iteration]:
@@ -48,13 +55,16 @@ def parse_rows(text: str) -> list[Iteration]:
     return rows
 
 
-def parse_families(text: str, iterations: int) -> list[list[Family]]:
+def parse_families(text: str, iterations: int, typed: bool) -> list[list[Family]]:
     """The families that were new in each of the first `iterations` RMPs."""
     families: list[list[Family]] = [[] for _ in range(iterations)]
-    for iteration, seed, stops in _records(text, FAMILIES_HEADER):
+    for iteration, seed, stops, *kind in _records(text, families_header(typed)):
+        if len(kind) != typed:
+            raise ValueError("a row has too many cells or too few")
         if 1 <= int(iteration) <= iterations:
             route, *others = (tuple(map(int, part.split())) for part in stops.split(" 0 "))
-            families[int(iteration) - 1].append(Family(route, int(seed), tuple(others)))
+            family = Family(route, int(seed), tuple(others), *map(int, kind))
+            families[int(iteration) - 1].append(family)
     return families
 
 

@@ -2,8 +2,9 @@
 
 import msgspec
 
+from pgmbench.cvrp.formats.given_solution import CheckedSolution, checked_solution
 from pgmbench.cvrp.instance import Instance
-from pgmbench.cvrp.solution import checked_cost
+from pgmbench.cvrp.solution import unserved
 from pgmbench.solver.model.records import Optimized, Progress, SearchStatus
 
 _MOST_MOMENTS = 500  # more than a figure can show
@@ -20,12 +21,16 @@ class Findings:
 
     def __init__(self, instance: Instance):
         self.instance = instance
-        self.routes: list[list[int]] | None = None
-        self.cost: float | None = None
+        self.best: CheckedSolution | None = None
+        self.start_cost: float | None = None  # of the solution that this command was given
         self.lower_bound = 0.0
         self.history: list[Moment] = []
         self._nodes, self._seconds = 0, 0.0  # of the latest search
         self._earlier_s = 0.0
+
+    @property
+    def cost(self) -> float | None:
+        return self.best.cost if self.best else None
 
     @property
     def has_earlier_search(self) -> bool:
@@ -47,21 +52,20 @@ class Findings:
         self._earlier_s += self._seconds
         self._nodes, self._seconds = 0, 0.0
 
-    def offer(self, routes: list[list[int]]) -> None:
-        """Keep the routes if they are better. They come from a file or a network, so check them."""
-        cost = checked_cost(self.instance, [*map(tuple, routes)])
-        if self.cost is not None and cost >= self.cost:
+    def offer(self, solution: CheckedSolution) -> None:
+        """Keep it if it is better."""
+        if self.best and solution.cost >= self.best.cost:
             return
-        self.routes, self.cost = [route for route in routes if route], cost
-        if cost < self.lower_bound:  # so it was no bound, as in a file that someone has edited
+        self.best = solution
+        if solution.cost < self.lower_bound:  # so it was no bound, as in a file that was edited
             self.lower_bound, self.history = 0.0, []
 
     def take(self, news: Progress) -> None:
         if news.seconds < self._seconds:  # its worker was lost, and another has begun again
             self.begin_search()
         self._nodes, self._seconds = news.nodes, news.seconds
-        if news.routes and news.cost != self.cost:
-            self.offer(news.routes)
+        if news.routes is not None and news.cost != self.cost:  # from a file or a network
+            self.offer(checked_solution(self.instance, news.routes, news.vehicle_types))
         self.lower_bound = max(self.lower_bound, news.lower_bound)
         if self.cost is not None:
             self.lower_bound = min(self.lower_bound, self.cost)
@@ -71,9 +75,13 @@ class Findings:
         """With an earlier bound, more may be proven than the search that ended so could prove."""
         if self.gap is not None and self.gap <= wanted_gap:
             status = "gap_limit" if self.gap else "optimal"
+        best = self.best
         return Optimized(
             status=status,
-            routes=self.routes,
+            routes=best.routes if best else None,
+            vehicle_types=best.vehicle_types if best else None,
+            unserved=unserved(self.instance, best.routes) if best else None,
+            start_cost=self.start_cost,
             cost=self.cost,
             lower_bound=self.lower_bound,
             gap=self.gap,

@@ -53,23 +53,30 @@ class Run:
         return instance
 
     def families(self) -> list[list[Family]]:
+        instance = self.instance()
+        types = range(len(instance.vehicle_types))
+
         def parse(text: str) -> list[list[Family]]:
-            families = files.parse_families(text, len(self.rows))
+            families = files.parse_families(text, len(self.rows), len(types) > 1)
             expected = families[:1] if self.record.method in STABILISED else families
-            if not all(expected) or not all(self._is_family(f) for new in families for f in new):
+            sound = all(_is_family(instance, family) for new in families for family in new)
+            if not all(expected) or not sound:
                 raise ValueError("a family is missing or impossible")
             # These routes become columns as they are.
             opening = [route for new in families[:1] for f in new for route in f.routes]
-            if len(opening) > 1 and not all(map(self.instance().feasible, opening)):
+            fit = (any(instance.feasible(route, kind) for kind in types) for route in opening)
+            if len(opening) > 1 and not all(fit):
                 raise ValueError("a route of the first families is overfull or late")
             return families
 
         return _read(self.folder, files.FAMILIES, parse)
 
     def solution(self) -> LpSolution:
+        instance = self.instance()
+
         def parse(text: str) -> LpSolution:
             solution = msgspec.json.decode(text, type=LpSolution)
-            if not all(self._is_route(route.customers) for route in solution.routes):
+            if not all(_is_route(instance, r.customers, r.vehicle_type) for r in solution.routes):
                 raise ValueError("a route is impossible")
             return solution
 
@@ -78,18 +85,21 @@ class Run:
     def verify(self) -> None:
         """Raise DamagedRunError unless the files that `load_run` left unread are sound too."""
         self.families()
-        self.instance()
         if (self.folder / files.SOLUTION).exists() or self.record.solved:
             self.solution()
 
-    def _is_family(self, family: Family) -> bool:
-        stops = sum(family.others, family.route)
-        whole = not family.others or (len(stops) == self.record.customers and all(family.others))
-        return 0 <= family.seed < 2**63 and bool(family.route) and self._is_route(stops) and whole
 
-    def _is_route(self, route: tuple[int, ...]) -> bool:
-        distinct = len(set(route)) == len(route) > 0
-        return distinct and 1 <= min(route) <= max(route) <= self.record.customers
+def _is_family(instance: Instance, family: Family) -> bool:
+    stops = sum(family.others, family.route)
+    whole = not family.others or not instance.plain or len(stops) == instance.customers
+    sound = all(family.routes) and _is_route(instance, stops, family.vehicle_type)
+    return 0 <= family.seed < 2**63 and sound and whole
+
+
+def _is_route(instance: Instance, route: tuple[int, ...], vehicle_type: int) -> bool:
+    distinct = len(set(route)) == len(route) > 0
+    known = 0 <= vehicle_type < len(instance.vehicle_types)
+    return distinct and known and instance.depots <= min(route) <= max(route) < instance.nodes
 
 
 def load_run(folder: Path) -> Run:

@@ -12,16 +12,20 @@ import msgspec
 from pgmbench.atomic import write_atomically
 from pgmbench.bench.store.findings import Findings
 from pgmbench.bench.store.lock import RunLock
+from pgmbench.bench.store.names import name_of
 from pgmbench.bench.store.search_record import SET_ASIDE, Conditions, SearchRecord
+from pgmbench.cvrp.formats.given_solution import CheckedSolution, checked_solution
+from pgmbench.cvrp.formats.plan_writer import format_geojson, format_plan
 from pgmbench.cvrp.formats.solution_reader import read_solution
 from pgmbench.cvrp.formats.solution_writer import format_solution
 from pgmbench.cvrp.instance import Instance
-from pgmbench.cvrp.solution import SolutionError, checked_cost, stated_cost_warning
+from pgmbench.cvrp.plan import Plan
+from pgmbench.cvrp.solution import SolutionError, stated_cost_warning
 from pgmbench.errors import InputError, printable
 from pgmbench.solver.model.records import Optimized
 from pgmbench.solver.model.settings import carry
 
-_BESIDE_THE_RECORD = ("sol", "png", "pdf", "svg")
+_BESIDE_THE_RECORD = ("sol", "csv", "geojson", "png", "pdf", "svg")
 _CHECKPOINT_EVERY_S = 2.0  # the most work on the bound that a killed command loses
 
 _log = logging.getLogger(__name__)
@@ -36,13 +40,12 @@ class SolutionStore:
 
     def __init__(self, folder: Path, file: Path, instance: Instance, lock: RunLock):
         self._file, self._instance, self._lock = file, instance, lock
-        self._folder, self._name = folder, file.stem
+        self._folder, self._name = folder, name_of(file)
         self._solution, self._record = self._path("sol"), self._path("json")
         self._checkpoint = folder / f".{self._name}.checkpoint"
         self._checkpoint_at = -math.inf
         self._written_cost = math.inf
-        self._stored: SearchRecord | None = None
-        self._conditions: Conditions | None = None
+        self._stored: dict[Path, SearchRecord] = {}  # the record, and then any checkpoint
 
     def load(self, take_over: bool) -> Findings:
         """What earlier commands found. Refuses files that are not this instance's to replace.
@@ -54,21 +57,20 @@ class SolutionStore:
         for path in (self._record, *[self._checkpoint] * self._solution.exists()):
             record = self._read_record(path)
             if record and record.instance_hash != self._instance.digest:
-                if record.routes:
+                if record.routes is not None:
                     self._make_way(path, record, take_over)
                     return Findings(self._instance)
             elif record:
                 findings.resume(record, record.history)
-                self._conditions = record.conditions
-                self._stored = record if path == self._record else None
+                self._stored[path] = record
         if self._solution.exists():
-            routes, self._written_cost = self._read_solution()
-            findings.offer(routes)
+            findings.offer(written := self._read_solution())
+            self._written_cost = written.cost
         return findings
 
     def update(self, findings: Findings, conditions: Callable[[], Conditions]) -> None:
         """Call this at every report of a search."""
-        if findings.routes and time.monotonic() >= self._checkpoint_at + _CHECKPOINT_EVERY_S:
+        if findings.best and time.monotonic() >= self._checkpoint_at + _CHECKPOINT_EVERY_S:
             record = self._record_of(findings.answer("interrupted"), findings, conditions())
             self._write(self._checkpoint, record.encode())
             self._checkpoint_at = time.monotonic()
@@ -76,15 +78,17 @@ class SolutionStore:
 
     def finish(self, answer: Optimized, findings: Findings, conditions: Conditions | None) -> None:
         """Without `conditions` there was no search, and a record that still holds stays."""
-        old = self._stored
-        if not conditions and old and old.cost == answer.cost:
+        last = self._stored.get(self._checkpoint) or self._stored.get(self._record)
+        holds = last and last.cost == answer.cost and self._checkpoint not in self._stored
+        if holds and not conditions:
             self._write_solution(findings)
-            return
-        if not conditions and self._conditions:  # it was cut off, or has better routes since
-            conditions = msgspec.structs.replace(self._conditions, start="resumed")
-        self._write(self._checkpoint, self._record_of(answer, findings, conditions).encode())
-        self._write_solution(findings)
-        self._checkpoint.replace(self._record)
+        else:
+            if not conditions and last and last.conditions:  # it was cut off, or was bettered
+                conditions = msgspec.structs.replace(last.conditions, start="resumed")
+            self._write(self._checkpoint, self._record_of(answer, findings, conditions).encode())
+            self._write_solution(findings)
+            self._checkpoint.replace(self._record)
+        self._write_plans(answer)
 
     def has_current(self, suffix: str) -> bool:
         path = self._path(suffix)
@@ -127,9 +131,30 @@ class SolutionStore:
         write_atomically(path, content)
 
     def _write_solution(self, findings: Findings) -> None:
-        if findings.routes and findings.cost is not None and findings.cost < self._written_cost:
-            self._write(self._solution, format_solution(findings.routes, findings.cost).encode())
-            self._written_cost = findings.cost
+        if (best := findings.best) and best.cost < self._written_cost:
+            text = format_solution(best.routes, best.cost, self._instance, best.vehicle_types)
+            self._write(self._solution, text.encode())
+            self._written_cost = best.cost
+
+    def _write_plans(self, answer: Optimized) -> None:
+        """People edit plans, so a file that is not as it was written is kept."""
+        for path, content in self._plans(answer).items():
+            if path.exists():
+                if (present := path.read_bytes()) == content:
+                    continue
+                if all(present != self._plans(old).get(path) for old in self._stored.values()):
+                    aside = self._set_aside(path)
+                    _log.warning("%s is not the stored plan, so it is now in %s.", path, aside)
+            self._write(path, content)
+
+    def _plans(self, found: Optimized) -> dict[Path, bytes]:
+        if found.routes is None:
+            return {}
+        plan = Plan.of(self._instance, found.routes, found.vehicle_types)
+        texts = {"csv": format_plan(plan)}
+        if self._instance.lon_lat is not None:
+            texts["geojson"] = format_geojson(plan)
+        return {self._path(k): text.encode(errors="backslashreplace") for k, text in texts.items()}
 
     def _record_of(
         self, answer: Optimized, findings: Findings, conditions: Conditions | None
@@ -163,27 +188,27 @@ class SolutionStore:
         if record.routes is None or record.cost is None:
             return record.routes is None and record.cost is None
         try:
-            cost = checked_cost(self._instance, [*map(tuple, record.routes)])
-        except SolutionError:
+            cost = checked_solution(self._instance, record).cost
+        except (InputError, SolutionError):
             return False
         return record.lower_bound <= record.cost == cost
 
-    def _read_solution(self) -> tuple[list[list[int]], float]:
+    def _read_solution(self) -> CheckedSolution:
         """Another tool's file counts as this instance's if it is feasible at its stated cost."""
         try:
             solution = read_solution(self._solution, self._instance)
-            cost = checked_cost(self._instance, solution.routes)
+            checked = checked_solution(self._instance, solution.routes, solution.vehicle_types)
         except (InputError, SolutionError) as error:
             cause = error.cause if isinstance(error, InputError) else str(error)
             fault = f"is not a solution of this instance ({cause.removesuffix('.')})"
             raise self._refusal(self._solution, fault) from None
-        if stated_cost_warning(solution, cost):
+        if stated_cost_warning(solution, cost := checked.cost):
             raise self._refusal(
                 self._solution,
                 f"states a cost of {solution.stated_cost:.12g}, but its routes cost {cost:.12g} "
                 "here, so it may belong to another instance or --rounding",
             )
-        return [*map(list, solution.routes)], cost
+        return checked
 
     def _refusal(self, path: Path, fault: str) -> InputError:
         remedy = "It is left as it is. Move it away, or choose another --out."

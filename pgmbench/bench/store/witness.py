@@ -4,7 +4,7 @@ import time
 from datetime import UTC, datetime
 
 from pgmbench.bench.execution.delegate import Delegate
-from pgmbench.bench.execution.job import Started
+from pgmbench.bench.execution.job import RoutesGoal, Started
 from pgmbench.bench.execution.machine import this_machine
 from pgmbench.bench.store.findings import Findings
 from pgmbench.bench.store.search_record import Conditions
@@ -15,9 +15,10 @@ from pgmbench.solver.model.settings import Settings, carry
 class Witness:
     """Make it just before the search begins."""
 
-    def __init__(self, settings: Settings, gap: float, findings: Findings, worker: Delegate | None):
-        self._settings, self._gap, self._findings, self._worker = settings, gap, findings, worker
-        self._given = findings.cost is not None
+    def __init__(
+        self, settings: Settings, goal: RoutesGoal, findings: Findings, worker: Delegate | None
+    ):
+        self._settings, self._goal, self._findings, self._worker = settings, goal, findings, worker
         self._started = datetime.now(UTC).isoformat(timespec="seconds")
         self._cpu_before: float | None = None
 
@@ -29,12 +30,12 @@ class Witness:
     def conditions(self) -> Conditions:
         worker, instance = self._worker, self._findings.instance
         place = (worker and worker.started) or Started(this_machine())
-        fresh = "given" if self._given else "afresh"
+        fresh = "afresh" if self._goal.routes is None else "given"
         return carry(
             self._settings,
             Conditions,
-            threads=1,
-            gap_limit=self._gap,
+            threads=self._goal.threads,
+            gap_limit=self._goal.gap,
             start="resumed" if self._findings.has_earlier_search else fresh,
             customers=instance.customers,
             capacity=instance.largest_capacity / instance.demand_scale,

@@ -20,6 +20,7 @@ class RunWriter:
     def __init__(self, folder: Path, job: Job, keep_old: bool):
         self._home, self._job = folder, job
         self._folder = folder / ".repeat" if keep_old else folder
+        self._typed = job.instance.types > 1
         self.record: RunRecord | None = None
         self._last: Iteration | None = None
 
@@ -28,7 +29,8 @@ class RunWriter:
             case Started():
                 self._start(event)
             case Solved(row, families):
-                self._append(files.FAMILIES, files.format_families(row.iteration, families))
+                lines = files.format_families(row.iteration, families, self._typed)
+                self._append(files.FAMILIES, lines)
                 self._append(files.ROWS, files.format_row(row))
                 self._last = row
             case Ended(result) if result.status == "interrupted" and self.record is None:
@@ -43,7 +45,7 @@ class RunWriter:
         self._replace(files.RECORD, _json(self.record))
         (self._folder / files.SOLUTION).unlink(missing_ok=True)
         self._replace(files.ROWS, files.ROWS_HEADER.encode())
-        self._replace(files.FAMILIES, files.FAMILIES_HEADER.encode())
+        self._replace(files.FAMILIES, files.families_header(self._typed).encode())
         self._replace(files.INSTANCE, self._job.instance.text.encode())
         if recording := self._job.recording:
             rows = files.ROWS_HEADER + "".join(map(files.format_row, recording.rows))

@@ -10,7 +10,7 @@ from pgmbench.report.figures.bounds import instance_bounds_charts, mean_bounds_c
 from pgmbench.report.figures.convergence import convergence_charts
 from pgmbench.report.figures.paired_times import rmp_times, time_to_converge
 from pgmbench.report.figures.performance_profile import performance_profiles
-from pgmbench.report.figures.route_map import route_maps
+from pgmbench.report.figures.route_map import route_maps, search_maps
 from pgmbench.report.figures.scaling import speedup_against_size
 from pgmbench.report.figures.style import Chart, Missing, house_style
 from pgmbench.report.figures.time_to_target import time_to_target_charts
@@ -37,6 +37,7 @@ def plotted_figures(study: Study) -> Iterator[Chart | Missing]:
         for experiment in study.of_searches:
             yield from mean_bounds_chart(experiment)
             yield from instance_bounds_charts(experiment)
+        yield from search_maps(experiment.results for experiment in study.of_searches)
 
 
 def answer_figures(experiment: Experiment) -> Iterator[Chart | Missing]:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from pgmbench.api import Bound
 from pgmbench.errors import printable
-from pgmbench.report.output.attempt import Attempt, labelled, rounded_down
+from pgmbench.report.output.attempt import Attempt, in_order, labelled, rounded_down
 from pgmbench.report.tables.table import Table
 
 _CUTS = "Part of a gap may be the LP's own. --cuts gives a tighter bound."
@@ -49,11 +49,11 @@ def bounds_table(attempts: Sequence[Attempt[Bound]], cuts: bool) -> Table:
     gaps = any(proven.gap is not None for proven in bounds)
     heads = ["Instance", "Status", "Lower bound", *["Solution", "Gap"] * gaps, "Seconds"]
     rows = []
-    for attempt in attempts:
+    for attempt in in_order(attempts):
         cells = [printable(attempt.name), status_text(attempt.status)]
         if proven := attempt.answer:
             gap = "proven optimal" if cuts and proven.gap == 0 else f"{proven.gap or 0:.3%}"
-            judged = ["", ""] if proven.gap is None else [f"{proven.solution_cost:.12g}", gap]
+            judged = ["", ""] if proven.gap is None else [f"{proven.solution_cost:.10g}", gap]
             cells += [_figure(proven), *judged * gaps, f"{proven.seconds:.2f}"]
         rows.append(cells + [""] * (len(heads) - len(cells)))
     note = " ".join(_hints(bounds, cuts))

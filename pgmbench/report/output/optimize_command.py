@@ -1,13 +1,15 @@
 """What `pgmbench optimize` prints."""
 
+import math
+import statistics
 from collections import Counter
 from collections.abc import Sequence
 
 import msgspec
 
-from pgmbench.cvrp.formats.solution_writer import format_cost, format_solution
+from pgmbench.cvrp.formats.solution_writer import format_cost
 from pgmbench.errors import printable
-from pgmbench.report.output.attempt import Attempt, labelled, rounded_down
+from pgmbench.report.output.attempt import Attempt, in_order, labelled, rounded_down
 from pgmbench.report.prose.marks import NONE
 from pgmbench.report.prose.wording import gap_text
 from pgmbench.report.tables.table import Table
@@ -41,24 +43,67 @@ def description(attempt: Attempt[Optimized]) -> str:
         lines["Gap"] = f"{gap_text(found.gap)} (the routes are proven optimal)"
     elif found.gap is not None:
         lines["Gap"] = f"{gap_text(found.gap)} (no solution is cheaper by more than this)"
-    lines |= {"Nodes": str(found.nodes), "Seconds": f"{found.seconds:.2f}"}
-    routes = format_solution(found.routes or [], found.cost or 0).splitlines()[:-1]
-    # The routes go first, so that many of them do not push the verdict off the screen.
-    return "\n".join([*routes, *[""] * bool(routes), *labelled(lines)])
+    lines |= _savings(found) | {"Nodes": str(found.nodes), "Seconds": f"{found.seconds:.2f}"}
+    return "\n".join(labelled(lines))
 
 
-def solutions_table(attempts: Sequence[Attempt[Optimized]], note: str) -> Table:
-    heads = ["Instance", "Status", "Cost", "Lower bound", "Gap", "Routes", "Nodes", "Seconds"]
+def _savings(found: Optimized) -> dict[str, str]:
+    if found.start_cost is None or found.cost is None:
+        return {}
+    decimals = _decimals([found.start_cost, found.cost])
+    left = -rounded_down(round(found.lower_bound - found.cost, 9), decimals)
+    return {
+        "Given cost": format_cost(found.start_cost),
+        "Saved": f"{found.start_cost - found.cost:.{decimals}f} ({_saved(found)} of that)",
+        "Left to save": f"at most {left:.{decimals}f}" if found.gap else "nothing",
+    }
+
+
+def solutions_table(attempts: Sequence[Attempt[Optimized]], where: str) -> Table:
+    answers = [attempt.answer for attempt in attempts if attempt.answer]
+    costs = [cost for each in answers for cost in (each.cost, each.start_cost) if cost is not None]
+    decimals, given = _decimals(costs), any(each.start_cost is not None for each in answers)
+    heads = ["Instance", "Status", "Cost", "Lower bound", "Gap", *["Given", "Saved"] * given]
+    heads += ["Routes", "Nodes", "Seconds"]
+
+    def shown(cost: float | None) -> str:
+        return NONE if cost is None else f"{cost:.{decimals}f}"
+
     rows, names = [], Counter(attempt.name for attempt in attempts)
-    for attempt in attempts:
+    for attempt in in_order(attempts):
         name = attempt.name if names[attempt.name] == 1 else str(attempt.file)
         cells = [printable(name), _status(attempt)]
         if found := attempt.answer:
-            routes = str(len(found.routes)) if found.routes else NONE
-            cells += [_cost(found), _bound(found), gap_text(found.gap), routes]
+            bound = found.cost if found.gap == 0 else rounded_down(found.lower_bound, decimals)
+            cells += [shown(found.cost), shown(bound), gap_text(found.gap)]
+            cells += [shown(found.start_cost), _saved(found)] * given
+            cells += [NONE if found.routes is None else str(len(found.routes))]
             cells += [str(found.nodes), f"{found.seconds:.2f}"]
         rows.append(cells + [""] * (len(heads) - len(cells)))
-    return Table("Solutions", heads, rows, 2, note)
+    totals = _totals(answers, len(attempts), max(2, decimals))
+    return Table("Solutions", heads, rows, 2, f"{where} {totals}")
+
+
+def _totals(answers: Sequence[Optimized], instances: int, decimals: int) -> str:
+    proven = f"{sum(each.gap == 0 for each in answers)} of {instances} are proven optimal."
+    routed = [(each.cost, each.gap or 0.0) for each in answers if each.cost is not None]
+    if not routed:
+        return proven
+    cost, gap = map(statistics.fmean, zip(*routed, strict=True))
+    scope = "The" if len(routed) == instances else f"Of the {len(routed)} with routes, the"
+    return f"{proven} {scope} mean cost is {cost:.{decimals}f}, and the mean gap {gap_text(gap)}."
+
+
+def _decimals(costs: Sequence[float]) -> int:
+    """As few as show the costs exactly, or else two, or more to give the least five digits."""
+    most = max(2, 4 - math.floor(math.log10(min(filter(None, costs), default=1))))
+    return next((d for d in range(most) if all(round(cost, d) == cost for cost in costs)), most)
+
+
+def _saved(found: Optimized) -> str:
+    if found.start_cost is None or found.cost is None:
+        return NONE
+    return f"{1 - found.cost / found.start_cost if found.start_cost else 0:.2%}"
 
 
 def verdict(found: Optimized) -> str:
