@@ -12,10 +12,9 @@ from pgmbench.bench.execution.delegate import Delegate
 from pgmbench.bench.execution.job import Executor
 from pgmbench.bench.execution.local import LocalWorkers, warn_if_crowded
 from pgmbench.bench.execution.pool import Cancelled, Pool
-from pgmbench.bench.store.names import name_of
 from pgmbench.cli.shared import BAD_INPUT, FAILED, INTERRUPTED, say
 from pgmbench.cvrp.distances import Rounding
-from pgmbench.cvrp.formats.folders import instance_files
+from pgmbench.cvrp.formats.folders import instance_files, instance_stem, is_one_instance
 from pgmbench.cvrp.formats.instance_reader import read_instance
 from pgmbench.cvrp.instance import Instance
 from pgmbench.cvrp.solution import SolutionError
@@ -49,7 +48,7 @@ class Batch:
     threads: int = 1  # of each job
 
     def __post_init__(self) -> None:
-        self.several = len(self.paths) > 1 or self.paths[0].is_dir()
+        self.several = len(self.paths) > 1 or not is_one_instance(self.paths[0])
         if self.several and self.solution and not self.solution.is_dir():
             raise InputError("with several instances, --solution must be a folder of .sol files.")
         if self.jobs and self.scheduler:
@@ -68,7 +67,7 @@ class Batch:
 
         def attempt(execute: Executor | None, index: int) -> Attempt[_Answer]:
             file = files[index]
-            name = name_of(file) if isinstance(file, Path) else file.file
+            name = instance_stem(file) if isinstance(file, Path) else file.file
             place = f"[{index + 1}/{len(files)}] {name}: " * self.several
             outcome = self._attempt(file, place, execute, solve, without_solution)
             with printing, interrupts_deferred():
@@ -117,7 +116,7 @@ class Batch:
             return Attempt(Path(file.file or ""), str(file.file), "refused")
         solution = self.solution
         if solution and solution.is_dir():
-            sol, plan = (solution / f"{name_of(file)}.{suffix}" for suffix in ("sol", "csv"))
+            sol, plan = (solution / f"{instance_stem(file)}.{suffix}" for suffix in ("sol", "csv"))
             if not (solution := next(filter(Path.exists, (sol, plan)), None)):
                 say(f"Warning: there is no {sol}, so {file} {without_solution}.")
         try:
@@ -127,20 +126,20 @@ class Batch:
             return attempt if self.several else replace(attempt, instance=instance)
         except SolutionError as error:
             say(f"Error: {solution or file}: the solution is not feasible: {error}")
-            return Attempt(file, name_of(file), "bad solution")
+            return Attempt(file, instance_stem(file), "bad solution")
         except InputError as error:
             say(f"Error: {error.in_file(file)}")
-            return Attempt(file, name_of(file), "refused")
+            return Attempt(file, instance_stem(file), "refused")
         except KeyboardInterrupt:
             say("Interrupted.")
-            return Attempt(file, name_of(file), "interrupted")
+            return Attempt(file, instance_stem(file), "interrupted")
         except (Cancelled, BrokenPipeError):
             raise
         except Exception as error:
             if not self.several:
                 raise
             say(f"Error: {file}: {type(error).__name__}: {error}")  # the other files go on
-            return Attempt(file, name_of(file), "error")
+            return Attempt(file, instance_stem(file), "error")
 
 
 def _files(paths: tuple[Path, ...]) -> list[Path | InputError]:

@@ -12,12 +12,12 @@ from pgmbench.bench.execution.job import RoutesGoal
 from pgmbench.bench.execution.pool import Pool
 from pgmbench.bench.store.findings import Findings
 from pgmbench.bench.store.lock import LockLostError
-from pgmbench.bench.store.names import name_of
 from pgmbench.bench.store.solutions import SolutionStore
 from pgmbench.bench.store.witness import Witness
 from pgmbench.cli.batch import Turn
 from pgmbench.cli.live import LiveLines
 from pgmbench.cli.shared import say
+from pgmbench.cvrp.formats.folders import instance_stem
 from pgmbench.cvrp.formats.given_solution import checked_solution
 from pgmbench.errors import InputError, printable
 from pgmbench.interrupts import interrupts_deferred
@@ -47,7 +47,7 @@ class Searching:
             _offer_given(turn, findings)
             found = self._search(turn, findings, lambda _: None)
             return Attempt(turn.file, turn.instance.name, found.status, found)
-        path = self.out / f"{name_of(turn.file)}.sol"
+        path = self.out / f"{instance_stem(turn.file)}.sol"
         notice = f"{turn.place}waiting for another search that writes {path}"
         with self.pool.locked(path, lambda: say(notice)) as lock:
             return self._resume(turn, SolutionStore(self.out, turn.file, turn.instance, lock))

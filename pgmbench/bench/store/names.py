@@ -1,17 +1,10 @@
-"""The names of what is stored: the parts of a run's folder, and the NAME of a search's files."""
+"""The parts of a run folder's name."""
 
 import hashlib
-import os
 import re
 import unicodedata
-from pathlib import Path
 
 import msgspec
-
-
-def name_of(instance: Path) -> str:
-    """A file's name without its suffix, or the whole name of a folder of tables."""
-    return Path(os.path.normpath(instance.absolute())).name if instance.is_dir() else instance.stem
 
 
 def instance_folder(name: str, digest: str) -> str:

@@ -12,8 +12,8 @@ import msgspec
 from pgmbench.atomic import write_atomically
 from pgmbench.bench.store.findings import Findings
 from pgmbench.bench.store.lock import RunLock
-from pgmbench.bench.store.names import name_of
 from pgmbench.bench.store.search_record import SET_ASIDE, Conditions, SearchRecord
+from pgmbench.cvrp.formats.folders import instance_stem
 from pgmbench.cvrp.formats.given_solution import CheckedSolution, checked_solution
 from pgmbench.cvrp.formats.plan_writer import format_geojson, format_plan
 from pgmbench.cvrp.formats.solution_reader import read_solution
@@ -40,7 +40,7 @@ class SolutionStore:
 
     def __init__(self, folder: Path, file: Path, instance: Instance, lock: RunLock):
         self._file, self._instance, self._lock = file, instance, lock
-        self._folder, self._name = folder, name_of(file)
+        self._folder, self._name = folder, instance_stem(file)
         self._solution, self._record = self._path("sol"), self._path("json")
         self._checkpoint = folder / f".{self._name}.checkpoint"
         self._checkpoint_at = -math.inf
