@@ -88,10 +88,10 @@ def test_it_ends_with_routes_when_memory_runs_out(monkeypatch):
     assert_has_routes_and_gap(HARD, optimize(HARD), "memory_limit")
 
 
-def test_it_needs_no_pyvrp_and_is_never_worse_than_its_start(monkeypatch):
+def test_it_needs_no_heuristic_and_is_never_worse_than_its_start(monkeypatch):
     instance = generate_instance(2, customers=30, capacity=30, max_demand=9)
     best = optimize(instance)
-    monkeypatch.setattr(heuristic_turns, "_LOCAL_SEARCH", None)
+    monkeypatch.setattr(heuristic_turns.Heuristic, "take_turn", lambda _: None)
     alone = optimize(instance, method="cg")
     assert (alone.status, alone.cost, alone.lower_bound) == ("optimal", best.cost, best.cost)
     assert optimize(instance, time_limit=1e-9).cost > best.cost

@@ -1,0 +1,65 @@
+"""Take strings of customers out of routes that pass near one another."""
+
+import math
+
+from pgmbench.solver.heuristics.annealing.rings import take_out, touch
+from pgmbench.solver.heuristics.annealing.state import TRIAL, Model, State, uniform
+from pgmbench.solver.jit.kernels import inlined
+
+_MEAN_REMOVED, _LONGEST_STRING = 10, 10
+_MEAN_SPARED = 30  # so most split strings reach both ends of their route
+_WHOLE, _LONGEST_ROUTE = 0.04, 40  # the share of iterations that empty a route, of up to this size
+_MOST_ABSENT = 10  # that an iteration tries to bring back
+
+
+@inlined
+def ruin(model: Model, state: State) -> None:
+    """Also queues some customers who are left out. The routes have yet to be refreshed."""
+    stops, status, customers = state.stops[TRIAL], state.status[0], len(state.customers) - 1
+    seed = 1 + int(uniform(status) * customers)
+    routes = 0
+    for used in state.used[TRIAL]:
+        routes += used
+    longest = min(_LONGEST_STRING, customers / max(1, routes))
+    strings = int(1 + uniform(status) * (4 * _MEAN_REMOVED / (1 + longest) - 1))
+    absent, whole = 0, uniform(status) < _WHOLE
+    for k in range(model.nearest.shape[1] + 1):
+        v = model.nearest[seed, k - 1] if k else seed
+        r = stops[v].route
+        if not r:
+            if absent < _MOST_ABSENT and not state.customers[v].queued:
+                take_out(state, v)
+                absent += 1
+        elif not state.marks[r].touched:
+            if status.touched == strings:
+                break
+            size = state.routes[TRIAL, r].size
+            length = min(size, int(1 + uniform(status) * min(size, longest)))
+            if whole and not status.touched and size <= _LONGEST_ROUTE:
+                length = size
+            touch(state, r)
+            _remove_string(state, v, length, size)
+
+
+@inlined
+def _remove_string(state: State, v: int, length: int, size: int) -> None:
+    """Half of the strings around v are split: they spare a run of stops in their middle."""
+    stops, status, spared = state.stops[TRIAL], state.status[0], 0
+    if 1 < length < size and uniform(status) < 0.5:
+        spared = min(size - length, 1 + int(-math.log(uniform(status)) * _MEAN_SPARED))
+    span, before = length + spared, 1 + int(uniform(status) * (length - 1))
+    # Any span that covers v will do, as far as the route allows.
+    last, inside = v, 1
+    for _ in range(int(uniform(status) * span)):
+        if stops[stops[last].next].node:
+            last, inside = stops[last].next, inside + 1
+    while inside < span:
+        if stops[stops[v].previous].node:
+            v = stops[v].previous
+        else:
+            last = stops[last].next
+        inside += 1
+    for k in range(span):
+        if not before <= k < before + spared:
+            take_out(state, v)
+        v = stops[v].next

@@ -1,0 +1,91 @@
+"""Ever longer runs of the annealing, each from its own temperature and with its own fleet.
+
+Runs end in very different solutions, and differ most in their numbers of vehicles. So many short
+ones do better than one long one, until an instance is so large that no run gets to settle.
+"""
+
+import itertools
+import random
+import time
+from collections.abc import Callable, Sequence
+
+from pgmbench.solver.heuristics.annealing.annealer import LARGE, Annealer
+from pgmbench.solver.model.problem import Problem
+from pgmbench.solver.model.routes import TypedRoute
+
+# Temperatures, in typical arcs. A hot run forgets its start, and a warm one keeps its outline.
+_HOT, _WARM, _COLD = 1.0, 0.35, 0.05
+_STARTS = _HOT, _WARM, 2 * _HOT, _WARM
+_RATIONED = 0.35  # the share of runs that have one vehicle fewer than their start
+_GROWTH, _LARGE_GROWTH = 1.15, 4.0  # from one run to the next
+_STEP_S, _FIRST_STEP = 0.02, 200  # between looks at the limits; the first is in iterations
+_REPORT_EVERY_S = 0.25
+
+
+class Runs:
+    def __init__(
+        self,
+        problem: Problem,
+        seed: int,
+        found: Callable[[list[TypedRoute]], object],
+        check: Callable[[], None],
+    ):
+        """`found` gets feasible solutions. `check` is called between steps, and may raise."""
+        self._annealer, self._random = Annealer(problem, seed), random.Random(seed)
+        self._found, self._check, self._reported = found, check, 0
+        customers = problem.instance.customers
+        self._large = customers > LARGE
+        self._iterations = float(customers * min(max(customers, 10), 100))
+        self._starts = itertools.cycle([_HOT] if self._large else _STARTS)
+        self._step, self._runs = _FIRST_STEP, 0
+        self._longest_s, self._rate = 0.0, 0.0  # of any run so far; iterations a second
+        self.suggested: Sequence[TypedRoute] = ()  # partial routes, for the next warm run
+
+    def run(self, best: Sequence[TypedRoute], seconds: float) -> None:
+        """One run, which cools faster if it would otherwise take longer than this."""
+        annealer, hot, start = self._annealer, next(self._starts), best
+        annealer.end_rationing()
+        if self.suggested and (hot == _WARM or not best):
+            start, self.suggested = self.suggested, ()
+        elif best and self._runs and not self._large and self._random.random() < _RATIONED:
+            fewer = self._random.choice(best).vehicle_type
+            annealer.ration(fewer, sum(route.vehicle_type == fewer for route in best) - 1)
+            start = sorted(best, key=lambda route: -len(route.customers))
+        if self._large:
+            hot = _WARM if seconds < self._longest_s else hot  # too short to win back what is lost
+            if self._iterations * _LARGE_GROWTH / 2 > self._rate * seconds > 0:
+                self._iterations = 2 * self._rate * seconds  # the last long run takes all the time
+        annealer.start_from(start)
+        self._reported = 0
+        try:
+            self._cool(hot, seconds)
+        finally:
+            self._report()
+        self._iterations *= _LARGE_GROWTH if self._large else _GROWTH
+        self._runs += 1
+
+    def _cool(self, hot: float, seconds: float) -> None:
+        annealer, total, done, progress = self._annealer, int(self._iterations), 0, 0.0
+        started = now = reported_at = time.perf_counter()
+        arc = annealer.typical_arc
+        for until in 0.1, 0.5, 1.0:
+            while progress < until:
+                self._check()
+                before, step = now, max(1, min(self._step, round(total * (until - progress))))
+                ends = progress, progress + step / total
+                annealer.advance(step, *(arc * hot * (_COLD / hot) ** end for end in ends))
+                done, now = done + step, time.perf_counter()
+                progress = max(done / total, (now - started) / seconds)
+                self._step = min(4 * self._step, 1 + int(step * _STEP_S / (now - before + 1e-6)))
+                if now > reported_at + _REPORT_EVERY_S:
+                    self._report()
+                    now = reported_at = time.perf_counter()
+            arc = min(arc, annealer.typical_arc)  # a poor start has long arcs
+            if until == 0.5 and not annealer.improvements:
+                annealer.end_rationing()
+        self._longest_s, self._rate = max(self._longest_s, now - started), done / (now - started)
+
+    def _report(self) -> None:
+        if self._annealer.improvements > self._reported:
+            self._reported = self._annealer.improvements
+            self._found(self._annealer.best())
