@@ -140,6 +140,9 @@ FORMS = {
         )
     ),
     "no corner": lambda: folder(rearranged(lambda r: [r[0][1:], *r[1:]], *MATRICES)),
+    "row numbers": lambda: folder(
+        rearranged(lambda r: [[index or "", *row] for index, row in enumerate(r)])
+    ),
     "padded rows": lambda: folder(
         rearranged(lambda r: [[r[0][0] or "from", *r[0][1:]], *([*row, ""] for row in r[1:])])
     ),
@@ -183,6 +186,12 @@ def test_every_saved_form_is_the_same_day(form, caplog):
 def test_a_mistake_is_named_with_its_place(table, old, new, message):
     with pytest.raises(InputError, match=message):
         read_instance(edited(table, old, new))
+
+
+def test_a_row_of_totals_is_no_vehicle(caplog):
+    assert len(read_instance(edited("vehicles", 'lift"', 'lift"\nTotal,2,1370')).fleet) == 2
+    assert "vehicles.csv, row 4: skipped" in caplog.text
+    assert len(read_instance(edited("vehicles", 'lift"', 'lift"\nTotal,1,90,Yard')).fleet) == 3
 
 
 def test_a_number_that_may_be_read_in_two_ways_is_refused():

@@ -24,15 +24,16 @@ def read_matrix(sheet: Sheet, stops: Stops) -> Array:
     header, rows = sheet.split(stops.is_name)
     if not rows or not any(stops.is_name(text_of(cell)) for cell in header.cells):
         raise sheet.error("a matrix needs the stops' names above its columns and before its rows.")
-    label = min(next(i for i, cell in enumerate(row.cells) if cell != "") for row in rows)
-    # R writes no corner, so that its header is one cell short.
-    no_corner = len(header.cells) < len(rows[0].cells) and stops.is_name(text_of(header[label]))
-    headings = list(map(text_of, header.cells))[label if no_corner else label + 1 :]
-    columns = [label + 1 + i for i in _places(sheet, stops, headings, [header] * len(headings))]
+    label = _label_column(header, rows, stops)
+    headings = list(map(text_of, header.cells))
+    if len(headings) < len(rows[0].cells) and stops.is_name(text_of(header[label])):
+        headings.insert(label, "")  # R writes no corner
+    headings[label : label + 1] = [""]
+    columns = _places(sheet, stops, headings, [header] * len(headings))
     rows = [rows[i] for i in _places(sheet, stops, [text_of(row[label]) for row in rows], rows)]
     alike = [stops.values] * (stops.sheet.separator == sheet.separator)
     numbers = Numbers(sheet.separator, lambda: (row[c] for row in rows for c in columns), *alike)
-    width = label + 1 + len(headings)
+    width = len(headings)
     read: dict[Cell, float] = {}
     matrix = np.zeros((len(rows), len(rows)))
     for u, row in enumerate(rows):
@@ -46,6 +47,16 @@ def read_matrix(sheet: Sheet, stops: Stops) -> Array:
                 matrix[u, v] = read[cell]
     _report_gaps(sheet, np.isnan(matrix), rows, stops)
     return matrix
+
+
+def _label_column(header: Row, rows: list[Row], stops: Stops) -> int:
+    """The one with the most names. Row numbers may stand before it."""
+
+    def names(column: int) -> int:
+        return sum(map(stops.is_name, {text_of(row[column]) for row in rows}))
+
+    unnamed = [c for c, cell in enumerate(header.cells) if not stops.is_name(text_of(cell))]
+    return max([*unnamed[::-1], 0], key=names)
 
 
 def _places(sheet: Sheet, stops: Stops, labels: list[str], rows: list[Row]) -> list[int]:

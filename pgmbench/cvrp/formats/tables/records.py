@@ -1,13 +1,15 @@
 """A table whose columns have names, and whose rows each describe one thing."""
 
 import difflib
+import math
 import re
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 
 from pgmbench.cvrp.formats.tables.sheet import Cell, Row, Sheet, heading_key, text_of
 from pgmbench.cvrp.formats.tables.values import Numbers, Times
+from pgmbench.cvrp.formats.text import is_unlimited
 from pgmbench.cvrp.limits import MAX_DISTANCE
 from pgmbench.errors import InputError, suggest
 
@@ -22,6 +24,7 @@ _UNMODELLED = {
     r"break|lunch": "breaks",
     r"max_": "such a limit; a shift limits a route's time",
 }
+_TOTAL = re.compile(r"(grand_)?total|sum|gesamt|totaal|somme")
 _SAME = {"latitude": "lat", "longitude": "lon", "lng": "lon", "long": "lon"}
 
 
@@ -45,6 +48,8 @@ class Records:
         self._find_columns()
         alike = [other.values for other in others if other.sheet.separator == sheet.separator]
         self._numbers = Numbers(sheet.separator, self.values, *alike)
+        if self._ends_in_totals():
+            sheet.warn("skipped this row of totals.", self.rows.pop())
 
     def values(self) -> Iterator[Cell]:
         """The cells that hold numbers."""
@@ -69,6 +74,8 @@ class Records:
                 if default is None:
                     raise InputError("the cell is empty. Give a number.")
                 return default
+            if default == math.inf and is_unlimited(text_of(cell)):
+                return math.inf
             least = -most if column in ("lat", "lon", "x", "y") else 0
             if not least <= (value := self._numbers.read(cell, most < 1000)) <= most:
                 pickups = " pgmbench does not model pickups." * (column == "demand" and value < 0)
@@ -79,7 +86,7 @@ class Records:
 
     def period(self, row: Row, first: str, last: str, times: Times) -> tuple[float, float]:
         ends = []
-        for column, default in ((first, 0.0), (last, float("inf"))):
+        for column, default in ((first, 0.0), (last, math.inf)):
             with self.at(row, column):
                 ends.append(default if (cell := self.cell(row, column)) == "" else times.read(cell))
         if ends[1] < ends[0]:
@@ -98,6 +105,19 @@ class Records:
             yield
         except InputError as error:
             raise (error if error.file else self.sheet.error(error.cause, row, column)) from None
+
+    def _ends_in_totals(self) -> bool:
+        """The name alone does not tell, since a customer may be called Total."""
+        if len(self.rows) < 2 or not _TOTAL.match(heading_key(self.cell(self.rows[-1], "name"))):
+            return False
+        for column in self._places.keys() - self._columns.text:
+            with suppress(InputError):
+                *parts, total = (
+                    self._numbers.read(self.cell(row, column) or 0.0) for row in self.rows
+                )
+                if total and math.isclose(sum(parts), total):
+                    return True
+        return False
 
     def _find_columns(self) -> None:
         if not any(self._columns.is_heading(text_of(cell)) for cell in self.header.cells):

@@ -44,7 +44,7 @@ class Numbers:
                 )
             return float(_with_point(text, mark or "."))
         if not (mark := _own_mark(text)):
-            remedy = "Write only the number, without a unit."
+            remedy = "Write the number alone." if re.search("[0-9]", text) else "Correct it."
             raise InputError(f"{quoted(cell)} is not a number. {remedy}")
         return float(_with_point(text, mark))
 
