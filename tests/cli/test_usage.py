@@ -79,8 +79,7 @@ def test_the_documented_api_runs_and_is_the_whole_api(recorded):
 
 
 def test_solve_takes_the_manuals_master_as_a_class():
-    page, names = (ROOT / "docs/adding-a-method.md").read_text(), {}
-    exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], names)
+    exec(python_blocks("adding-a-method.md")[0], names := {})
     instance = generate_instance(customers=8, capacity=3)
     own, ours = (solve(instance, method, pricing="exact") for method in (names["Enumerate"], "cg"))
     assert (own.status, own.objective) == ("optimal", pytest.approx(ours.objective))
