@@ -18,3 +18,23 @@ jobs:
         with:
           python-version: ${{ matrix.python }}
       - run: .ci/run
+
+  lowest-versions:
+    # Each dependency at its floor in pyproject.toml. Any run of pytest loads every kernel, and
+    # these tests then use each library.
+    runs-on: ubuntu-latest
+    timeout-minutes: 20
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.11"
+      - run: |
+          python -m venv .venv && . .venv/bin/activate
+          pip install --quiet uv pytest hypothesis
+          uv pip install --quiet --resolution lowest-direct --editable '.[cluster]'
+          uv pip install --quiet vrplib
+          pytest -q tests/test_{many,released,scoring,tutorial}.py tests/cli/test_optimize.py \
+              tests/cvrp/formats/test_tables.py tests/solver/masters/test_rivals.py \
+              tests/report/test_{maps,report,searches}.py tests/bench/test_{check,config,lock}.py \
+              tests/bench/test_cluster.py

@@ -20,7 +20,7 @@ DAY = Instance.from_coordinates(
 
 
 def test_the_map_has_north_up_and_each_route_between_its_own_depots():
-    figure = plot_routes(DAY, [[2, 3], [4]], vehicle_types=[0, 1])
+    figure = plot_routes(DAY, [[2, 3], [], [4]], vehicle_types=[0, 0, 1])
     (axes,) = figure.axes
     stop_at = {(lon, lat): stop for stop, (lat, lon) in enumerate(POINTS)}
     lines = [[stop_at[tuple(point)] for point in line.get_xydata()] for line in axes.lines]

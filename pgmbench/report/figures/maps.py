@@ -1,6 +1,7 @@
 """Routes on a map, with their depots, vehicle types and direction, and whoever is left out."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from itertools import cycle
 from typing import Any
@@ -17,7 +18,7 @@ from pgmbench.report.figures.style import COLOURS
 from pgmbench.report.prose.wording import counted
 
 _ROUTE_COLOURS = COLOURS[2:]  # the first two are black and grey
-_TYPE_MARKERS = "o^Dv*P<>hp"
+_TYPE_MARKERS = "oDP*sXpdh"  # no triangles, which would pass for arrows
 _DEPOT_LEG: dict[str, Any] = {"linewidth": 0.6, "linestyle": (0, (4, 3)), "alpha": 0.6}
 _LABEL: dict[str, Any] = {"textcoords": "offset points", "fontsize": 7, "parse_math": False}
 _FEW = 50  # stops, whose names or numbers fit on the map
@@ -52,20 +53,19 @@ def draw_routes(
     axes: Axes, instance: Instance, points: Array, routes: Routes, vehicle_types: Sequence[int]
 ) -> dict[str, Line2D]:
     """A route has a colour, and its type a marker. The legend lists routes if colours suffice."""
-    markers = dict(zip(sorted(set(vehicle_types)), cycle(_TYPE_MARKERS)))
+    used = [(route, kind) for route, kind in zip(routes, vehicle_types, strict=True) if route]
+    counts = Counter(kind for _, kind in used)
+    markers = dict(zip(sorted(counts), cycle(_TYPE_MARKERS)))
     typed, keys = len(instance.vehicle_types) > 1, {}
-    drawn = zip(routes, vehicle_types, cycle(_ROUTE_COLOURS))
-    for number, (route, kind, colour) in enumerate(drawn, 1):
-        if not route:
-            continue
+    for number, ((route, kind), colour) in enumerate(zip(used, cycle(_ROUTE_COLOURS)), 1):
         look: dict[str, Any] = {"marker": markers[kind], "markersize": 4.5 if typed else 3}
         (line,) = axes.plot(*points[list(route)].T, color=colour, linewidth=1.3, **look)
         _draw_legs(axes, points, route, instance, kind, colour)
         name = printable(instance.type_name(kind))
-        if len(routes) <= len(_ROUTE_COLOURS):
+        if len(used) <= len(_ROUTE_COLOURS):
             keys[f"route {number}" + f" ({name})" * typed] = line
         else:
-            label = counted(list(vehicle_types).count(kind), "route") + f" of {name}" * typed
+            label = counted(counts[kind], "route") + f" of {name}" * typed
             keys[label] = Line2D([], [], color="0.4", **look)
     if keys:
         keys["to or from a depot"] = Line2D([], [], color="black", **_DEPOT_LEG)
