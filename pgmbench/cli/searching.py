@@ -42,35 +42,36 @@ class Searching:
     unsaved: set[Path] = field(default_factory=set)  # the files whose results could not be written
 
     def attempt(self, turn: Turn) -> Attempt[Optimized]:
+        given = checked_solution(turn.instance, turn.solution) if turn.solution else None
         if not self.out:
             findings = Findings(turn.instance)
-            _offer_given(turn, findings)
+            findings.start_from(given)
             found = self._search(turn, findings, lambda _: None)
             return Attempt(turn.file, turn.instance.name, found.status, found)
         path = self.out / f"{instance_stem(turn.file)}.sol"
         notice = f"{turn.place}waiting for another search that writes {path}"
         with self.pool.locked(path, lambda: say(notice)) as lock:
-            return self._resume(turn, SolutionStore(self.out, turn.file, turn.instance, lock))
+            store = SolutionStore(self.out, turn.file, turn.instance, lock)
+            findings = store.load(take_over=self.force)
+            findings.start_from(given)
+            return self._resume(turn, store, findings)
 
-    def _resume(self, turn: Turn, store: SolutionStore) -> Attempt[Optimized]:
-        findings = store.load(take_over=self.force)
-        _offer_given(turn, findings)
+    def _resume(self, turn: Turn, store: SolutionStore, findings: Findings) -> Attempt[Optimized]:
         found = findings.answer("interrupted", self.gap)
         skipped = found.status != "interrupted" and bool(findings.history) and not self.force
-        witness = None
+        witness = Witness(self.settings, self._goal(findings), findings, turn.worker)
+
+        def save(progress: Progress) -> None:
+            witness.see(progress)
+            self._saving(turn, lambda: store.update(findings, witness.conditions))
+
         if not skipped:
             findings.begin_search()
-            witness = own = Witness(self.settings, self._goal(findings), findings, turn.worker)
-
-            def save(progress: Progress) -> None:
-                own.see(progress)
-                self._saving(turn, lambda: store.update(findings, own.conditions))
-
             found = self._search(turn, findings, save)
         try:
             with interrupts_deferred():
                 kept = findings.answer(found.status, self.gap)
-                conditions = witness.conditions() if witness else None
+                conditions = None if skipped else witness.conditions()
                 saved = self._saving(turn, lambda: store.finish(kept, findings, conditions))
             if (suffix := self.figure) and saved and not store.has_current(suffix):
                 figure = _figure(turn, kept, findings, suffix)
@@ -137,12 +138,6 @@ class Searching:
             return False
         self.unsaved.discard(turn.file)
         return True
-
-
-def _offer_given(turn: Turn, findings: Findings) -> None:
-    if turn.solution:
-        findings.offer(given := checked_solution(turn.instance, turn.solution))
-        findings.start_cost = given.cost
 
 
 def _figure(turn: Turn, found: Optimized, findings: Findings, suffix: str) -> bytes:

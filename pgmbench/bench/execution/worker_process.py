@@ -30,7 +30,8 @@ class WorkerProcess:
             [sys.executable, "-P", "-m", "pgmbench.bench.execution.worker"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env=os.environ | _ONE_THREAD,
+            # With our path, since a notebook may have found pgmbench only by extending its own.
+            env=os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))},
             # Ctrl-C reaches only us, and we stop the worker in good order. The flag is Windows's.
             start_new_session=True,
             creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),

@@ -48,6 +48,11 @@ class Findings:
         self.history = history
         self._earlier_s = max(0.0, history[-1].seconds - earlier.seconds) if history else 0.0
 
+    def start_from(self, given: CheckedSolution | None) -> None:
+        if given:
+            self.offer(given)
+            self.start_cost = given.cost
+
     def begin_search(self) -> None:
         self._earlier_s += self._seconds
         self._nodes, self._seconds = 0, 0.0
