@@ -1,5 +1,6 @@
 """How much memory this process may have. Docker and SLURM grant less than the machine holds."""
 
+import math
 import re
 from collections.abc import Iterator
 
@@ -15,6 +16,14 @@ _LIMIT_FILES = {"cgroup": ["memory.limit_in_bytes"], "cgroup2": ["memory.max", "
 def usable_bytes() -> int:
     """The least of the machine's memory and the limits of the control groups around us."""
     return min([int(psutil.virtual_memory().total), *_cgroup_limits()])
+
+
+def address_space() -> float:
+    """What `ulimit -v` allows, as batch systems set it. Memory counts there before it is used."""
+    if not hasattr(psutil, "RLIMIT_AS"):
+        return math.inf
+    limit: int = psutil.Process().rlimit(psutil.RLIMIT_AS)[0]
+    return math.inf if limit == psutil.RLIM_INFINITY else limit
 
 
 def _cgroup_limits() -> Iterator[int]:

@@ -22,6 +22,7 @@ from pgmbench.solver.model.vehicles import Vehicles
 
 _WORD = 64
 _NEIGHBOURS, _NEIGHBOURS_BY_TIME = 8, 3  # at first; by time, no table prunes the first pass
+_FIRST_ROOM, _GROWTH = 2**17, 8  # of the stores, in labels; a pass that overflows starts again
 _MOST_LABEL_BYTES = 0.35 * GB  # of one pass. Pricing keeps two passes, and so does the bound.
 
 
@@ -40,6 +41,7 @@ class NgSearch:
         # Fixed now, so that it does not depend on what other searches have touched since.
         self._store_bytes = min(_MOST_LABEL_BYTES, meter.free_bytes / 5)
         self._stores: list[Labels] = []
+        self._room = _FIRST_ROOM
         self.labels = blank_labels(vehicles.network, 1, 1)  # of the last pass
         self.near = Neighbourhoods(np.zeros((0, 0), np.int64), np.zeros(0, np.int64))
         self._passes, self._sizes = 0, self.near.sizes
@@ -110,13 +112,8 @@ class NgSearch:
             completion = np.full_like(self.labels.least, -np.inf)
         else:
             completion = completion_bounds(network, duals, self._meter)
-        store, guide = self._free_store(), Guide(completion, self.labels, self._passes > 0)
-        room = (len(store.node) - 1) / (1 + cuts.words / 8)  # states take memory too
-        labels = labels_for(store, duals, cuts, most := int(max(1, min(most, room))))
-        scratch = blank_scratch(network, labels, most)
-        size = self._meter.interruptibly(partial(label, network, self.near, guide, labels, scratch))
-        if size < 0:
-            raise TooManyLabels
+        guide = Guide(completion, self.labels, self._passes > 0)
+        labels, size = self._fill(Subproblem(network, duals, cuts), guide, most)
         self.labels, self._passes, self._sizes = labels, self._passes + 1, self.near.sizes.copy()
         if self.near.sizes.max() == self.near.members.shape[1]:  # make room for them to grow
             members = np.pad(self.near.members, ((0, 0), (0, _WORD)))
@@ -145,13 +142,33 @@ class NgSearch:
         costs += duals + duals[0]
         return costs
 
-    def _free_store(self) -> Labels:
+    def _fill(self, subproblem: Subproblem, guide: Guide, most: float) -> tuple[Labels, int]:
+        """The labels of a pass, and how many there are."""
+        (network, duals, cuts), words = subproblem, self.near.members.shape[1] // _WORD
+        affordable = int(self._store_bytes / label_bytes(words, network.timed)) - 1
+        most = int(max(1, min(most, affordable / (1 + cuts.words / 8))))  # states take memory too
+        while True:
+            room = min(most, self._room)
+            store = self._free_store(max(1, min(affordable, self._room)), words)
+            labels = labels_for(store, duals, cuts, room)
+            work = partial(
+                label, network, self.near, guide, labels, blank_scratch(network, labels, room)
+            )
+            if (size := self._meter.interruptibly(work)) >= 0:
+                return labels, size
+            if room == most:
+                raise TooManyLabels
+            self._room *= _GROWTH
+
+    def _free_store(self, room: int, words: int) -> Labels:
         """Two stores take turns. Their pages take no memory until they are touched."""
-        words = self.near.members.shape[1] // _WORD
-        self._stores = [store for store in self._stores if store.memory.shape[1] == words]
+        self._stores = [
+            store
+            for store in self._stores
+            if store.memory.shape[1] == words and len(store.node) > room
+        ]
         for store in self._stores:
             if store.node is not self.labels.node:
                 return store
-        size = int(self._store_bytes / label_bytes(words, self._vehicles.network.timed))
-        self._stores.append(blank_labels(self._vehicles.network, max(size, 2), words))
+        self._stores.append(blank_labels(self._vehicles.network, room + 1, words))
         return self._stores[-1]

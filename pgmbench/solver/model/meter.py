@@ -10,7 +10,7 @@ import numpy as np
 import psutil
 from numpy.typing import NDArray
 
-from pgmbench.memory import GB, usable_bytes
+from pgmbench.memory import GB, address_space, usable_bytes
 from pgmbench.solver.model.records import Status
 
 _T = TypeVar("_T")
@@ -41,6 +41,7 @@ class Meter:
     def __init__(self, time_limit: float = math.inf, memory_limit: float | None = None):
         self._time_limit = time_limit
         self._memory_bytes = min((memory_limit or math.inf) * GB, usable_bytes())
+        self._address_space = address_space()
         self._started, self._cpu_started = time.perf_counter(), time.process_time()
         self._stopped: Status | None = None
         self.heartbeat: Callable[[], None] = lambda: None  # called at each `check`
@@ -70,7 +71,8 @@ class Meter:
 
     @property
     def free_bytes(self) -> float:
-        return float(self._memory_bytes - psutil.Process().memory_info().rss)
+        held = psutil.Process().memory_info()
+        return float(min(self._memory_bytes - held.rss, self._address_space - held.vms))
 
     def stop(self, status: Status) -> None:
         """Make the next `check` end the solve. Any thread may call this."""
