@@ -62,7 +62,7 @@ class Bound:
         if cuts and cost is not None:
             from pgmbench.solver.model.cost_grid import CostGrid
 
-            if lower > (grid := CostGrid.of(instance.distances, tolerance=0)).cutoff(cost):
+            if lower > (grid := CostGrid.of(instance)).cutoff(cost):
                 lower = cost if grid.scale else min(lower, cost)
                 return cls("converged", result.objective, lower, result.seconds, cost, 0.0)
         gap = None if cost is None else max(0.0, 1 - lower / cost) if cost else 0.0

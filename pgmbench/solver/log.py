@@ -2,11 +2,21 @@
 
 from collections.abc import Callable, Sequence
 
+import numpy as np
+
 from pgmbench.solver.master_checks import infeasible_route
 from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.paths import priced
 from pgmbench.solver.model.problem import Problem
-from pgmbench.solver.model.records import Family, Iteration, LpSolution, Progress, Result, Status
+from pgmbench.solver.model.records import (
+    Family,
+    Iteration,
+    LpSolution,
+    Progress,
+    Result,
+    Status,
+    WeightedRoute,
+)
 from pgmbench.solver.model.rmp import Families, Rmp
 from pgmbench.solver.pricing.protocol import Pricer
 
@@ -67,7 +77,8 @@ class Log:
         )
         self._last = row, rmp
         if self.observe:
-            self.observe(row, list(added))
+            shift = self._problem.instance.depots - 1  # the records have the instance's own numbers
+            self.observe(row, [each.renumbered(shift) if shift else each for each in added])
 
     def result(self, status: Status, message: str = "") -> Result:
         """The outcome as of the last finished iteration. Any thread may ask for it."""
@@ -77,15 +88,25 @@ class Log:
         row, rmp = self._last
         if not self._covering:
             return Result(status, row.objective, bound, row.iteration, seconds, None, message)
-        duals = rmp.duals.clipped()
-        fleet_dual = max(0.0, -float(duals.fleet[0]))
-        solution = LpSolution(list(rmp.routes()), duals.customers[1:].tolist(), fleet_dual)
-        instance = self._problem.instance
-        if instance.clock and (fault := infeasible_route(solution, instance)):
+        instance, solution = self._problem.instance, self._solution(rmp)
+        if instance.timed and (fault := infeasible_route(solution, instance)):
             return Result("error", None, row.lower_bound, row.iteration, seconds, None, fault)
         return Result(
             status, row.objective, row.lower_bound, row.iteration, seconds, solution, message
         )
+
+    def _solution(self, rmp: Rmp) -> LpSolution:
+        instance, duals = self._problem.instance, rmp.duals.clipped()
+        types, routes, unserved = len(instance.views), [], []
+        for used in rmp.routes():
+            stops = tuple(customer + instance.depots - 1 for customer in used.customers)
+            if used.vehicle_type < types:
+                routes.append(WeightedRoute(stops, used.weight, used.vehicle_type))
+            else:
+                unserved.append(WeightedRoute(stops, used.weight))
+        fleet = np.abs(duals.fleet[:types]).tolist()
+        customers = duals.customers[1:].tolist()
+        return LpSolution(routes, customers, fleet[0], fleet if types > 1 else [], unserved)
 
     def _reduced_cost(self, rmp: Rmp, found: Families | None) -> float:
         if not found:

@@ -41,10 +41,12 @@ class CheckedMaster:
 
 def infeasible_route(solution: LpSolution, instance: Instance) -> str | None:
     """An RMP that uses one may be worth less than the LP optimum."""
-    for route in (used.customers for used in solution.routes if used.weight > 0):
-        if not instance.feasible(route):
-            known = all(1 <= stop <= instance.customers for stop in route)
-            delay = instance.delay(route) if known else None
+    for route, kind in (
+        (used.customers, used.vehicle_type) for used in solution.routes if used.weight > 0
+    ):
+        if not instance.feasible(route, kind):
+            known = all(instance.depots <= stop < instance.nodes for stop in route)
+            delay = instance.delay(route, kind) if known else None
             fault = lateness(delay) if delay else "is not feasible"
             return f"The master returned the route {' '.join(map(str, route))}, which {fault}."
     return None

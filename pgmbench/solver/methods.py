@@ -33,6 +33,8 @@ METHODS = {
 STABILISED = ("cg-box", "cg-doi", "cg-detour")
 # These put one customer in another's place, which time may not allow.
 _SWAPPING = ("cg-doi", "cg-detour")
+# The others are built on one depot and one matrix, as the protocol of a user's master is.
+WITH_FLEETS = ("pgm-lazy", "pgm-paths", "cg", "cg-box")
 
 
 def check_methods(methods: Iterable[str]) -> None:
@@ -44,7 +46,12 @@ def check_methods(methods: Iterable[str]) -> None:
 
 def check_instance(method: str, instance: "Instance") -> None:
     """Refuse a method that is not sound on this instance."""
-    if method in _SWAPPING and instance.windows is not None:
+    if method not in WITH_FLEETS and not instance.plain:
+        raise InputError(
+            f"{method} cannot solve {printable(instance.name)}, which has vehicle types, several "
+            f"depots or optional customers. Use {', '.join(WITH_FLEETS[:-1])} or {WITH_FLEETS[-1]}."
+        )
+    if method in _SWAPPING and instance.timed:
         raise InputError(
             f"{method} cannot solve {printable(instance.name)}, which has time windows or a limit "
             "on route length. Swapping one customer for another can make a route late or too long, "

@@ -1,5 +1,6 @@
 """Set up one solve, with all its loading and compiling done before its clock starts."""
 
+import copy
 import gc
 import importlib
 import math
@@ -10,14 +11,16 @@ from typing import TYPE_CHECKING, cast
 
 import psutil
 
-from pgmbench.cvrp.distances import Unshared
+from pgmbench.cvrp.assignment import cheapest_types
 from pgmbench.cvrp.generator import generate_instance
 from pgmbench.cvrp.instance import Instance
 from pgmbench.errors import InfeasibleError
 from pgmbench.memory import GB, SEARCH_MEMORY_GB
 from pgmbench.solver.context import Context
+from pgmbench.solver.families.start import is_bin_packing
 from pgmbench.solver.jit.kernels import Case
 from pgmbench.solver.jit.loading import load_imported
+from pgmbench.solver.jit.signals import signals_between_kernels
 from pgmbench.solver.log import Log, Observer, OnProgress, report_bound
 from pgmbench.solver.loop import FirstFamilies, generate, set_up
 from pgmbench.solver.master_checks import CheckedMaster, PublicMaster
@@ -30,7 +33,7 @@ from pgmbench.solver.model.rows import with_rows
 from pgmbench.solver.model.settings import Settings
 from pgmbench.solver.model.times import with_windows, without_windows
 from pgmbench.solver.pricing.protocol import NewPricer
-from pgmbench.solver.pricing.recorded import RecordedPricer
+from pgmbench.solver.pricing.recorded import RecordedPricer, recorded_families
 
 if TYPE_CHECKING:
     from pgmbench.solver.pricing.boxed import Effort
@@ -49,6 +52,7 @@ class Solve:
     log: Log
     work: Callable[[], Status]
 
+    @signals_between_kernels()
     def run(
         self,
         observe: Observer | None = None,
@@ -67,6 +71,7 @@ class Solve:
             return self.log.result("memory_limit", "The machine ran out of memory.")
 
 
+@signals_between_kernels()
 def prepare(
     instance: Instance,
     settings: Settings,
@@ -96,6 +101,7 @@ def prepare(
     return Solve(problem, meter, log, work)
 
 
+@signals_between_kernels()
 def prepare_cuts(
     instance: Instance,
     settings: Settings,
@@ -107,12 +113,20 @@ def prepare_cuts(
     from pgmbench.solver.tree.root import Root
 
     limit = settings.memory_limit
-    setup = _prepare_nodes(instance, settings, limit, Effort(), _problem_in_time, on_set_up)
+    setup = _prepare_nodes(
+        instance,
+        settings,
+        limit,
+        Effort(),
+        partial(_problem_in_time, find_fixed_costs=True),
+        on_set_up,
+    )
     cutoff = setup.problem.cost_grid.cutoff(known_cost)
     root = Root(replace(setup, cutoff=lambda: cutoff))
     return Solve(setup.problem, setup.meter, root.log, root.solve)
 
 
+@signals_between_kernels()
 def prepare_search(
     instance: Instance,
     settings: Settings,
@@ -128,7 +142,10 @@ def prepare_search(
     from pgmbench.solver.tree.search import Search
     from pgmbench.solver.tree.tuning import Tuning
 
-    tuning, start = tuning or Tuning(), [TypedRoute(tuple(route), 0) for route in routes or ()]
+    tuning, start = tuning or Tuning(), None
+    if routes is not None:
+        types = cheapest_types(instance, routes) if vehicle_types is None else vehicle_types
+        start = [*map(TypedRoute, (tuple(instance.in_views(route)) for route in routes), types)]
     memory_limit = settings.memory_limit or _search_memory()
     setup = _prepare_nodes(
         instance, settings, memory_limit, tuning.effort, _whole_problem, on_set_up
@@ -163,19 +180,19 @@ def _prepare_nodes(
     return Setup(problem, settings, meter, method, first_families, effort)
 
 
-def _problem_in_time(instance: Instance, meter: Meter) -> Problem:
+def _problem_in_time(instance: Instance, meter: Meter, find_fixed_costs: bool = False) -> Problem:
     """If time runs out on the windows, the solve ends with the simple bound, which ignores them."""
     try:
-        return Problem.of(instance, meter.check)
+        return Problem.of(instance, meter.check, find_fixed_costs)
     except LimitReached:
-        return Problem.of(
-            replace(instance, distances=instance.distances.view(Unshared), windows=None)
-        )
+        untimed = copy.copy(instance)
+        vars(untimed)["views"] = tuple(replace(view, clock=None) for view in instance.views)
+        return Problem.of(untimed)
 
 
 def _whole_problem(instance: Instance, meter: Meter) -> Problem:
     """A search makes its first routes whatever the time limit, so no limit ends its set-up."""
-    return Problem.of(instance, lambda: meter.heartbeat())
+    return Problem.of(instance, lambda: meter.heartbeat(), find_fixed_costs=True)
 
 
 def _start_clock(
@@ -184,7 +201,10 @@ def _start_clock(
     """Import all that a solve uses before this, which loads the kernels of those modules."""
     for module in _LAZY_MODULES:
         importlib.import_module(module)
-    load_imported(with_windows if instance.clock else without_windows, *cases)
+    timed = [with_windows] if instance.timed else []
+    # With a fleet, some types may have no limit on time. Leaving a customer out has none.
+    untimed = [] if instance.timed and instance.plain else [without_windows]
+    load_imported(*timed, *untimed, *cases)
     return Meter(time_limit, memory_limit)
 
 
@@ -196,8 +216,8 @@ def _load_pricing(settings: Settings, recording: Recording | None) -> NewPricer:
 
 def _load_first_families(instance: Instance, recording: Recording | None = None) -> FirstFamilies:
     if recording:
-        return lambda *_: recording.families[0]
-    if not instance.clock:
+        return lambda problem, *_: recorded_families(problem, recording)[0]
+    if is_bin_packing(instance):
         return lambda problem, meter, first: [first]
     from pgmbench.solver.pricing.feasibility import feasible_families  # loads the exact search
 

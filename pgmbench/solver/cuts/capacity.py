@@ -1,4 +1,7 @@
-"""Rounded capacity cuts: a set of customers is entered once for each vehicle that it needs."""
+"""Rounded capacity cuts: a set of customers is entered once for each vehicle that it needs.
+
+With several types, that is of the largest. Leaving a customer out counts as one entry.
+"""
 
 import numpy as np
 
@@ -24,8 +27,8 @@ class CapacityCuts:
             meter,
         )
         self._random = np.random.default_rng(0)
-        # The set of all customers gives the least number of vehicles.
-        constraints.number(self.rows(np.arange(len(self._network.demands))[None] > 0))
+        self.fewest_vehicles = self.rows(np.arange(len(self._network.demands))[None] > 0)
+        constraints.number(self.fewest_vehicles)
 
     def rows(self, sets: Flags2) -> Rows:
         needed = -(-(sets @ self._network.demands) // max(self._network.capacity, 1))

@@ -12,27 +12,35 @@ from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.network import Network
 from pgmbench.solver.model.problem import Problem
 from pgmbench.solver.model.records import Family, FamilyRule
-from pgmbench.solver.model.routes import Routes, as_stops
+from pgmbench.solver.model.routes import Routes, TypedRoute, as_stops
 
 
 def starting_routes(
     problem: Problem, families: Sequence[Family], rule: FamilyRule, meter: Meter
 ) -> Routes:
     """The one-stop routes are included because they cap the first duals."""
-    if not problem.network.timed:
-        routes = _packed_routes(problem, families[0], rule, meter)
-    else:
-        routes = [route for family in families for route in family.routes]  # chosen to suffice
-        routes += one_stop_routes(problem.instance)
-    return Routes.of_type(as_stops(routes, problem.network))
+    if is_bin_packing(problem.instance):
+        packed = _packed_routes(problem, families[0], rule, meter)
+        return Routes.of_type(as_stops(packed, problem.network))
+    own = [route for family in families for route in family.routes]  # chosen to suffice
+    return Routes.of(on_every_type(problem, own + one_stop_routes(problem)), problem.network)
 
 
-def one_stop_routes(instance: Instance) -> list[Route]:
-    return [(c,) for c in range(1, instance.customers + 1) if not instance.delay((c,))]
+def is_bin_packing(instance: Instance) -> bool:
+    """Whether all vehicles are alike, and customers that fit one make a route in any order."""
+    return instance.plain and not instance.timed
+
+
+def one_stop_routes(problem: Problem) -> list[Route]:
+    return [(customer,) for customer in range(1, problem.instance.customers + 1)]
+
+
+def on_every_type(problem: Problem, routes: Sequence[Route]) -> list[TypedRoute]:
+    return [TypedRoute(route, each) for route in routes for each in problem.types_for(route)]
 
 
 def _packed_routes(problem: Problem, first: Family, rule: FamilyRule, meter: Meter) -> list[Route]:
-    """Without windows a family holds every feasible set of customers, so this is bin packing."""
+    """The first family holds every feasible set of customers."""
     network, vehicles = problem.network, problem.instance.vehicles
     ordering = ordering_of(first, network, rule)
     routes = list(first.routes) if first.others else _split(network, ordering)

@@ -59,11 +59,12 @@ def _with_types(views: Sequence[TypeView], routes: Sequence[Route]) -> list[Type
     return typed
 
 
-def rounded(solution: Fractional) -> list[TypedRoute]:
+def rounded(problem: Problem, solution: Fractional) -> list[TypedRoute]:
     """The routes by falling weight, while they share no customer. They may leave some out."""
     routes, served = [], set[int]()
     for route in solution.routes[(-solution.values).argsort(kind="stable")].listed():
         if served.isdisjoint(route.customers):
             routes.append(route)
             served.update(route.customers)
-    return routes
+    # Any other type stands for leaving a customer out.
+    return [route for route in routes if route.vehicle_type < len(problem.instance.views)]

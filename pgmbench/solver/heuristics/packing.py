@@ -1,20 +1,22 @@
-"""Decide whether a fleet suffices, by the LP that minimises the number of vehicles."""
+"""Decide whether a fleet suffices, by the LP that minimises the vehicles beyond it."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
 
 from pgmbench.cvrp.instance import Route, first_fit, too_few_vehicles
+from pgmbench.errors import InfeasibleError
 from pgmbench.solver.jit.kernels import Floats, Ints
-from pgmbench.solver.lp.columns import route_columns
+from pgmbench.solver.lp.columns import Columns, route_columns
 from pgmbench.solver.lp.highs import WARM_PRIMAL, Lp
+from pgmbench.solver.model.duals import Duals
 from pgmbench.solver.model.meter import LimitReached, Meter
 from pgmbench.solver.model.network import Network
-from pgmbench.solver.model.routes import as_stops
+from pgmbench.solver.model.routes import Routes, TypedRoute
 
-WORTH_A_VEHICLE = 1 + 2e-7  # above the tolerance of an LP whose routes each cost 1
+WORTH_MORE = 2e-7  # than a vehicle: above the tolerance of an LP in which each costs 1
 _MOST_LOADS = 1_000_000
 
 
@@ -23,38 +25,54 @@ def packing(network: Network, vehicles: int, meter: Meter) -> list[Route]:
     loads = [tuple(load) for load in first_fit(network.demands, network.capacity)]
     if len(loads) <= vehicles:
         return loads
-    price = partial(_valuable_loads, network, meter)
-    return fewest_vehicles(network, loads, vehicles, price, meter, "demands")
+    price, routes = (
+        partial(_valuable_loads, network, meter),
+        [TypedRoute(each, 0) for each in loads],
+    )
+    fitting = within_fleet(network, routes, [vehicles], price, meter, "demands")
+    return [route.customers for route in fitting]
 
 
-def fewest_vehicles(
+def within_fleet(
     network: Network,
-    routes: list[Route],
-    vehicles: int,
-    price: Callable[[Floats], list[Route]],
+    routes: list[TypedRoute],
+    counts: Sequence[int | None],
+    price: Callable[[Duals], list[TypedRoute]],
     meter: Meter,
     cause: str,
-) -> list[Route]:
-    """Minimise the number of vehicles by column generation, until the fleet suffices.
+) -> list[TypedRoute]:
+    """Minimise the vehicles that are used beyond the counts, by column generation, down to none.
 
-    `price` finds routes that are worth a vehicle, given each customer's value, if there are any.
+    `price` finds routes whose customers are worth more than their vehicle, if there are any.
     """
-    lp = Lp(len(network.demands) - 1, [None], 1.0, meter, WARM_PRIMAL)
+    lp, types = Lp(len(network.demands) - 1, counts, 1.0, meter, WARM_PRIMAL), len(counts)
+    lp.add_columns(Columns(np.ones(types), np.arange(types), lp.fleet_rows, -np.ones(types)))
     new, routes = routes, []
     while new:
-        routes += new
-        lp.add_columns(route_columns(as_stops(new, network), 0, np.ones(len(new))))
+        routes, added = routes + new, Routes.of(new, network)
+        lp.add_columns(
+            route_columns(added.stops, lp.fleet_rows[added.vehicle_type], np.zeros(len(new)))
+        )
         optimum = lp.solve()
-        if optimum.objective <= vehicles + 1e-8:
-            return [route for route, x in zip(routes, optimum.values, strict=True) if x > 0]
-        new = price(optimum.duals.by_node())
-    raise too_few_vehicles(vehicles, max(vehicles + 1, math.ceil(optimum.objective - 1e-4)), cause)
+        if optimum.objective <= 1e-8:
+            return [route for route, x in zip(routes, optimum.values[types:], strict=True) if x > 0]
+        new = price(optimum.duals)
+    raise fleet_too_small(counts, max(1, math.ceil(optimum.objective - 1e-4)), cause)
 
 
-def _valuable_loads(network: Network, meter: Meter, values: Floats) -> list[Route]:
-    loads = []
-    while values[load := _knapsack(network, values, meter)].sum() > WORTH_A_VEHICLE:
-        loads.append(tuple(load.tolist()))
+def fleet_too_small(counts: Sequence[int | None], missing: int, cause: str) -> InfeasibleError:
+    if len(counts) == 1 and counts[0]:
+        return too_few_vehicles(counts[0], counts[0] + missing, cause)
+    return InfeasibleError(
+        f"the fleet is too small: the {cause} need at least {missing} more "
+        f"vehicle{'s' * (missing > 1)}. Raise the count of a type, or let customers be left out."
+    )
+
+
+def _valuable_loads(network: Network, meter: Meter, duals: Duals) -> list[TypedRoute]:
+    loads, values = [], duals.customers.copy()
+    while values[load := _knapsack(network, values, meter)].sum() > WORTH_MORE - duals.fleet[0]:
+        loads.append(TypedRoute(tuple(load.tolist()), 0))
         values[load] = 0
     return loads
 

@@ -16,6 +16,7 @@ from pgmbench.solver.model.routes import Routes, widened
 _FIRST_STEP, _LAST_STEP = 0.15, 0.004  # as shares of the duals' norm
 _SHORT_STEPS = 0.01, 0.001
 _MOMENTUM = 0.6
+_NO_RATE = 1e20  # only a route with a forbidden arc has more
 
 
 @dataclass(frozen=True)
@@ -71,7 +72,7 @@ def _shares(paths: Paths, weights: Ints) -> tuple[Floats, Floats]:
     Returns the shares, and how far those routes fall short of covering each customer once.
     """
     nodes, rows = len(weights), len(paths.stops)
-    rate, best, total = np.full(nodes, np.inf), np.zeros(nodes, np.int64), np.zeros(rows)
+    rate, best, total = np.full(nodes, _NO_RATE), np.zeros(nodes, np.int64), np.zeros(rows)
     for row in range(1, rows):
         for v in paths.stops[row]:
             total[row] += weights[v]

@@ -17,7 +17,7 @@ from pgmbench.solver.jit.kernels import (
 )
 from pgmbench.solver.jit.vector import NONE, ONE, Word
 from pgmbench.solver.model.meter import Meter
-from pgmbench.solver.model.network import Network
+from pgmbench.solver.model.network import FORBIDDEN, Network
 from pgmbench.solver.model.paths import Paths, blank_paths
 from pgmbench.solver.model.prices import Subproblem
 from pgmbench.solver.model.rank1 import Rank1, fee, visit
@@ -71,10 +71,11 @@ class BeamSearch:
         most = _MOST_CELLS // nodes
         scale = min(1.0, self._detail / max(demands[1:].mean(), 1), (most - 1) / capacity)
         tiny = min(network.longest, int((demands[1:] * scale < 1).sum()))  # each takes a level
+        trips = network.costs[0] + network.into[0]
         levels, pace, charge = (
             capacity * scale,
             0.0,
-            (network.costs[0] + network.into[0]) / capacity,
+            np.where(trips < FORBIDDEN, trips, 0) / capacity,
         )
         if network.times.steps:
             horizon = network.times.latest[0] - network.times.earliest[0]

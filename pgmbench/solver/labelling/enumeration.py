@@ -82,7 +82,7 @@ def enumerate_routes(
         if not (found := _of_one_type(labels, gap, vehicles.network, salts, most, meter)):
             return None
         stops.append(found[0])
-        costs.append(found[1] + vehicles.fixed_cost)
+        costs.append(found[1] + vehicles.view.fixed_cost)
         most -= found[2]
     width = max(part.shape[1] for part in stops)
     wide = np.concatenate([np.pad(part, ((0, 0), (0, width - part.shape[1]))) for part in stops])

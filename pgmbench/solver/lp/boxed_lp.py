@@ -16,7 +16,6 @@ from pgmbench.solver.model.routes import Routes
 from pgmbench.solver.model.rows import Rows, Walks
 
 _UNUSED = 1e-9
-_FIRST_PRICE = 1000  # of a shortfall in the extra rows, in cost units
 
 
 @dataclass(frozen=True)
@@ -51,7 +50,7 @@ class BoxedLp:
         self.constraints, lp = constraints, Lp.of(problem, meter, WARM_PRIMAL)
         lp.cover_exactly()
         self._box = Box(lp, centre, problem)
-        self._rows = ExtraRows(lp, constraints, _FIRST_PRICE * problem.cost_unit)
+        self._rows = ExtraRows(lp, constraints, problem.shortfall_price)
         self.columns = PooledRouteLp(problem, meter, start, lp, self._rows)
 
     @property

@@ -79,7 +79,7 @@ class Lp:
         self._nodes, self._unit, self._meter = customers + 1, cost_unit, meter
         self.fleet_rows = np.append(0, self._nodes + np.arange(len(counts) - 1))
         self.rows = self.columns = 0
-        self._costs = np.zeros(0)
+        self._costs, self._cap = np.zeros(0), COST_CAP
         self._uses_huge = False  # whether the last optimum has a column whose cost is capped
         self._cut_off = False  # whether new rows may have made the last basis infeasible
         with meter.lp:
@@ -92,9 +92,12 @@ class Lp:
         self._add_rows(lower, upper)
 
     @classmethod
-    def of(cls, problem: Problem, meter: Meter, options: Options) -> "Lp":
-        counts = [vehicles.count for vehicles in problem.fleet]
-        return cls(problem.instance.customers, counts, problem.cost_unit, meter, options)
+    def of(cls, problem: Problem, meter: Meter, options: Options, counted: bool = True) -> "Lp":
+        """Unless it is `counted`, the fleet is unlimited."""
+        counts = [vehicles.view.count if counted else None for vehicles in problem.fleet]
+        lp = cls(problem.instance.customers, counts, problem.cost_unit, meter, options)
+        lp._cap += 10 * problem.envelope.view.fixed_cost / problem.cost_unit
+        return lp
 
     def add_flow_rows(self, count: int) -> None:
         self._add_rows(np.zeros(count), np.zeros(count))
@@ -122,7 +125,7 @@ class Lp:
         count = len(columns.costs)
         costs = columns.costs / self._unit
         self._costs = np.concatenate([self._costs, costs])
-        bounds = (np.minimum(costs, COST_CAP), np.zeros(count), np.full(count, upper))
+        bounds = (np.minimum(costs, self._cap), np.zeros(count), np.full(count, upper))
         matrix = (columns.starts.astype(np.int32), columns.rows.astype(np.int32), columns.values)
         with self._meter.lp:
             _require(self._highs.addCols(count, *bounds, len(columns.rows), *matrix))
@@ -130,7 +133,7 @@ class Lp:
 
     def change_costs(self, columns: Ints, costs: Floats) -> None:
         self._costs[columns] = costs / self._unit
-        capped = np.minimum(self._costs[columns], COST_CAP)
+        capped = np.minimum(self._costs[columns], self._cap)
         with self._meter.lp:
             _require(self._highs.changeColsCost(len(columns), columns.astype(np.int32), capped))
 
@@ -173,7 +176,7 @@ class Lp:
         Otherwise its solution and its duals are optimal for the true costs too.
         """
         optimum = self._solve(afresh)
-        huge = np.flatnonzero(self._costs > COST_CAP).astype(np.int32)
+        huge = np.flatnonzero(self._costs > self._cap).astype(np.int32)
         self._uses_huge = len(huge) > 0 and optimum.values[huge].max() > UNUSED
         if self._uses_huge:
             with self._true_costs():
@@ -182,12 +185,12 @@ class Lp:
 
     @contextmanager
     def _true_costs(self) -> Iterator[None]:
-        huge = np.flatnonzero(self._costs > COST_CAP).astype(np.int32)
+        huge = np.flatnonzero(self._costs > self._cap).astype(np.int32)
         with self._meter.lp:
             _require(self._highs.changeColsCost(len(huge), huge, self._costs[huge]))
         yield
         with self._meter.lp:
-            _require(self._highs.changeColsCost(len(huge), huge, np.full(len(huge), COST_CAP)))
+            _require(self._highs.changeColsCost(len(huge), huge, np.full(len(huge), self._cap)))
 
     def estimate(self, least: int, columns: Ints, values: Floats, pivots: int) -> float:
         """The objective after some dual pivots with one more row, which is then taken out again."""

@@ -62,28 +62,32 @@ class Constraints:
         A route enters a set once for each visit, less once for each arc within it. So the dual of
         a lower limit is added to those of the set's customers, and to the cost of the arcs among
         them. That of an upper limit is a cost of the arcs into the set, and so is a customer's
-        dual that is negative.
+        dual that is negative. With a fleet, the dual of a count of vehicles is a fixed cost.
         """
         problem, active = self.problem, np.flatnonzero(duals.rows > 0)
         rows, own = self.rows.take(active), duals.rows[active]
-        below = rows.sense == AT_LEAST
-        spread = rows.sets * own[:, None]
-        within, entering = spread[below], spread[~below & ~rows.is_rank1]
+        fixed_costs, by_arcs = problem.fixed_costs, ~rows.is_rank1
+        counted = rows.counted(np.arange(len(problem.fleet)))
+        if len(problem.fleet) > 1 or fixed_costs.any():
+            fixed_costs = fixed_costs - counted @ (own * rows.sense * rows.counts_vehicles)
+            by_arcs &= ~rows.counts_vehicles
+        below, spread = by_arcs & (rows.sense == AT_LEAST), rows.sets * own[:, None]
+        within = spread[below]  # only an upper limit is ever on some types alone
         customers = duals.customers + within.sum(axis=0)
         deficits = np.maximum(-customers, 0)
         limits = rows.sense * rows.limit - below * rows.sets.sum(axis=1)
         constant, networks = float(own @ limits - deficits.sum()), problem.networks
         if len(active) or deficits.any() or any(arcs is not None for arcs in self.forbidden):
             networks = tuple(
-                _folded(network, within, entering, deficits, forbidden)
-                for network, forbidden in zip(networks, self.forbidden, strict=True)
+                _folded(network, within, spread[by_arcs & ~below & its], deficits, forbidden)
+                for network, its, forbidden in zip(networks, counted, self.forbidden, strict=True)
             )
             size = np.abs(duals.customers).max() + own.sum()
             constant -= rounding.of_folding(len(customers), len(active), size)
         cuts = rows.take(rows.is_rank1)
         rank1 = Rank1.of(cuts, own[rows.is_rank1]) if cuts.size else NO_RANK1
         folded = Duals(np.minimum(duals.fleet, 0), customers + deficits)
-        return Prices(networks, folded, problem.fixed_costs, constant, rank1)
+        return Prices(networks, folded, fixed_costs, constant, rank1)
 
 
 def together(first: Forbidden, second: Forbidden) -> Forbidden:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pgmbench.cvrp.instance import Instance
+from pgmbench.cvrp.views import TypeView
 from pgmbench.solver.jit.kernels import Floats2, Ints, inlined
 from pgmbench.solver.model.scans import is_symmetric, transpose
 from pgmbench.solver.model.times import NO_TIMES, Times, most_stops, service_start, times_of
@@ -31,7 +31,7 @@ class Network(NamedTuple):
     capacity: int
     weights: Ints
     lightest: Ints
-    longest: int  # the most customers that a route can hold
+    longest: int  # no route has more customers; all the types of a problem have the same
     symmetric: bool  # whether a route can be driven backwards, at the same cost
     timed: bool
     times: Times  # to be read only if the network is timed
@@ -42,22 +42,25 @@ class Network(NamedTuple):
         return self._replace(costs=self.into, into=self.costs, times=times)
 
 
-def network_of(instance: Instance, check: Callable[[], None] = lambda: None) -> Network:
-    factor = int(np.gcd.reduce(instance.demands)) or 1
-    demands = instance.demands // factor
-    capacity = min(instance.largest_capacity // factor, int(demands.sum()))
+def network_of(
+    view: TypeView, pace: float = 1.0, check: Callable[[], None] = lambda: None
+) -> Network:
+    """A demand above the capacity is cut to fit, so the caller must forbid such a customer."""
+    serves, costs = view.serves, view.costs
+    factor = int(np.gcd.reduce(view.demands[serves])) or 1
+    demands = view.demands // factor
+    capacity = min(view.capacity // factor, int(demands[serves].sum()))
+    demands = np.minimum(demands, capacity)
     longest = int(np.searchsorted(np.sort(demands[1:]).cumsum(), capacity, side="right"))
-    times = times_of(instance.clock, demands, capacity, check) if instance.clock else NO_TIMES
-    distances = instance.distances
-    symmetric = is_symmetric(distances)
-    into = distances if symmetric else np.empty_like(distances)
+    symmetric = is_symmetric(costs)
+    into = costs if symmetric else np.empty_like(costs)
     if not symmetric:
-        transpose(distances, into)
-    weights, lightest = load_steps(demands, capacity, _load_unit(demands, capacity))
-    loads = demands, capacity, weights, lightest
-    if not instance.clock:
-        return Network(distances, into, *loads, longest, symmetric, False, NO_TIMES)
-    return Network(distances, into, *loads, min(longest, most_stops(times)), False, True, times)
+        transpose(costs, into)
+    loads = demands, capacity, *load_steps(demands, capacity, _load_unit(demands, capacity))
+    if not view.clock or not serves[1:].any():
+        return Network(costs, into, *loads, longest, symmetric, False, NO_TIMES)
+    times = times_of(view.clock, serves, demands, capacity, pace, check)
+    return Network(costs, into, *loads, min(longest, most_stops(times)), False, True, times)
 
 
 @inlined

@@ -7,11 +7,12 @@ from functools import cached_property
 
 import numpy as np
 
-from pgmbench.cvrp.instance import Instance
+from pgmbench.cvrp.instance import Instance, Route
 from pgmbench.solver.jit.kernels import Floats, Floats2, Ints, Ints2
 from pgmbench.solver.model.cost_grid import CostGrid
 from pgmbench.solver.model.duals import Duals
-from pgmbench.solver.model.network import Network, network_of
+from pgmbench.solver.model.fleet import fleet_of
+from pgmbench.solver.model.network import Network
 from pgmbench.solver.model.paths import priced
 from pgmbench.solver.model.prices import Prices
 from pgmbench.solver.model.routes import Routes
@@ -19,6 +20,8 @@ from pgmbench.solver.model.simple_bound import simple_bound
 from pgmbench.solver.model.vehicles import Vehicles
 
 _MOST_DUAL = 1e4  # in cost units
+_MOST_FIXED = 1e7  # in cost units; HiGHS could not meet its tolerance beside a larger fixed cost
+_TRIP = 64  # cost units in a typical trip from the depot and back
 _DROWNED = 1000  # typical trips: a bound for each customer that is larger is no guide to the scale
 
 
@@ -31,11 +34,19 @@ class Problem:
     cost_unit: float  # LPs see costs divided by this, so that HiGHS's tolerances fit any scale
 
     @classmethod
-    def of(cls, instance: Instance, check: Callable[[], None] = lambda: None) -> "Problem":
-        vehicles = Vehicles(network_of(instance, check), instance.vehicles, check=check)
-        bound = simple_bound(vehicles.network)
-        unit = _cost_unit(instance.distances, bound / instance.customers)
-        return cls(instance, (vehicles,), vehicles, bound, unit)
+    def of(
+        cls,
+        instance: Instance,
+        check: Callable[[], None] = lambda: None,
+        find_fixed_costs: bool = False,
+    ) -> "Problem":
+        """With `find_fixed_costs`, arcs may cost less than in the instance, but no route does."""
+        fleet, envelope = fleet_of(instance, find_fixed_costs, check)
+        bound = simple_bound(envelope, instance.penalties)
+        unit = _cost_unit(envelope.network.costs, bound / instance.customers)
+        while envelope.view.fixed_cost > _MOST_FIXED * unit:
+            unit *= 2
+        return cls(instance, fleet, envelope, bound, unit)
 
     @property
     def network(self) -> Network:
@@ -52,7 +63,7 @@ class Problem:
 
     @cached_property
     def fixed_costs(self) -> Floats:
-        return np.array([vehicles.fixed_cost for vehicles in self.fleet], float)
+        return np.array([vehicles.view.fixed_cost for vehicles in self.fleet], float)
 
     @cached_property
     def most_routes(self) -> Ints:
@@ -65,12 +76,42 @@ class Problem:
 
     @cached_property
     def cost_grid(self) -> CostGrid:
-        return CostGrid.of(self.instance.distances, self.tolerance)
+        return CostGrid.of(self.instance, self.tolerance)
 
     @property
     def tolerance(self) -> float:
         """A reduced cost counts as negative below minus this: ten times HiGHS's own tolerance."""
         return 1e-6 * self.cost_unit
+
+    @property
+    def shortfall_price(self) -> float:
+        """The first cost of a column that makes up for missing routes: far above a route's."""
+        return 1000 * self.cost_unit + 4 * self.envelope.view.fixed_cost
+
+    @property
+    def dominant_cost(self) -> float:
+        """The least fixed cost, if it is so high that solutions take the fewest vehicles."""
+        fixed = self.envelope.view.fixed_cost
+        return fixed if fixed > _MOST_DUAL * self.cost_unit else 0.0
+
+    def variable(self, cost: float) -> float:
+        """The part of a solution's cost that routing can change. Gaps are measured against it."""
+        return max(cost - self._sunk, _TRIP * self.cost_unit) if self._sunk else cost
+
+    @cached_property
+    def _sunk(self) -> float:
+        """About the least that the vehicles for the required load cost, whatever they drive."""
+        views, sunk = [vehicles.view for vehicles in self.fleet[: len(self.instance.views)]], 0.0
+        load = float(views[0].demands[np.isinf(self.instance.penalties)].sum())
+        fewest = math.ceil(load / self.envelope.view.capacity)
+        for view in sorted(views, key=lambda view: view.fixed_cost / view.capacity):
+            vehicles = min(load / view.capacity, view.count or math.inf)
+            sunk, load = sunk + vehicles * view.fixed_cost, load - vehicles * view.capacity
+        return max(sunk, fewest * self.envelope.view.fixed_cost)
+
+    def types_for(self, route: Route) -> list[int]:
+        """The vehicle types that can drive it."""
+        return [number for number, each in enumerate(self.fleet) if each.view.feasible(route)]
 
     def costs(self, routes: Routes) -> Floats:
         return priced(routes, self._no_prices)
@@ -101,12 +142,12 @@ class Problem:
         return self.prices(self.duals_of(np.zeros(self.instance.customers + 1)))
 
 
-def _cost_unit(distances: Floats2, bound_per_customer: float) -> float:
+def _cost_unit(costs: Floats2, bound_per_customer: float) -> float:
     """The power of two that brings a typical trip near 64. The bound sees through big-M entries."""
-    if not bound_per_customer and not distances.any():
+    if not bound_per_customer and not costs.any():
         return 1.0
-    least = bound_per_customer or distances.min(where=distances > 0, initial=np.inf)
-    trip = np.median(distances[0, 1:] + distances[1:, 0])
+    least = bound_per_customer or costs.min(where=costs > 0, initial=np.inf)
+    trip = np.median(costs[0, 1:] + costs[1:, 0])
     if 0 < _DROWNED * trip < least:  # some customer can be reached only by a big-M arc
         least = trip
-    return float(2.0 ** round(math.log2(np.clip(trip, least, 100 * least) / 64)))
+    return float(2.0 ** round(math.log2(np.clip(trip, least, 100 * least) / _TRIP)))

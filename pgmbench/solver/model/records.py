@@ -52,12 +52,16 @@ class WeightedRoute(msgspec.Struct, frozen=True, omit_defaults=True, repr_omit_d
     vehicle_type: int = 0
 
 
-class LpSolution(msgspec.Struct, frozen=True):
+class LpSolution(msgspec.Struct, frozen=True, omit_defaults=True, repr_omit_defaults=True):
     """A fractional solution and its duals: the content of `solution.json`."""
 
     routes: list[WeightedRoute]
     duals: list[float]
-    fleet_dual: float
+    fleet_dual: float  # of the first vehicle type
+    fleet_duals: list[float] = msgspec.field(
+        default_factory=list
+    )  # of each type, if there are several
+    unserved: list[WeightedRoute] = msgspec.field(default_factory=list)  # one customer each
 
 
 @dataclass(frozen=True)
@@ -88,6 +92,10 @@ class Family(msgspec.Struct, frozen=True):
     seed: int
     others: tuple[Route, ...] = ()
     vehicle_type: int = 0  # that the route was priced for; the ordering serves every type
+
+    def renumbered(self, shift: int) -> "Family":
+        route, *others = (tuple(stop + shift for stop in route) for route in self.routes)
+        return Family(route, self.seed, tuple(others), self.vehicle_type)
 
     @property
     def routes(self) -> tuple[Route, ...]:

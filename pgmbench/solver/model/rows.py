@@ -9,6 +9,7 @@ from pgmbench.solver.model.routes import Routes
 
 AT_LEAST, AT_MOST = 1, -1
 ENTRIES, TOUCHES = 0, 1  # in place of a divisor
+ALL_TYPES = -1  # has every bit set
 
 with_rows = Case()  # marks the kernels that only an LP with cuts or branches calls
 
@@ -46,17 +47,25 @@ class Rows(NamedTuple):
     sense: Ints
     limit: Ints
     branch: Flags  # whether it defines a node of a tree, unlike a cut, which may be dropped
+    types: Ints  # a bit for each vehicle type whose routes it counts
 
     @classmethod
-    def entering(cls, sets: Flags2, sense: int, limit: Ints | int, branch: bool = False) -> "Rows":
-        divisor, senses, limits = (np.full(len(sets), each) for each in (ENTRIES, sense, limit))
-        return cls(sets.astype(np.uint8), sets, divisor, senses, limits, np.full(len(sets), branch))
+    def entering(
+        cls,
+        sets: Flags2,
+        sense: int,
+        limit: Ints | int,
+        branch: bool = False,
+        types: Ints | int = ALL_TYPES,
+    ) -> "Rows":
+        fields = (np.full(len(sets), each) for each in (ENTRIES, sense, limit, branch, types))
+        return cls(sets.astype(np.uint8), sets, *fields)
 
     @classmethod
     def rank1(cls, multipliers: Bytes2, memory: Flags2, divisor: Ints) -> "Rows":
-        limit, count = multipliers.sum(axis=1, dtype=np.int64) // divisor, len(multipliers)
-        return cls(
-            multipliers, memory, divisor, np.full(count, AT_MOST), limit, np.zeros(count, bool)
+        limit = multipliers.sum(axis=1, dtype=np.int64) // divisor
+        return cls.entering(memory, AT_MOST, limit)._replace(
+            multipliers=multipliers, divisor=divisor
         )
 
     @classmethod
@@ -75,6 +84,15 @@ class Rows(NamedTuple):
     def is_rank1(self) -> Flags:
         return self.divisor > TOUCHES
 
+    @property
+    def counts_vehicles(self) -> Flags:
+        """Each route enters the set of all customers exactly once."""
+        return np.asarray(self.multipliers[:, 1:].all(axis=1) & ~self.is_rank1)
+
+    def counted(self, vehicle_type: Ints) -> Flags2:
+        """By [route, row], whether the row counts a route of that type."""
+        return np.asarray(self.types >> vehicle_type[:, None] & 1 > 0)
+
     def take(self, which: Ints | Flags) -> "Rows":
         return Rows._make(field[which] for field in self)
 
@@ -83,7 +101,7 @@ class Rows(NamedTuple):
 
     def identities(self) -> list[bytes]:
         """Equal rows have equal bytes."""
-        numbers = np.column_stack([self.divisor, self.sense, self.limit, self.branch])
+        numbers = np.column_stack([self.divisor, self.sense, self.limit, self.branch, self.types])
         rows = np.hstack([2 * self.multipliers + self.memory, numbers.view(np.uint8)])
         return [row.tobytes() for row in rows]
 
@@ -98,14 +116,19 @@ class Rows(NamedTuple):
 
     def counts(self, walks: Walks, undirected: bool = False) -> Floats2:
         """By [walk, row]."""
+        counts = self._of_any_type(walks.nodes, undirected)
+        typed = np.count_nonzero(self.types != ALL_TYPES)
+        return counts * self.counted(walks.vehicle_type) if typed else counts
+
+    def _of_any_type(self, walks: Ints2, undirected: bool) -> Floats2:
         entering = self.divisor == ENTRIES
         if entering.all():
-            return _entries(walks.nodes, np.ascontiguousarray(self.sets.T), undirected)
+            return _entries(walks, np.ascontiguousarray(self.sets.T), undirected)
         multipliers, memory = self.multipliers.T.copy(), self.memory.T.copy()
         divisor = np.maximum(self.divisor, 1).astype(np.uint8)[None]
-        quotients = _quotients(walks.nodes, multipliers, memory.view(np.uint8), divisor)
+        quotients = _quotients(walks, multipliers, memory.view(np.uint8), divisor)
         counts: Floats2 = np.minimum(quotients, np.where(self.is_rank1, np.inf, 1.0))
-        counts[:, entering] = self.take(entering).counts(walks)
+        counts[:, entering] = self.take(entering)._of_any_type(walks, False)
         return counts
 
 

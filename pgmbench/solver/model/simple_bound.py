@@ -6,21 +6,22 @@ from pgmbench.solver.jit.kernels import Floats, Floats2, kernel
 from pgmbench.solver.jit.vector import fmin
 from pgmbench.solver.model.network import Network
 from pgmbench.solver.model.rounding import OF_A_SUM
+from pgmbench.solver.model.vehicles import Vehicles
 
 
-def simple_bound(network: Network) -> float:
-    return max(_entry_bound(network.into), _radial_bound(network)) * (1 - OF_A_SUM)
+def simple_bound(envelope: Vehicles, prizes: Floats) -> float:
+    """Each customer is charged a share that no route can do without, or its prize if less."""
+    network = envelope.network
+    share = network.demands / max(1, network.capacity)  # of a vehicle that is at best full
+    # Each customer is entered once. And each unit of demand rides to its customer and back.
+    travel = _cheapest_entries(network.into), round_trips(network) * share
+    charges = (np.minimum(each + envelope.view.fixed_cost * share, prizes) for each in travel)
+    return float(max(map(np.sum, charges))) * (1 - OF_A_SUM)
 
 
-def _entry_bound(into: Floats2) -> float:
-    """Each customer is entered at least once."""
+def _cheapest_entries(into: Floats2) -> Floats:
     rows = enumerate(into[1:], 1)
-    return float(sum(row[v + 1 :].min(initial=row[:v].min()) for v, row in rows))
-
-
-def _radial_bound(network: Network) -> float:
-    """Each unit of demand rides to its customer and back, in a vehicle that is at best full."""
-    return float((round_trips(network) * network.demands).sum() / max(1, network.capacity))
+    return np.array([0, *(row[v + 1 :].min(initial=row[:v].min()) for v, row in rows)])
 
 
 def round_trips(network: Network) -> Floats:

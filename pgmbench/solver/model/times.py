@@ -7,7 +7,7 @@ import numpy as np
 
 from pgmbench.cvrp.clock import Clock
 from pgmbench.cvrp.distances import row_blocks
-from pgmbench.solver.jit.kernels import Case, Floats, Floats2, Ints, inlined
+from pgmbench.solver.jit.kernels import Case, Flags, Floats, Floats2, Ints, inlined
 
 _MOST_STEPS, _MOST_CELLS = 256, 200_000
 
@@ -26,7 +26,7 @@ class Times(NamedTuple):
     travel_into: Floats2  # the transpose
     earliest: Floats  # no route starts the service sooner
     latest: Floats  # no route gets home in time from a later start
-    scale: float  # units for one of distance
+    scale: float  # about how many units pass while a vehicle drives for one unit of cost
     width: float  # of a step of time, by which the searches order paths; 0 if they go by load
     steps: int  # that any route ends within
     quick: bool  # whether any arc between customers takes less than a step
@@ -43,19 +43,28 @@ class Times(NamedTuple):
 NO_TIMES = Times(np.zeros((1, 1)), np.zeros((1, 1)), np.zeros(1), np.zeros(1), 1.0, 0.0, 0, False)
 
 
-def times_of(clock: Clock, demands: Ints, capacity: int, check: Callable[[], None]) -> Times:
-    earliest, latest = clock.tightened
+def times_of(
+    clock: Clock,
+    serves: Flags,
+    demands: Ints,
+    capacity: int,
+    pace: float,
+    check: Callable[[], None],
+) -> Times:
+    """`pace` is about the time that it takes to drive for one unit of cost."""
+    earliest, latest = (np.where(serves, times, clock.opens[0]) for times in clock.tightened)
     travel, into = np.empty_like(clock.travel), np.empty_like(clock.travel)
     for rows in row_blocks(len(travel)):
         check()
         impossible = earliest[rows, None] + clock.travel[rows] > latest
         impossible |= demands[rows, None] > capacity - demands
         travel[rows] = np.where(impossible, np.inf, clock.travel[rows])
+    travel[~serves] = travel[:, ~serves] = np.inf
     np.fill_diagonal(travel[1:, 1:], np.inf)
     for rows in row_blocks(len(travel)):
         check()
         into[rows] = travel[:, rows].copy().T
-    times = Times(travel, into, earliest, latest, float(clock.scale), 0.0, 0, False)
+    times = Times(travel, into, earliest, latest, clock.scale * pace, 0.0, 0, False)
     return _with_steps(times) if _binds(times, demands, capacity) else times
 
 

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
+from pgmbench.cvrp.views import TypeView
 from pgmbench.solver.jit.kernels import Ints2
 from pgmbench.solver.model.nearest import nearest_of
 from pgmbench.solver.model.network import Network
@@ -11,16 +12,15 @@ from pgmbench.solver.model.network import Network
 
 @dataclass(frozen=True, eq=False)
 class Vehicles:
+    view: TypeView
     network: Network
-    count: int | None  # None is as many as are needed
-    fixed_cost: float = 0.0
     check: Callable[[], None] = lambda: None  # of the solve's limits, while lists are being made
 
     @property
     def most_routes(self) -> int:
         """Some optimum has a tight customer on each of its routes, so it uses at most n."""
         customers = len(self.network.demands) - 1
-        return min(self.count or customers, customers)
+        return min(self.view.count or customers, customers)
 
     @cached_property
     def nearest(self) -> Ints2:

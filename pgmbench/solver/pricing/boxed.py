@@ -66,7 +66,8 @@ class BoxedPricer:
         return self._constraints.prices(duals)
 
     def first(self, rule: FamilyRule) -> Family:
-        self.centre = self._problem.capped(self.searches.ascend().duals)
+        # A dominant fixed cost goes to the dual of the least number of vehicles.
+        self.centre = self._problem.capped(self.searches.ascend(self._problem.dominant_cost).duals)
         return self.searches.first_family(rule)
 
     def price(self, rmp: Rmp, last: bool) -> Families:
@@ -98,7 +99,8 @@ class BoxedPricer:
         return abs(objective - proof.bound) <= self._slack(objective)
 
     def _slack(self, objective: float) -> float:
-        return self._effort.slack * min(abs(self._bound.cutoff - objective), WIDEST_GAP * objective)
+        widest = WIDEST_GAP * self._problem.variable(objective)
+        return self._effort.slack * min(abs(self._bound.cutoff - objective), widest)
 
     def _in_turn(self, prices: Prices, exact: bool) -> Iterator[Routes]:
         yield self.searches.narrow_beam(prices).routes

@@ -13,12 +13,19 @@ class DisagreementError(RuntimeError):
     """Two methods gave different values for the same RMP."""
 
 
+def recorded_families(problem: Problem, recording: Recording) -> list[list[Family]]:
+    """Those of each RMP, with the customers numbered from 1."""
+    shift = 1 - problem.instance.depots
+    return [[family.renumbered(shift) for family in new] for new in recording.families]
+
+
 class RecordedPricer:
     centre: Duals | None = None
 
     def __init__(self, problem: Problem, recording: Recording):
         self._problem = problem
-        self._rows, self._families, status = recording.rows, recording.families, recording.status
+        self._rows, self._families = recording.rows, recorded_families(problem, recording)
+        status = recording.status
         self._solved = 0
         self.ending: Status = status if status in SOLVED else "iteration_limit"
         self.lower_bound: float | None = None

@@ -49,11 +49,20 @@ class Searches:
         self.fewest_routes = problem.instance.customers / problem.instance.typical_stops
         self.begun: dict[int, tuple[NgSearch, Pass]] = {}  # by the last exact search
 
-    def ascend(self) -> Step:
-        """The last step of an ascent, which also leaves routes to offer the first RMPs."""
+    def ascend(self, rebate: float = 0.0) -> Step:
+        """The last step of an ascent, which also leaves routes to offer the first RMPs.
+
+        The `rebate` is a part of each route's cost that the customers' duals are not to cover.
+        """
         problem, early = self._problem, self.early
         early.open()
-        steps = list(ascend(problem, self.narrow_beam, _ASCENT_ROUNDS, early.ascent.duals))
+
+        def search(prices: Prices) -> Paths:
+            return self.narrow_beam(prices.raised(rebate))
+
+        steps = list(
+            ascend(problem, search, _ASCENT_ROUNDS, None if rebate else early.ascent.duals)
+        )
         early.ascent.start = steps[-1].duals
         routes = settled_routes(problem, steps, _INITIAL_ROUTES * len(problem.network.demands))
         self.space.good_routes = polished(problem.networks, routes, self._meter)
@@ -128,7 +137,8 @@ class Searches:
     def _bound_if_due(self, prices: Prices, last: Pass, stable: Callable[[], Prices]) -> None:
         if not self.early.due:
             return
-        if -last.least * self.fewest_routes < _CLOSE * self.bound.dual_objective(prices):
+        scale = self._problem.variable(self.bound.dual_objective(prices))
+        if -last.least * self.fewest_routes < _CLOSE * scale:
             self.early.improve(prices, self.begun)
         else:
             self.early.improve(stable())

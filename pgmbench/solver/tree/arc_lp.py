@@ -6,7 +6,7 @@ All nodes share one LP, whose capacity cuts hold everywhere. Only the rows of br
 from pgmbench.solver.bounds.lagrangian import CutOff
 from pgmbench.solver.model.routes import TypedRoute
 from pgmbench.solver.model.rows import Walks
-from pgmbench.solver.tree.branching import Flow, undecided_edge
+from pgmbench.solver.tree.branching import Flow, undecided
 from pgmbench.solver.tree.node import ArcNode, Node
 from pgmbench.solver.tree.shared import Shared
 from pgmbench.solver.tree.tailing_off import TailingOff
@@ -18,7 +18,7 @@ _POOR_ROUND, _POOR_ROUNDS = 0.01, 3
 class ArcLp:
     def __init__(self, lp: TwoIndexLp, node: ArcNode, shared: Shared):
         self._lp, self._node, self._shared = lp, node, shared
-        self._tail = TailingOff(_POOR_ROUND, _POOR_ROUNDS)
+        self._tail = TailingOff(_POOR_ROUND, _POOR_ROUNDS, shared.problem)
         lp.branch_to(node.rows)
 
     @property
@@ -32,9 +32,9 @@ class ArcLp:
 
     def rounded(self) -> list[TypedRoute]:
         """The routes that whole edges form, each in its cheaper direction."""
-        instance = self._shared.problem.instance
+        view = self._shared.problem.envelope.view
         ways = [(walk, walk[::-1]) for walk in self._lp.whole_walks()[0]]
-        return [TypedRoute(min(both, key=instance.cost), 0) for both in ways]
+        return [TypedRoute(min(both, key=view.cost), 0) for both in ways]
 
     def cut(self) -> bool:
         """A whole solution that is not feasible cannot be branched on, so it is always cut off."""
@@ -48,16 +48,11 @@ class ArcLp:
         return []
 
     def branch(self) -> list[Node]:
-        """A root whose gap is too wide starts again, with pricing."""
         lp, shared, node = self._lp, self._shared, self._node
-        length = shared.problem.instance.typical_stops / shared.tuning.very_long
-        widest = shared.tuning.arc_gap * length**2 * self.bound
-        if node.depth == 0 and shared.incumbent.cutoff - self.bound > widest:
-            return [Node(self.bound, 0)]
         arcs, values = lp.flow
         flow, gap = Flow(Walks.of_arcs(arcs), values), shared.incumbent.cutoff - self.bound
         chosen = shared.branching.choose(flow, [lp.gain], gap, shared.tuning.arc_candidates)
-        rows = chosen or undecided_edge(flow, node.rows, (None,))
+        rows = chosen or undecided(flow, node.rows, (None,))
         return [ArcNode(self.bound, node.depth + 1, node.rows.joined(row)) for row in rows]
 
     def _check(self) -> None:

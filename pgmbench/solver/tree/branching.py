@@ -2,11 +2,14 @@
 
 For two customers, that decides whether an edge joins them; in a pool, whose rows count the routes
 that touch a set, it decides whether they share a route. For all customers it is the number of
-vehicles, and for a cluster the flow into it. Once every edge is decided, so is the solution.
+vehicles, and for a cluster the flow into it. With several vehicle types, a branch may count
+only some of them: for all customers that is their number, and for one customer it is its type. Once
+every edge and every customer's type is decided, so is the solution.
 """
 
 import math
 from collections.abc import Callable, Sequence
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -17,11 +20,12 @@ from pgmbench.solver.jit.kernels import Flags2, Floats, Ints, Ints2
 from pgmbench.solver.lp.boxed_lp import Fractional
 from pgmbench.solver.model.constraints import Forbidden
 from pgmbench.solver.model.problem import Problem
-from pgmbench.solver.model.rows import AT_LEAST, AT_MOST, Rows, Walks
+from pgmbench.solver.model.rows import ALL_TYPES, AT_LEAST, AT_MOST, Rows, Walks
 
 _FRACTIONAL = 1e-5
 _CLUSTERS_A_ROUTE = 2
 _CLUSTERS_SHARE = 0.3  # of the candidates, at most
+_TYPES_SHARE = 0.2  # likewise, for the type of a customer
 _FINALISTS = 3  # of each stage but the last
 
 Split = tuple[Rows, Rows]  # a row for each child
@@ -52,13 +56,16 @@ class Branching:
     def __init__(self, problem: Problem):
         self._problem = problem
         self._clusters: Flags2 | None = None
-        self._scores: dict[bytes, float] = {}  # of each set so far, in proportion to its gap
+        self._scores: dict[
+            tuple[bytes, int], float
+        ] = {}  # of each set so far, in proportion to its gap
 
     def choose(self, flow: Flow, stages: Sequence[Gain], gap: float, most: int) -> Split | None:
         """None if no candidate's count is fractional."""
-        sets, counts = self._candidates(flow, most)
+        rows, counts = self._candidates(flow, most)
         splits = [
-            split(s, math.floor(k), flow.unordered) for s, k in zip(sets, counts, strict=True)
+            split(members, math.floor(count), flow.unordered, types)
+            for members, count, types in zip(rows.sets, counts, rows.types.tolist(), strict=True)
         ]
         for gain in stages:
             if len(splits) > 1:
@@ -73,33 +80,63 @@ class Branching:
             # The other gain is seldom so much larger as to make up for a poor first one.
             second = first if 6 * first**2 < max(scores, default=0.0) else gain(above)
             scores.append(first * float(np.clip(second, least, gap)))
-            self._scores[below.sets[0].tobytes()] = math.sqrt(scores[-1]) / gap
+            self._scores[_keys(below)[0]] = math.sqrt(scores[-1]) / gap
         return [splits[i] for i in np.argsort(np.negative(scores), kind="stable")]
 
-    def _candidates(self, flow: Flow, most: int) -> tuple[Flags2, Floats]:
-        """The best of earlier nodes, and then those that are most fractional and longest."""
-        edges, distances = flow.edges(), self._problem.network.costs
-        pairs, clusters = np.zeros((len(edges), len(distances)), bool), self._cluster_sets()
+    def _candidates(self, flow: Flow, most: int) -> tuple[Rows, Floats]:
+        """Counts of types, the best of earlier nodes, and then the most fractional and longest."""
+        edges, costs = flow.edges(), self._problem.network.costs
+        pairs = np.zeros((len(edges), len(costs)), bool)
         np.put_along_axis(pairs, edges, True, axis=1)
-        sets = np.concatenate([clusters, pairs])
-        rows = Rows.entering(sets, AT_LEAST, 0)
+        kinds = [self._type_counts(), self._assignments(flow)]
+        kinds += [Rows.entering(sets, AT_LEAST, 0) for sets in (self._cluster_sets(), pairs)]
+        rows = reduce(Rows.joined, kinds)
         rows = rows.unordered() if flow.unordered else rows
         flows = flow.values @ rows.counts(flow.walks, undirected=True)
         off = np.abs(flows - np.rint(flows))
-        lengths = np.minimum(distances[*edges.T], distances[*edges.T[::-1]])
+        lengths = np.minimum(costs[*edges.T], costs[*edges.T[::-1]])
         lengths = np.sqrt(lengths + self._problem.cost_unit)
-        known = np.array([self._scores.get(row.tobytes(), np.nan) for row in sets]) * np.sqrt(off)
+        known = np.array([self._scores.get(key, np.nan) for key in _keys(rows)]) * np.sqrt(off)
         typical = np.nanmedian(known) if np.isfinite(known).any() else 0.0
         fresh = ~(known < typical)
+        counts, assigned, clusters, paired = np.split(
+            np.arange(rows.size), np.cumsum([kind.size for kind in kinds[:-1]])
+        )
         ranked = np.concatenate(
             [
+                counts[_best(off[counts], most // 2)],
                 _best(np.nan_to_num(known), most // 3),
-                _best((off * fresh)[: len(clusters)], math.ceil(_CLUSTERS_SHARE * most)),
-                _best((off * (fresh + 0.1))[len(clusters) :] * lengths, len(edges)) + len(clusters),
+                clusters[_best((off * fresh)[clusters], math.ceil(_CLUSTERS_SHARE * most))],
+                assigned[_best((off * (fresh + 0.1))[assigned], math.ceil(_TYPES_SHARE * most))],
+                paired[_best((off * (fresh + 0.1))[paired] * lengths, len(edges))],
             ]
         )
         chosen = list(dict.fromkeys(ranked[off[ranked] > _FRACTIONAL].tolist()))[:most]
-        return sets[chosen], flows[chosen]
+        return rows.take(np.array(chosen, np.int64)), flows[chosen]
+
+    def _type_counts(self) -> Rows:
+        """The vehicles of each type, and of all types from some capacity up."""
+        capacities = [each.view.capacity for each in self._problem.fleet]
+        masks = {1 << each for each in range(len(capacities))}
+        masks |= {
+            sum(1 << each for each, own in enumerate(capacities) if own >= least)
+            for least in capacities
+        }
+        types = np.array(
+            sorted(masks - {2 ** len(capacities) - 1}), np.int64
+        )  # that is a cluster's
+        everyone = np.tile(np.arange(self._problem.instance.customers + 1) > 0, (len(types), 1))
+        return Rows.entering(everyone, AT_LEAST, 0, types=types)
+
+    def _assignments(self, flow: Flow) -> Rows:
+        """Each customer that is shared between vehicle types, with each of those."""
+        nodes, (stops, types) = self._problem.instance.customers + 1, flow.walks
+        served = np.zeros((nodes, len(self._problem.fleet)), bool)
+        served[stops, types[:, None]] = True
+        served[0] = False
+        customer, vehicle_type = np.nonzero(served & (served.sum(axis=1) > 1)[:, None])
+        alone = np.arange(nodes) == customer[:, None]
+        return Rows.entering(alone, AT_LEAST, 0, types=1 << vehicle_type)
 
     def _cluster_sets(self) -> Flags2:
         """All the customers, and the top of a hierarchical clustering of them."""
@@ -118,9 +155,11 @@ class Branching:
         return self._clusters
 
 
-def split(members: Flags2, most: int, unordered: bool) -> Split:
-    below = Rows.entering(members[None], AT_MOST, most, branch=True)
-    above = Rows.entering(members[None], AT_LEAST, most + 1, branch=True)
+def split(members: Flags2, most: int, unordered: bool, types: int = ALL_TYPES) -> Split:
+    below = Rows.entering(members[None], AT_MOST, most, True, types)
+    above = Rows.entering(members[None], AT_LEAST, most + 1, True, types)
+    if members.sum() == 1:  # these types serve the customer if no other does
+        above = Rows.entering(members[None], AT_MOST, 0, True, ~types)
     return (below.unordered(), above.unordered()) if unordered else (below, above)
 
 
@@ -128,18 +167,41 @@ def pair(u: int, v: int, nodes: int) -> Flags2:
     return np.isin(np.arange(nodes), (u, v))
 
 
-def undecided_edge(flow: Flow, rows: Rows, forbidden: Forbidden) -> Split | tuple[()]:
-    """For a whole solution that rounding keeps the bound from reaching: any edge, its own first."""
+def undecided(flow: Flow, rows: Rows, forbidden: Forbidden) -> Split | tuple[()]:
+    """For a whole solution that rounding keeps the bound from reaching."""
+    return _undecided_edge(flow, rows, forbidden) or _undecided_type(rows, forbidden)
+
+
+def _undecided_edge(flow: Flow, rows: Rows, forbidden: Forbidden) -> Split | tuple[()]:
+    """The solution's own edges come first."""
     nodes = rows.multipliers.shape[1]
-    undecided = np.zeros((nodes, nodes), bool)
+    free = np.zeros((nodes, nodes), bool)
     for arcs in forbidden:
-        undecided |= True if arcs is None else ~(arcs & arcs.T)
-    for members in rows.sets[rows.branch & (rows.sets.sum(axis=1) == 2)]:
-        undecided[np.ix_(members, members)] = False
-    undecided[0] = undecided[:, 0] = False
-    np.fill_diagonal(undecided, False)
-    edges = [*flow.edges(), *np.argwhere(undecided)[:1]]
-    return next((split(pair(u, v, nodes), 1, False) for u, v in edges if undecided[u, v]), ())
+        free |= True if arcs is None else ~(arcs & arcs.T)
+    for members in rows.sets[
+        rows.branch & (rows.sets.sum(axis=1) == 2) & (rows.types == ALL_TYPES)
+    ]:
+        free[np.ix_(members, members)] = False
+    free[0] = free[:, 0] = False
+    np.fill_diagonal(free, False)
+    edges = [*flow.edges(), *np.argwhere(free)[:1]]
+    return next((split(pair(u, v, nodes), 1, False) for u, v in edges if free[u, v]), ())
+
+
+def _undecided_type(rows: Rows, forbidden: Forbidden) -> Split | tuple[()]:
+    nodes = rows.multipliers.shape[1]
+    may_serve = np.array(
+        [np.ones(nodes, bool) if arcs is None else ~arcs.all(axis=0) for arcs in forbidden]
+    )
+    for customer in np.flatnonzero(may_serve[:, 1:].sum(axis=0) > 1)[:1] + 1:
+        return split(
+            pair(customer, customer, nodes), 0, False, 1 << int(may_serve[:, customer].argmax())
+        )
+    return ()
+
+
+def _keys(rows: Rows) -> list[tuple[bytes, int]]:
+    return [*zip((members.tobytes() for members in rows.sets), rows.types.tolist(), strict=True)]
 
 
 def _best(scores: Floats, count: int) -> Ints:

@@ -51,7 +51,9 @@ class CuttingPlanes:
             lp.move_box(self._optimum)
         self._solved += 1
         objective, finished = self._method.solve(new_families).objective, False
-        if not new_families or abs(objective - before) <= _SETTLED * abs(objective):
+        if not new_families or abs(objective - before) <= _SETTLED * abs(
+            self._problem.variable(objective)
+        ):
             finished = not self._cut()
         self._optimum = optimum = lp.columns.solve_with_pool()
         rmp = lp.columns.solution(optimum)

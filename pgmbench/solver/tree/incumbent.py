@@ -33,11 +33,20 @@ class Incumbent:
         cutoff = self._grid.cutoff(self.cost)
         return min(cutoff, self.best[0] * (1 - self._gap + _ROUNDING)) if self.best else cutoff
 
+    def in_stops(self, routes: Iterable[TypedRoute]) -> list[list[int]]:
+        """As the instance numbers them."""
+        return [
+            [customer + self._instance.depots - 1 for customer in each.customers] for each in routes
+        ]
+
     def offer(self, routes: Iterable[TypedRoute], given: bool = False) -> bool:
         """Returns whether they are a better solution."""
+        instance = self._instance
         routes = [route for route in routes if route.customers]
         with suppress(SolutionError):
-            cost = checked_cost(self._instance, [route.customers for route in routes])
+            cost = checked_cost(
+                instance, self.in_stops(routes), [each.vehicle_type for each in routes]
+            )
             if cost < (self.best[0] if self.best else math.inf):
                 self.best, self.start_cost = (cost, routes), cost if given else self.start_cost
                 self._on_better()

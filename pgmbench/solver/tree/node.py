@@ -7,7 +7,7 @@ import numpy as np
 
 from pgmbench.solver.jit.kernels import Flags, Floats, Ints
 from pgmbench.solver.model.routes import PackedRoutes, TypedRoute
-from pgmbench.solver.model.rows import Rows
+from pgmbench.solver.model.rows import ALL_TYPES, AT_MOST, Rows
 from pgmbench.solver.tree.generation import WarmStart
 
 
@@ -82,4 +82,9 @@ class NodeLp(Protocol):
 
 
 def is_pair(row: Rows) -> bool:
-    return bool(np.count_nonzero(row.multipliers) == 2)
+    return bool(np.count_nonzero(row.multipliers) == 2 and row.types[0] == ALL_TYPES)
+
+
+def bars_types(row: Rows) -> bool:
+    """Whether a branch lets no vehicle of its types serve any of its customers."""
+    return bool(row.limit[0] == 0 and row.sense[0] == AT_MOST)

@@ -21,12 +21,12 @@ from pgmbench.solver.model.rounding import of_a_scan
 from pgmbench.solver.model.routes import TypedRoute
 from pgmbench.solver.model.rows import AT_MOST, Rows, Walks
 from pgmbench.solver.tree.branching import Flow, Split, pair, split
-from pgmbench.solver.tree.node import Node, PoolNode, is_pair
+from pgmbench.solver.tree.node import Node, PoolNode, bars_types, is_pair
 from pgmbench.solver.tree.pool_scan import scan
 from pgmbench.solver.tree.shared import Shared
 from pgmbench.solver.tree.tailing_off import TailingOff
 
-_FIRST_PRICE, _PRICE_GROWTH = 1000, 16  # of a shortfall, in cost units
+_PRICE_GROWTH = 16  # of a shortfall
 _SHORTLIST = 15_000  # routes that are scanned until they run out, before all the others
 _NEW_COLUMNS = 200
 _COLUMNS_A_ROW = 3
@@ -42,14 +42,14 @@ class PoolLp:
         self._problem = problem = shared.problem
         self._lp = Lp.of(problem, shared.meter, WARM_PRIMAL)
         self._lp.cover_exactly()
-        self._price = _FIRST_PRICE * problem.cost_unit
+        self._price = problem.shortfall_price
         self._lp.add_columns(shortfall_columns(problem.instance.customers, self._price))
         self._rows = ExtraRows(self._lp, Constraints(problem), self._price)
         none = problem.no_routes
         self._columns = RouteLp(problem, shared.meter, none, self._lp, self._rows)
         self._rows.add(node.rows, Walks.of(none))
         self._capacity_cuts = CapacityCuts(Constraints(problem), shared.meter)
-        self._tail = TailingOff(shared.tuning.poor_round, shared.tuning.pool_rounds)
+        self._tail = TailingOff(shared.tuning.poor_round, shared.tuning.pool_rounds, problem)
         self.bound, self._routes = node.bound, node.routes
         self._shortlist = self._in_lp = node.columns[:0]
         self._add(node.columns)
@@ -75,7 +75,7 @@ class PoolLp:
             self._raise_prices()
 
     def rounded(self) -> list[TypedRoute]:
-        return rounded(self._solution)
+        return rounded(self._problem, self._solution)
 
     def cut(self) -> bool:
         if self._tail.reached(self._optimum.objective, self._cutoff):
@@ -161,10 +161,14 @@ class PoolLp:
         self._rows.raise_price(_PRICE_GROWTH)
 
     def _child(self, row: Rows, columns: Flags, slacks: Flags) -> PoolNode:
-        """A decision on two customers needs no row: the routes that break it are dropped."""
-        routes, rows = self._routes, self._rows.present
-        if is_pair(row):
-            held = row.sets[0][self._pool.routes.stops[routes]].sum(axis=1)
+        """A decision on two customers, or against a type, needs no row: it drops some routes."""
+        routes, rows, (stops, types) = self._routes, self._rows.present, self._pool.routes
+        if bars_types(row):
+            routes = routes[
+                ~(row.sets[0][stops[routes]].any(axis=1) & row.counted(types[routes])[:, 0])
+            ]
+        elif is_pair(row):
+            held = row.sets[0][stops[routes]].sum(axis=1)
             routes = routes[held != (1 if row.sense[0] == AT_MOST else 2)]
         else:
             rows, slacks = rows.joined(row), np.append(slacks, True)
@@ -180,5 +184,9 @@ class PoolLp:
         shared = np.flatnonzero(np.bincount(stops[stops > 0], minlength=nodes) > 1)
         if not len(shared):
             return ()
-        first, second = stops[(stops == shared[0]).any(axis=1)][:2]
-        return split(pair(shared[0], np.setxor1d(first, second)[0], nodes), 1, unordered=True)
+        rivals = np.flatnonzero((stops == shared[0]).any(axis=1))[:2]
+        first, second = self._pool.routes.vehicle_type[self._routes[rivals]].tolist()
+        if first != second:
+            return split(pair(shared[0], shared[0], nodes), 0, True, 1 << first)
+        other = np.setxor1d(*stops[rivals])
+        return split(pair(shared[0], other[other > 0][0], nodes), 1, unordered=True)

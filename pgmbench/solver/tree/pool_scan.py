@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pgmbench.solver.jit.kernels import Floats, Ints, Singles, Singles2, kernel
+from pgmbench.solver.jit.kernels import Floats, Floats2, Ints, Singles, Singles2, kernel
 from pgmbench.solver.model.duals import Duals
 from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.routes import PackedRoutes
@@ -25,7 +25,10 @@ def scan(
     tables = (
         np.ascontiguousarray(shares, np.float32),
         most,
-        np.pad(of_rows[active] * rows.sense, padding),
+        np.pad(
+            of_rows[active] * rows.sense * rows.counted(np.arange(len(duals.fleet))),
+            ((0, 0), padding),
+        ),
     )
     costs = np.empty(len(routes))
     for first in range(0, len(routes), _BATCH):
@@ -46,12 +49,14 @@ def _scan(
     duals: Floats,
     shares: Singles2,
     most: Singles,
-    of_rows: Floats,
+    of_rows: Floats2,
 ) -> Floats:
+    """`of_rows` is by [vehicle type, row]."""
     costs, sums = np.empty(len(routes)), np.zeros(len(most), np.float32)
     terms, stops = np.empty(len(most)), pool.stops
     for i in range(len(routes)):
-        cost = lengths[routes[i]] - fleet[pool.vehicle_type[routes[i]]]
+        vehicle_type = np.uint64(pool.vehicle_type[routes[i]])
+        cost = lengths[routes[i]] - fleet[vehicle_type]
         for place in range(stops.shape[1]):
             v = np.uint64(stops[routes[i], place])
             if v == 0:
@@ -60,7 +65,8 @@ def _scan(
             for row in range(len(sums)):
                 sums[row] += shares[v, row]
         for row in range(len(sums)):
-            terms[row], sums[row] = of_rows[row] * min(np.floor(sums[row]), most[row]), 0
+            terms[row] = of_rows[vehicle_type, row] * min(np.floor(sums[row]), most[row])
+            sums[row] = 0
         a = b = c = d = 0.0  # four sums need not wait for each other
         for row in range(0, len(terms), 4):
             a, b, c, d = a + terms[row], b + terms[row + 1], c + terms[row + 2], d + terms[row + 3]

@@ -11,9 +11,17 @@ from pgmbench.solver.labelling.fixing import WithinGap, unusable_arcs, within_ga
 from pgmbench.solver.model.constraints import together
 from pgmbench.solver.model.routes import TypedRoute
 from pgmbench.solver.model.rows import AT_LEAST, AT_MOST, Rows
-from pgmbench.solver.tree.branching import Flow, undecided_edge
+from pgmbench.solver.tree.branching import Flow, undecided
 from pgmbench.solver.tree.generation import Generation
-from pgmbench.solver.tree.node import Node, PausedNode, Pool, PoolNode, PricedNode, is_pair
+from pgmbench.solver.tree.node import (
+    Node,
+    PausedNode,
+    Pool,
+    PoolNode,
+    PricedNode,
+    bars_types,
+    is_pair,
+)
 from pgmbench.solver.tree.pool_scan import scan
 from pgmbench.solver.tree.shared import Shared
 
@@ -43,7 +51,7 @@ class PricedLp:
         self._generation.solve()
 
     def rounded(self) -> list[TypedRoute]:
-        return rounded(self._lp.fractional())
+        return rounded(self._shared.problem, self._lp.fractional())
 
     def cut(self) -> bool:
         return self._generation.cut()
@@ -54,7 +62,10 @@ class PricedLp:
         self._bound.check()
         if proof is None:
             return []
-        gap, widest = self._bound.cutoff - proof.bound, tuning.widest_gap * proof.bound
+        gap, widest = (
+            self._bound.cutoff - proof.bound,
+            tuning.widest_gap * self._shared.problem.variable(proof.bound),
+        )
         narrow = gap <= widest and (last_try or gap <= tuning.shrinkage * self._tried_at)
         # A small instance has few routes, whatever its gap.
         if narrow or (last_try and gap <= tuning.shrinkage * self._shared.hopeless_gap):
@@ -76,7 +87,7 @@ class PricedLp:
             lambda row: self._generation.probe(row) - objective,
         ]
         chosen = shared.branching.choose(flow, stages, gap, shared.tuning.candidates)
-        rows = chosen or undecided_edge(flow, lp.rows, lp.constraints.forbidden)
+        rows = chosen or undecided(flow, lp.rows, lp.constraints.forbidden)
         return [_child(node, row) for row in rows]
 
     def _within(self, gap: float, last_try: bool) -> list[WithinGap] | None:
@@ -119,10 +130,10 @@ class PricedLp:
         if found is None:
             return None
         pool = Pool(*found, ceiling=self._bound.proof.bound + gap)
-        routes, everyone = np.arange(len(pool.costs)), rows.sets[:, 1:].all(axis=1)
+        routes = np.arange(len(pool.costs))
         optimum = self._lp.columns.optimum()
         # Routes that enter a set often need not be many, so such a branch has to be left out.
-        kept = ~rows.branch | (rows.sense == AT_MOST) | everyone
+        kept = ~rows.branch | (rows.sense == AT_MOST) | rows.counts_vehicles
         rows, of_rows = rows.unordered().take(kept), optimum.later_duals[kept]
         costs = scan(pool, routes, optimum.duals, rows, of_rows, shared.meter)
         first = np.sort(costs.argsort(kind="stable")[:_FIRST_COLUMNS])
@@ -160,10 +171,14 @@ class PricedLp:
 
 
 def _child(node: PricedNode, row: Rows) -> PricedNode:
-    """An edge is ruled out by forbidding its arcs, which helps pricing more than a row."""
-    start = node.start
-    if is_pair(row) and row.sense[0] == AT_LEAST:
-        arcs = np.outer(row.sets[0], row.sets[0])
-        forbidden = together(start.forbidden, (arcs,) * len(start.forbidden))
-        return replace(node, start=replace(start, forbidden=forbidden))
-    return replace(node, start=replace(start, rows=start.rows.joined(row)))
+    """An edge or a type is ruled out by forbidding arcs, which helps pricing more than a row."""
+    start, members = node.start, row.sets[0]
+    if bars_types(row):
+        arcs = members | members[:, None]
+    elif is_pair(row) and row.sense[0] == AT_LEAST:
+        arcs = members & members[:, None]
+    else:
+        return replace(node, start=replace(start, rows=start.rows.joined(row)))
+    counted = row.counted(np.arange(len(start.forbidden)))[:, 0]
+    forbidden = together(start.forbidden, tuple(arcs if each else None for each in counted))
+    return replace(node, start=replace(start, forbidden=forbidden))

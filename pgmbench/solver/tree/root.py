@@ -31,6 +31,8 @@ _POOR_ROUND, _POOR_ROUNDS = 0.01, 4  # of rank-1 cuts; with no tree to follow, t
 
 def no_solution(instance: Instance) -> InfeasibleError:
     remedy = "Give more --vehicles" if instance.vehicles else "Relax the limits on time or length"
+    if instance.fleet and any(view.count for view in instance.views):
+        remedy = "Raise the count of a vehicle type"
     return InfeasibleError(
         "no solution serves each customer exactly once, although fractions of routes can cover "
         f"them. {remedy}."
@@ -54,7 +56,7 @@ class Root:
     def solve(self) -> Status:
         """It stops as soon as the bound passes the cutoff."""
         try:
-            generation = self.relax(TailingOff(_POOR_ROUND, _POOR_ROUNDS))
+            generation = self.relax(TailingOff(_POOR_ROUND, _POOR_ROUNDS, self.problem))
             generation.solve()
             while generation.cut():
                 pass
@@ -74,6 +76,8 @@ class Root:
         )
         parts = self.problem, self._pricer, self._meter, setup.settings.families
         master, families = set_up(new_master, setup.first_families, *parts)
+        if self.problem.dominant_cost:
+            master.lp.add_rows(self._cuts.fewest_vehicles)
         return Generation(setup, master, families, self._pricer, self.log, tail)
 
     @cached_property
@@ -88,10 +92,11 @@ class Root:
             raise LimitReached("memory_limit", "The LP with cuts would not fit in memory.")
 
     def _solve_two_index(self) -> None:
-        """Only where routes are long. Its cuts stay known, for the route LP."""
+        """Only where routes are long and of one type. Its cuts stay known, for the route LP."""
         instance, meter = self.problem.instance, self._meter
         very_long = instance.typical_stops >= _VERY_LONG
-        if not very_long and 2 * self.problem.network.longest <= instance.customers:
+        long = very_long or 2 * self.problem.network.longest > instance.customers
+        if not long or len(self.problem.fleet) > 1:
             return
         lp, no_duals = self.two_index, self.problem.duals_of(np.zeros(instance.customers + 1))
         objectives, more = [], True

@@ -7,9 +7,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from pgmbench.cvrp.solution import unserved
 from pgmbench.memory import GB
 from pgmbench.solver.bounds.lagrangian import CutOff
 from pgmbench.solver.heuristics.construction import constructions
+from pgmbench.solver.jit.signals import signals_between_kernels
 from pgmbench.solver.model.meter import LimitReached
 from pgmbench.solver.model.records import Optimized, Progress, SearchStatus
 from pgmbench.solver.model.routes import TypedRoute
@@ -39,7 +41,7 @@ class Search:
     def __init__(
         self,
         setup: Setup,
-        start: Sequence[TypedRoute],
+        start: Sequence[TypedRoute] | None,
         gap: float,
         tuning: Tuning,
     ):
@@ -54,11 +56,13 @@ class Search:
         self._root = root = Root(self._setup)
         random = np.random.default_rng(seed)
         self._shared = Shared(problem, meter, tuning, incumbent, Branching(problem), random)
-        self._tree, self._nodes = Tree(), 0
+        self._tree, self._nodes, self._arc_nodes = Tree(), 0, 0
         self._in_hand: Callable[[], float] = lambda: root.bound.value
         self._lower_bound, self._reported_at = 0.0, -math.inf
+        self._whole = True  # until the root's bound is only of the solutions below some cutoff
         self._on_progress: Callable[[Progress], object] = lambda progress: None
 
+    @signals_between_kernels()
     def run(self, on_progress: Callable[[Progress], object] | None = None) -> Optimized:
         """Raises InfeasibleError if there is no solution."""
         self._on_progress = on_progress or self._on_progress
@@ -88,6 +92,8 @@ class Search:
         lp.solve()
         while True:
             self._seek_solution(lp)
+            self._update_bound()
+            self._whole = False
             if pooled := lp.enumerate(last_try=False):
                 return pooled
             if not lp.cut():
@@ -99,7 +105,20 @@ class Search:
         self._update_bound()
         if (free := self.meter.free_bytes) < _NO_MEMORY:
             raise LimitReached("memory_limit")
+        if self._arcs_are_hopeless(least):
+            self._tree, self._arc_nodes = Tree(), 0
+            return Node(least, 0)
         return self._tree.take(self._incumbent.cutoff, depth_first=free < _LOW_MEMORY)
+
+    def _arcs_are_hopeless(self, bound: float) -> bool:
+        """Branch and cut gives way to pricing if its gap stays wide.
+
+        It first gets some nodes, in which a poor first solution is likely to be beaten.
+        """
+        tuning = self._tuning
+        length = self._problem.instance.typical_stops / tuning.very_long
+        widest = tuning.arc_gap * length**2 * self._problem.variable(bound)
+        return self._arc_nodes >= tuning.arc_nodes and self._incumbent.cutoff - bound > widest
 
     def _relax(self, node: Node) -> NodeLp:
         root, shared, tuning = self._root, self._shared, self._tuning
@@ -109,31 +128,40 @@ class Search:
             case PoolNode():
                 return PoolLp(node, shared)
             case PricedNode():
-                tail = TailingOff(tuning.poor_round, tuning.node_rounds)
+                tail = TailingOff(tuning.poor_round, tuning.node_rounds, self._problem)
                 lp = Generation.below_root(self._setup, node.start, node.bound, root.space, tail)
                 return PricedLp(lp, node.depth, shared)
             case PausedNode():
                 root.bound.offer(node.bound)
                 return node.lp
             case ArcNode():
+                self._arc_nodes += 1
                 return ArcLp(root.two_index, node, shared)
         root.bound.offer(node.bound)
         self._in_hand = lambda: root.bound.value
-        return PricedLp(root.relax(TailingOff(tuning.poor_round, tuning.root_rounds)), 0, shared)
+        return PricedLp(
+            root.relax(TailingOff(tuning.poor_round, tuning.root_rounds, self._problem)), 0, shared
+        )
 
     def _first_node(self) -> Node:
-        """Branch and cut needs no pricing, but knows nothing of time."""
+        """Branch and cut needs no pricing, but knows nothing of time or of types."""
         instance, bound = self._problem.instance, self._root.bound.value
         very_long = instance.typical_stops >= self._tuning.very_long
         most = min(_MOST_CUSTOMERS, _MOST_ROUTES * instance.typical_stops)
-        if instance.clock or not very_long or instance.customers > most:
+        if (
+            instance.timed
+            or len(self._problem.fleet) > 1
+            or not very_long
+            or instance.customers > most
+        ):
             return Node(bound, 0)
         everyone = np.arange(instance.customers + 1)[None] > 0
         fleet = Rows.entering(everyone, AT_MOST, self._problem.envelope.most_routes, branch=True)
         return ArcNode(bound, 0, fleet)
 
     def _first_solution(self) -> None:
-        self._incumbent.offer(self._start, given=True)
+        if self._start is not None:
+            self._incumbent.offer(self._start, given=True)
         for routes in constructions(self._problem):
             self._incumbent.offer(routes)
             if self._incumbent.best:
@@ -170,6 +198,8 @@ class Search:
         Only the search's own thread may call this: another could miss a node as it changes hands.
         """
         bound = min(self._in_hand(), self._tree.bound, self._incumbent.cutoff)
+        if self._whole:  # a wanted gap may put the cutoff far below what is proven
+            bound = max(bound, self._root.bound.value)
         self._lower_bound = max(self._lower_bound, bound)
 
     def _progress(self) -> Progress:
@@ -177,11 +207,13 @@ class Search:
         bound = float(grid.round_up(self._lower_bound))
         if not (best := self._incumbent.best):
             return Progress(None, None, bound, None, self._nodes, seconds)
-        cost, routes = best[0], [list(route.customers) for route in best[1]]
+        cost, routes = best[0], self._incumbent.in_stops(best[1])
         bound = cost if self._lower_bound >= grid.cutoff(cost) else bound
         gap, types = 1 - bound / cost if cost else 0.0, [route.vehicle_type for route in best[1]]
         state = routes, cost, bound, gap, self._nodes, seconds
-        return Progress(*state, vehicle_types=types, unserved=[])
+        return Progress(
+            *state, vehicle_types=types, unserved=unserved(self._problem.instance, routes)
+        )
 
     def result(self, status: SearchStatus) -> Optimized:
         """The outcome so far, if this is what stops the search. Any thread may ask for it."""

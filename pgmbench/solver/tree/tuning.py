@@ -30,6 +30,7 @@ class Tuning:
     # gap is below this, which grows with the square of the stops, as pricing gets ever slower.
     very_long: float = 18
     arc_gap: float = 0.008
+    arc_nodes: int = 12  # that it gets whatever its gap
     # The branches that are compared by their LPs: with pricing, in a pool, and in that LP.
     candidates: int = 20
     pool_candidates: int = 8

@@ -23,7 +23,8 @@ _UNUSED, _WHOLE = 1e-9, 1e-4  # how near a flow is to 0, and to a whole number
 
 
 class TwoIndexLp:
-    """A variable for each arc: each customer is entered once and left once. It ignores windows.
+    """A variable for each arc: each customer is entered once and left once. It ignores windows,
+    and takes one vehicle type.
 
     With symmetric distances an edge is half of each of its two arcs, and one row says both.
     Most arcs stay out of the LP until their reduced cost is negative.
@@ -33,11 +34,14 @@ class TwoIndexLp:
         problem = constraints.problem
         self._problem, self._cuts, self._network = problem, cuts, problem.network
         self._nodes = nodes = len(problem.network.demands)
-        self._lp = Lp(nodes - 1, [None], problem.cost_unit, meter, WARM_PRIMAL)
+        self._lp = Lp.of(problem, meter, WARM_PRIMAL, counted=False)
         self._lp.cover_exactly()
         if not problem.network.symmetric:
             self._lp.add_flow_rows(nodes)
-        self._constraints, price = constraints, _PRICE * problem.cost_unit
+        self._constraints, price = (
+            constraints,
+            max(_PRICE * problem.cost_unit, problem.shortfall_price),
+        )
         self._rows = ExtraRows(self._lp, self._constraints, price, problem.network.symmetric)
         self._arcs: Ints2 = np.zeros((0, 2), np.int64)
         self._present = np.eye(nodes, dtype=bool)
@@ -99,8 +103,8 @@ class TwoIndexLp:
 
     def cut_whole_walks(self) -> bool:
         """Separation is a heuristic, so cycles and overfull routes are also looked for directly."""
-        (routes, cycles), instance = self.whole_walks(), self._problem.instance
-        faulty = cycles + [route for route in routes if not instance.feasible(route)]
+        (routes, cycles), view = self.whole_walks(), self._problem.envelope.view
+        faulty = cycles + [route for route in routes if not view.feasible(route)]
         sets = np.array([np.isin(np.arange(self._nodes), walk) for walk in faulty])
         return bool(faulty) and self._rows.renew(self._cuts.rows(sets), self._walks)
 
@@ -127,6 +131,8 @@ class TwoIndexLp:
         else:
             rows, values = np.column_stack([heads, nodes + heads, nodes + tails]), [1.0, 1.0, -1.0]
         costs, starts = self._network.costs[*arcs.T], np.arange(len(arcs)) * len(values)
+        fixed_cost = self._problem.envelope.view.fixed_cost / (1 + self._network.symmetric)
+        costs += fixed_cost * (arcs[:, 0] == 0)
         columns = Columns(costs, starts, rows.ravel(), np.tile(values, len(arcs)))
         # A route of one stop drives its edge twice.
         self._lp.add_columns(
@@ -140,6 +146,8 @@ class TwoIndexLp:
         prices = self._constraints.prices(self._rows.duals(optimum))
         network, duals, _ = prices.subproblem(0)
         leaving = duals / 2 if symmetric else -optimum.later_duals[:nodes]
+        if not symmetric:  # a route pays what it pays once on leaving the depot
+            leaving[0] += duals[0]
         gains, heads = _negative_arcs(
             network.costs, leaving, duals - leaving, self._present, self._problem.tolerance
         )

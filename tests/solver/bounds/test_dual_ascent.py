@@ -69,7 +69,7 @@ def test_skipping_clusters_of_arcs_misses_no_route(shape):
     arcs, radii = problem.network.costs, problem.network.costs[0]
     duals = np.append(-7, radii[1:] * 0.7 + 20 * random.random(270))
     relaxed = ng_paths.NgPaths(problem.envelope, radii, Meter())
-    shares = relaxed.shares(duals, grades.first_grade(problem.network)).share[1:]
+    shares = relaxed.shares(duals, 0.0, grades.first_grade(problem.network)).share[1:]
 
     out, home = arcs[0, 1:] - duals[1:] - duals[0], arcs[1:, 0]
     hop = arcs[1:, 1:] - duals[1:] + np.diag(np.full(270, np.inf))

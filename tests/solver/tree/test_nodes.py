@@ -71,7 +71,8 @@ def children(seed):
     """Both, unsolved, in a search whose cutoff lies well above the branch's best cost."""
     instance, rows, optimum = branched(seed)
     search = prepare_search(instance, search_settings(60, "pgm-lazy", 0), None, 0.0, TUNING)
-    root = search._root.relax(TailingOff(1, 0))
+    tail = TailingOff(1, 0, search._problem)
+    root = search._root.relax(tail)
     root.solve()
     start, setup = root.warm_start(), replace(search._setup, cutoff=lambda: 1.2 * optimum)
 
@@ -80,7 +81,7 @@ def children(seed):
             replace(start, rows=start.rows.joined(row)),
             Workspace(setup.problem, setup.meter),
         )
-        generation = Generation.below_root(setup, own, 0.0, space, TailingOff(1, 0))
+        generation = Generation.below_root(setup, own, 0.0, space, tail)
         return PricedLp(generation, 1, search._shared)
 
     return [*map(child, rows)]

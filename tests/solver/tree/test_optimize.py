@@ -124,7 +124,7 @@ def test_a_fleet_that_suffices_only_in_fractions_is_refused():
     ("arguments", "error", "words"),
     [
         ({"gap": 5}, InputError, "fraction"),
-        ({"gap": float("nan")}, InputError, "fraction"),
+        ({"gap": float("nan")}, InputError, "gap is missing"),
         ({"method": "pgm"}, InputError, "pgm-lazy or cg"),
         ({"time_limit": 0}, InputError, "time.limit"),
         ({"solution": [[1, 2]]}, SolutionError, "never visits"),

@@ -34,16 +34,21 @@ _FULL = 0.7, 0.95  # of the capacity: the mean loads between which it comes to b
 
 
 class DualAscent:
-    """Call `round` as often as time allows. The rounds are the same whenever they are made.
+    """It works on the problem's envelope. Call `round` as often as time allows.
 
-    The table is refined when a finer one promises more than the last rounds have gained. The step
-    shrinks as rounds fail, and then starts again, each time shorter.
+    The rounds are the same whenever they are made. The table is refined when a finer one promises
+    more than the last rounds have gained. The step shrinks as rounds fail, and then starts again,
+    each time shorter.
     """
 
     def __init__(self, problem: Problem, meter: Meter, start: Floats | None = None):
         self._problem, self._network, self._meter = problem, problem.network, meter
         network, nodes = problem.network, len(problem.network.demands)
         self._fleet, self._trips = problem.envelope.most_routes, round_trips(network)
+        self._fixed_cost, self._prizes = (
+            problem.envelope.view.fixed_cost,
+            problem.instance.penalties,
+        )
         self._grade = first_grade(network)
         self.bound, self.work = 0.0, 0  # the work is in labels
         self.loss = 1.0  # a guess at the share by which its table keeps the bound below the LP's
@@ -67,7 +72,7 @@ class DualAscent:
         """If a limit interrupts it, nothing is lost, and it may be called again."""
         grade, values = self._grade, self._values
         assert grade
-        shares = self._routes.shares(self._point, grade)
+        shares = self._routes.shares(self._point, self._fixed_cost, grade)
         self.work += grade.labels
         feasible, rounding = self._point + shares.share, self._rounding(shares, grade)
         # An average of feasible duals is feasible too, and has fewer negative ones.
@@ -97,11 +102,13 @@ class DualAscent:
         return scale
 
     def _value(self, duals: Floats) -> float:
-        return float(duals[1:].sum() + self._fleet * duals[0])
+        """No dual counts for more than it costs to leave its customer out."""
+        return float(np.minimum(duals, self._prizes)[1:].sum() + self._fleet * duals[0])
 
     def _rounding(self, shares: Shares, grade: Grade) -> float:
         """The most that rounding can have hidden of one route's reduced cost."""
-        once = self._trips.max() - self._point[0] + grade.limit * np.abs(shares.share).max()
+        once = self._trips.max() + self._fixed_cost - self._point[0]
+        once += grade.limit * np.abs(shares.share).max()
         return float(of_a_path(self._network.longest + 2, self._point.max(), once))
 
     def _keep(self, feasible: Floats, rounding: float) -> None:

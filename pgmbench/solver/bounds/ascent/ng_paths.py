@@ -27,8 +27,9 @@ class NgPaths:
         self._tables: list[Table] = []
         self._grade: Grade | None = None
 
-    def shares(self, duals: Floats, grade: Grade) -> Shares:
+    def shares(self, duals: Floats, fixed_cost: float, grade: Grade) -> Shares:
         """By node. Adding the shares to the duals leaves no route negative."""
+        duals = np.append(duals[0] - fixed_cost, duals[1:])
         if grade is not self._grade:
             self._rebuild(grade)
         for network, arcs, table in zip(self._networks, self._arcs, self._tables, strict=True):

@@ -30,7 +30,8 @@ class AscentTurns:
     def duals(self) -> Duals | None:
         """The feasible duals of the best bound, once they are good enough to start an LP from."""
         ascent = self._ascent
-        return Duals.from_nodes(ascent.duals) if ascent and ascent.loss < _GOOD_START else None
+        good = ascent and ascent.loss < _GOOD_START and len(self._problem.fleet) == 1
+        return Duals.from_nodes(ascent.duals) if ascent and good else None
 
     def opening(self) -> Iterator[float]:
         """Before any LP. Its length is counted in labels, so its duals are the same in each run."""

@@ -1,0 +1,143 @@
+"""The optimum of an instance's keywords, by an integer program that shares no code with ours."""
+
+import functools
+import itertools
+import math
+
+import numpy as np
+from scipy.optimize import LinearConstraint, linprog, milp
+
+from pgmbench import VehicleType
+from tests.solver.tree.irregular import BIG_M
+
+_EXACT = {"mip_rel_gap": 0, "presolve": False}
+
+
+def fleet_of(data):
+    return data.get("fleet") or [VehicleType(data["capacity"], data["vehicles"])]
+
+
+class Driver:
+    """Walks a vehicle along stops. A state is the cost so far, the time, the load and the stops."""
+
+    def __init__(self, data, kind):
+        nodes, self.kind = len(data["demands"]), kind
+        times = data.get("durations", data["distances"])
+        self.arcs = (kind.distance_cost * data["distances"] + kind.duration_cost * times).tolist()
+        self.times = (times + data.get("service_times", np.zeros(nodes))[:, None]).tolist()
+        self.service = data.get("service_times", np.zeros(nodes)).tolist()
+        self.windows = data.get("windows", np.tile([0, math.inf], (nodes, 1))).tolist()
+        self.demands, customers = data["demands"].tolist(), range(data.get("depots", 1), nodes)
+        self.customers = set(customers if kind.allowed is None else kind.allowed)
+        self.end = kind.start if kind.end is None else kind.end
+        first, self.last = kind.shift or (-math.inf, math.inf)
+        leaves = max(first, self.windows[kind.start][0])
+        self.last = min(self.last, leaves + (kind.max_duration or math.inf))
+        self.timed = "windows" in data or self.last < math.inf
+        self.start = kind.fixed_cost, leaves, 0, ()
+
+    def visit(self, state, v):
+        cost, time, load, route = state
+        u = route[-1] if route else self.kind.start
+        time = max(time + self.times[u][v], self.windows[v][0]) if self.timed else 0
+        fits = load + self.demands[v] <= self.kind.capacity and v in self.customers
+        if fits and v not in route and time <= min(self.windows[v][1], self.last) + 1e-9:
+            return cost + self.arcs[u][v], time, load + self.demands[v], (*route, v)
+        return None
+
+    def finish(self, state):
+        """The route's cost, or None if it ends too late."""
+        cost, time, _, (*_, u) = state
+        if not self.kind.returns:
+            return cost if time + self.service[u] <= self.last + 1e-9 else None
+        on_time = time + self.times[u][self.end] <= min(self.windows[self.end][1], self.last) + 1e-9
+        return cost + self.arcs[u][self.end] if on_time else None
+
+    def cheapest_routes(self):
+        """The least cost of each feasible set of customers, by dynamic programming."""
+        best, paths = {}, [self.start]
+        while paths:
+            longer = {}
+            for path, v in itertools.product(paths, self.customers):
+                if state := self.visit(path, v):
+                    longer.setdefault((frozenset(state[3]), v), []).append(state)
+            paths = []
+            for (members, _), rivals in longer.items():
+                earliest = math.inf
+                for state in sorted(rivals):
+                    if state[1] < earliest:
+                        paths.append(state)
+                        earliest = state[1]
+                        if (cost := self.finish(state)) is not None:
+                            best[members] = min(best.get(members, cost), cost)
+        return best
+
+
+def all_columns(data):
+    """Their costs, and their rows for the customers and for the vehicle types, with the counts."""
+    fleet, customers = fleet_of(data), range(data.get("depots", 1), len(data["demands"]))
+    columns = [
+        (cost, members, number)
+        for number, kind in enumerate(fleet)
+        for members, cost in Driver(data, kind).cheapest_routes().items()
+    ]
+    columns += [
+        (prize, {v}, None) for v, prize in enumerate(data.get("prizes", ())) if prize < math.inf
+    ]
+    visits = np.array([[v in members for _, members, _ in columns] for v in customers], float)
+    uses = np.array([[own == number for *_, own in columns] for number in range(len(fleet))], float)
+    counts = [kind.count or len(customers) for kind in fleet]
+    return np.array([cost for cost, *_ in columns]), visits, uses, counts
+
+
+def lp_optimum(data):
+    """That of the set-cover LP, or None if it is infeasible."""
+    costs, visits, uses, counts = all_columns(data)
+    rows = np.vstack([-visits, uses]), [-1] * len(visits) + counts
+    return linprog(costs, *rows).fun if len(costs) else None
+
+
+def integer_optimum(data):
+    """None if there is no solution. A huge cost is paid only if nothing else will do."""
+    true, visits, uses, counts = all_columns(data)
+    if not len(true):
+        return None
+    huge = (
+        1e7
+        if true.min() >= 1e7 or any(kind.fixed_cost >= 1e7 for kind in fleet_of(data))
+        else BIG_M
+    )
+    if true.max() >= BIG_M / 2 and "fleet" in data:  # rates spoil the remainders
+        costs = true
+    else:
+        costs = true % huge + 1e4 * (true // huge)
+    lp = linprog(costs, uses, counts, visits, np.ones(len(visits)))
+    if lp.status == 2:
+        return None
+    # HiGHS is slow on all routes. Those beyond the gap of a first solution cannot be in a better.
+    gap = np.quantile(lp.lower.marginals, min(1, 150 / len(true)))
+    while True:
+        kept = lp.lower.marginals <= gap + 1e-5
+        rows = [LinearConstraint(visits[:, kept], 1, 1), LinearConstraint(uses[:, kept], 0, counts)]
+        found = milp(costs[kept], constraints=rows, integrality=1, options=_EXACT)
+        assert found.status in (0, 2)
+        if kept.all() or (found.success and found.fun - lp.fun <= gap):
+            return math.fsum(true[kept][found.x > 0.5]) if found.success else None
+        gap = found.fun - lp.fun if found.success else 2 * gap + 1
+
+
+def assert_holds(data, found):
+    """The routes of a search's answer are feasible, and cost what it says."""
+    fleet, costs = fleet_of(data), [data["prizes"][v] for v in found.unserved]
+    served = sorted(itertools.chain(found.unserved, *found.routes))
+    assert served == [*range(data.get("depots", 1), len(data["demands"]))]
+    for number, kind in enumerate(fleet):
+        own = [
+            route for route, t in zip(found.routes, found.vehicle_types, strict=True) if t == number
+        ]
+        assert len(own) <= (kind.count or len(own))
+        driver = Driver(data, kind)
+        costs += [
+            driver.finish(functools.reduce(driver.visit, route, driver.start)) for route in own
+        ]
+    assert math.isclose(math.fsum(costs), found.cost, rel_tol=1e-12, abs_tol=1e-7)
