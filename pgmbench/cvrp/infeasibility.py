@@ -7,6 +7,7 @@ import numpy as np
 
 from pgmbench.cvrp.deadlines import DeadlineError, show_time
 from pgmbench.cvrp.fields import Fields
+from pgmbench.cvrp.fleet import VehicleType
 from pgmbench.cvrp.views import TypeView
 from pgmbench.errors import InfeasibleError
 
@@ -57,7 +58,8 @@ def _unservable(instance: Fields, views: Sequence[TypeView], nodes: np.ndarray) 
     node = int(nodes[0])
     types: dict[str, list[str]] = {}
     for index, view in enumerate(views):
-        types.setdefault(_obstacle(instance, view, node), []).append(instance.type_name(index))
+        obstacle = _obstacle(instance, instance.vehicle_types[index], view, node)
+        types.setdefault(obstacle, []).append(instance.type_name(index))
     reasons = [f"for {', '.join(names)}, {why}" for why, names in types.items()]
     return InfeasibleError(
         f"no vehicle can serve {instance.show_stop(node + instance.depots - 1)}: "
@@ -67,7 +69,7 @@ def _unservable(instance: Fields, views: Sequence[TypeView], nodes: np.ndarray) 
     )
 
 
-def _obstacle(instance: Fields, view: TypeView, node: int) -> str:
+def _obstacle(instance: Fields, kind: VehicleType, view: TypeView, node: int) -> str:
     if not view.allowed[node]:
         return "it is not among the allowed customers"
     if view.demands[node] > view.capacity:
@@ -77,10 +79,8 @@ def _obstacle(instance: Fields, view: TypeView, node: int) -> str:
     assert clock
     if clock.closes[0] < clock.opens[0]:
         return "the shift and the depots' windows leave no time"
-    stop = node + instance.depots - 1
-    for way, arcs in (("to", instance.distances[:, stop]), ("from", instance.distances[stop])):
-        if instance.no_road and np.delete(arcs, stop).min() >= instance.no_road:
-            return f"no road leads {way} it"
+    if instance.no_road and not _connected(instance, kind, node + instance.depots - 1):
+        return "no roads lead there and back"
     earliest, deadline, end = (
         show_time(time / clock.scale, instance.clock_times)
         for time in (clock.tightened[0][node], clock.closes[node], clock.closes[0])
@@ -88,3 +88,11 @@ def _obstacle(instance: Fields, view: TypeView, node: int) -> str:
     if clock.tightened[0][node] > clock.closes[node]:
         return f"it cannot be reached before {earliest}, but its time window ends at {deadline}"
     return f"no route that serves it is over by {end}, as the shift, duration or depot requires"
+
+
+def _connected(instance: Fields, kind: VehicleType, stop: int) -> bool:
+    from scipy.sparse.csgraph import breadth_first_order
+
+    roads = instance.distances < (instance.no_road or np.inf)
+    legs = [(kind.start, stop)] + ([] if kind.last_stop is None else [(stop, kind.last_stop)])
+    return all(v in breadth_first_order(roads, u, return_predecessors=False) for u, v in legs)

@@ -87,6 +87,11 @@ class Instance(Fields):
             return np.full(self.customers + 1, np.inf)
         return self.prizes[self.depots - 1 :]
 
+    @cached_property
+    def required(self) -> frozenset[int]:
+        """The customers that must be served."""
+        return frozenset((np.flatnonzero(self.penalties[1:] == np.inf) + self.depots).tolist())
+
     @property
     def clock(self) -> Clock | None:
         """That of the first type."""

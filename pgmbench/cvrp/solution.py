@@ -33,10 +33,12 @@ class Solution:
 
 def without_depots(instance: Instance | None, routes: Routes) -> tuple[Route, ...]:
     """Some tools write a depot at one end of a route or at both, or fill up arrays with it."""
-    if instance and sorted(chain(*routes)) == list(range(instance.customers)):
-        last = instance.nodes - 1
-        if instance.prizes is None or instance.prizes[last] == math.inf:
-            raise SolutionError(f"the customers seem to be numbered from 0. {numbering(instance)}")
+    if (
+        instance
+        and instance.nodes - 1 in instance.required
+        and sorted(chain(*routes)) == list(range(instance.customers))
+    ):
+        raise SolutionError(f"the customers seem to be numbered from 0. {numbering(instance)}")
     depots = range(instance.depots if instance else 1)
 
     def trimmed(route: Sequence[int]) -> Route:
@@ -101,9 +103,7 @@ def violations(instance: Instance, routes: Routes, vehicle_types: Sequence[int])
     faults = []
     if repeated := sorted(stop for stop, visits in Counter(chain(*routes)).items() if visits > 1):
         faults.append(f"it visits {_customers(repeated, instance)} more than once")
-    prizes = instance.prizes
-    missing = [c for c in unserved(instance, routes) if prizes is None or prizes[c] == math.inf]
-    if missing:
+    if missing := sorted(instance.required.difference(*routes)):
         faults.append(f"it never visits {_customers(missing, instance)}")
     used = [0] * len(instance.views)
     for number, (route, kind) in enumerate(zip(routes, vehicle_types, strict=True), 1):
@@ -177,6 +177,8 @@ def stated_cost_warning(solution: Solution, cost: float) -> str | None:
                 f"{difference} The stated cost is {'about ' * (not exact)}{scale:,} times that, "
                 "as from a solver that scales the distances to whole numbers."
             ) + f" {rounding}" * (not agrees(scale, arcs / 2))
+        if math.isclose(stated * scale, cost, rel_tol=1e-4):
+            return f"{difference} The stated cost is in a unit {scale:,} times as large."
     return f"{difference} {rounding}"
 
 

@@ -29,7 +29,8 @@ def format_plan(plan: Plan) -> str:
     writer.writerow(COLUMNS)
     for row in plan_rows(plan, as_shown=True):
         writer.writerow(as_text(cell) if isinstance(cell, str) else _short(cell) for cell in row)
-    return text.getvalue()
+    # Without the mark, Excel takes other letters for those of its own code page.
+    return "\ufeff" * (not text.getvalue().isascii()) + text.getvalue()
 
 
 def format_geojson(plan: Plan) -> str:

@@ -8,8 +8,6 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from pathlib import Path
 
-import numpy as np
-
 from pgmbench.cvrp.formats.tables.plan_reader import plan_sheet, read_plan
 from pgmbench.cvrp.formats.text import (
     Line,
@@ -90,10 +88,8 @@ def _by_vehicle(instance: Instance, routes: tuple[Route, ...], labels: list[str]
 def _solutions(blocks: list[_Block], instance: Instance | None) -> list[_Block]:
     """The blocks are solutions if one serves all who must be served, and else parts of one."""
     routes = [route for block in blocks for route in block.routes]
-    customers = set().union(*routes) - set(range(instance.depots if instance else 1))
+    customers = set().union(*routes) & instance.required if instance else set().union(*routes)
     used = [block for block in blocks if any(block.routes)]
-    if instance and instance.prizes is not None:
-        customers -= set(np.flatnonzero(np.isfinite(instance.prizes)).tolist())
     if len(used) > 1 and any(customers <= set().union(*block.routes) for block in used):
         return used
     cost = next((block.cost for block in blocks[::-1] if block.cost), None)
@@ -128,11 +124,8 @@ def _listed_routes(lines: list[Line], instance: Instance | None) -> list[_Block]
         else:
             raise _not_a_route(line)
     routes = _solutions(blocks, instance)[-1].routes
-    customers = list(range(instance.depots, instance.nodes)) if instance else []
-    if instance and instance.prizes is not None:
-        customers = [c for c in customers if instance.prizes[c] == math.inf]
     # Any other text may be a remark, but not a list of the very customers that the routes lack.
-    missing = {str(customer) for customer in set(customers).difference(*routes)}
+    missing = set(map(str, instance.required.difference(*routes) if instance else ()))
     for line in remarks:
         listed = re.findall(r"[\d.]+", line.text.split(":", 1)[-1])
         if _LIST.search(line.text) and missing.intersection(listed):

@@ -257,6 +257,11 @@ def test_an_unreachable_pair_is_forbidden(table, caplog):
         assert forbidden.cost > evaluate(instance, [[1], [2], [3]]).cost
 
 
+def test_a_customer_without_roads_is_named():
+    with pytest.raises(InputError, match=r"customer 2 \(007\): .* no roads lead there and back"):
+        read_instance(edited("distances_km", "007,17,31,0,38", "007,,inf,0,-"))
+
+
 def test_what_a_workbook_hides_is_not_taken_for_an_empty_cell():
     book = openpyxl.load_workbook(workbook())
     book["Vehicles"].merge_cells("G3:G4")
@@ -304,7 +309,7 @@ def test_a_plan_is_a_solution_however_it_is_saved_again():
         assert (found.routes, found.vehicle_types) == ([[1], [2, 3]], [0, 1])
 
 
-def test_a_plan_may_be_edited_by_hand():
+def test_a_plan_may_be_edited_by_hand(caplog):
     day, (header, yard, cafe, start, bond, mill, end) = written_plan()
 
     def read(*rows):
@@ -313,6 +318,9 @@ def test_a_plan_may_be_edited_by_hand():
     assert read(yard, cafe, ["", "", "", "=mill"], start, bond, end).routes == [[1, 3], [2]]
     assert read(yard, start, ["2", *cafe[1:]], bond, end).routes == [[], [1, 2]]
     assert read(yard, cafe, start, [*mill[:3], "007"], end).unserved == [3]
+    assert "row 5, column 'stop': this is not the number of '007'" in caplog.text
+    with pytest.raises(InputError, match="no stop is named '008'"):
+        read(start, [*bond[:3], "008"])
     with pytest.raises(InputError, match=r"row 3, column 'name': .* mean 'Café'"):
         read(yard, [*cafe[:3], "Caffé"])
     with pytest.raises(InputError, match="row 5: this depot has rows of its route both before"):

@@ -25,8 +25,8 @@ from pgmbench.errors import InputError
 _LIKE = {
     "stops": r"stop|customers|clients|orders|locations",
     "vehicles": r"veh|fleet",
-    "distances_km": r"dist|km$",
-    "durations_min": r"dur|(travel|driv\w*)_?time|times?(_min\w*)?$",
+    "distances_km": r"(\w+_)?(dist|km$|matrix)",
+    "durations_min": r"(\w+_)?dur|(travel|driv\w*)_?time|times?(_min\w*)?$",
     "osrm": r"osrm",
 }
 _NEEDED = {

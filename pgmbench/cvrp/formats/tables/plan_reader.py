@@ -1,5 +1,7 @@
 """Read the routes of a written plan, which may have been edited and saved again."""
 
+import math
+import re
 from collections import defaultdict
 from pathlib import Path
 
@@ -7,7 +9,7 @@ from pgmbench.cvrp.formats.tables.records import Columns, Records
 from pgmbench.cvrp.formats.tables.sheet import Row, Sheet, name_key, read_csv, text_of
 from pgmbench.cvrp.formats.tables.stops import near
 from pgmbench.cvrp.formats.tables.workbook import is_workbook, read_sheets, sheet_names
-from pgmbench.cvrp.formats.text import as_text, quoted
+from pgmbench.cvrp.formats.text import as_text, is_number, quoted
 from pgmbench.cvrp.instance import Instance
 from pgmbench.cvrp.solution import Solution
 from pgmbench.errors import InputError
@@ -15,6 +17,7 @@ from pgmbench.errors import InputError
 # The times, loads and distances follow from these, and are worked out afresh.
 _READ = ("route", "vehicle", "stop", "name")
 _COLUMNS = Columns(_READ, required=("route",), text=_READ, hints={}, strict=False)
+_DATE = re.compile(r"(\d+|[A-Za-z]{3})([-/.: ](\d+|[A-Za-z]{2,3}))+")
 
 
 def plan_sheet(path: Path) -> Sheet | None:
@@ -43,6 +46,7 @@ def read_plan(sheet: Sheet, instance: Instance) -> Solution:
     for row in plan.rows:
         label = name_key(plan.cell(row, "route")) or label  # an inserted row may lack it
         routes[label].append(row)
+    plan.check_numbers()
     kinds = [plan.vehicle_type(rows) for rows in routes.values()]
     stops = tuple(map(plan.customers, routes.values(), kinds))
     used = [kind for kind, route in zip(kinds, stops, strict=True) if route]
@@ -60,6 +64,13 @@ class _Plan(Records):
         self._instance = instance
         self._types = [instance.type_name(index) for index in range(len(instance.vehicle_types))]
         self._stops_by_name = _by_name(list(instance.names or ()))
+
+    def check_numbers(self) -> None:
+        for row in self.rows:
+            if (number := self.text(row, "stop")).isdecimal() and int(number) != self._stop(row):
+                cause = f"this is not the number of {quoted(self.text(row, 'name'))}."
+                self.sheet.warn(f"{cause} The names decide.", row, "stop")
+                return
 
     def vehicle_type(self, rows: list[Row]) -> int | None:
         """The first that the route names, since a row that was moved may keep its old one."""
@@ -129,7 +140,6 @@ def _by_name(names: list[str]) -> dict[str, list[int]]:
 
 
 def _may_be_converted(name: str, saved: str) -> bool:
-    def numeric(text: str) -> bool:
-        return any(map(str.isdigit, text)) and sum(map(str.isalpha, text)) <= 3
-
-    return numeric(name) and numeric(saved) and (name[0].isdigit() or "-" in saved)
+    if is_number(name) and is_number(saved := saved.replace(",", ".")):
+        return math.isclose(float(name), float(saved), rel_tol=1e-5 if "E" in saved.upper() else 0)
+    return bool(_DATE.fullmatch(name) and _DATE.fullmatch(saved))
