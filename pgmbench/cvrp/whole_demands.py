@@ -156,8 +156,11 @@ def _least_scales(errors: dict[Decimal, float]) -> list[int]:
 
     The next follows, at least if it is less than twice as large.
     """
+    # Only one fraction can lie so near to a precise load, which spares trying most multipliers.
+    precise = (load for load, error in errors.items() if 4 * error * _MAX_SCALE**2 < 1)
+    step = max((Fraction(x).limit_denominator(_MAX_SCALE).denominator for x in precise), default=1)
     for most in (_USUAL_SCALE, _MAX_SCALE):
-        scales = np.arange(1.0, min(most, 0.5 / min(errors.values())) + 1)
+        scales = np.arange(float(step), min(most, 0.5 / min(errors.values())) + 1, step)
         for load, error in errors.items():
             scaled = scales * float(load)
             scales = scales[np.abs(scaled - np.rint(scaled)) <= scales * error]
