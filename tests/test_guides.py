@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.support import ROOT, cli, python_blocks
+from tests.support import ROOT, cli
 
 
 def blocks(page, kind=""):
@@ -110,7 +110,7 @@ def test_scoring_a_solver(capsys):
 
 def test_the_example_of_a_fleet():
     names = {}
-    exec(*python_blocks("fleets.md"), names)
+    exec(*blocks("fleets.md", "python"), names)
     best = names["best"]
     driven = sorted(zip(best.vehicle_types, map(sorted, best.routes), strict=True))
     assert (best.cost, driven, best.unserved) == (100, [(0, [2, 3]), (1, [4])], [5])
