@@ -34,7 +34,7 @@ jobs:
           pip install --quiet uv pytest hypothesis
           uv pip install --quiet --resolution lowest-direct --editable '.[cluster]'
           uv pip install --quiet vrplib
-          pytest -q tests/test_{many,released,scoring,tutorial}.py tests/cli/test_optimize.py \
+          pytest -q tests/test_{many,released,scoring,tutorial}.py tests/cli/test_{fleets,storing}.py \
               tests/cvrp/formats/test_tables.py tests/solver/masters/test_rivals.py \
               tests/report/test_{maps,report,searches}.py tests/bench/test_{check,config,lock}.py \
               tests/bench/test_cluster.py

@@ -2,6 +2,7 @@
 
 import math
 import shlex
+from contextlib import suppress
 from itertools import cycle
 from typing import Any
 
@@ -9,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from pgmbench.bench.store import files
+from pgmbench.bench.store.reader import DamagedRunError, Run
 from pgmbench.report.analysis.grouping import brief, distinguishing_phrases, group
 from pgmbench.report.analysis.replays import ReplaySeries
 from pgmbench.report.analysis.results import Results, was_timed
@@ -75,6 +77,9 @@ def time_to_converge(results: Results) -> Chart | Missing:
 def rmp_times(results: Results) -> Chart | Missing:
     drawn = [series for series in results.replays if series.pairs]
     if not drawn:
+        with suppress(DamagedRunError):
+            if not _smallest(results).instance().plain:
+                return Missing("Figure 2 (right)", "runs of bl, which cannot solve fleets")
         command = f"pgmbench replay {shlex.quote(str(results.folder))} --method pgm"
         if not any(run.record.method == "bl" and run.rows for run in results.runs):
             command = f"{_run_command(results, '--method bl')} && {command}"
@@ -107,9 +112,13 @@ def rmp_times(results: Results) -> Chart | Missing:
     return Chart("figure2-right-rmp-times", "Figure 2 (right): time for each RMP.", figure)
 
 
+def _smallest(results: Results) -> Run:
+    return min(results.all_runs, key=lambda run: run.record.customers)
+
+
 def _run_command(results: Results, methods: str) -> str:
     """A short run on the folder's own smallest instance."""
-    run = min(results.all_runs, key=lambda run: run.record.customers)
+    run = _smallest(results)
     instance, out = (shlex.quote(str(p)) for p in (run.folder / files.INSTANCE, results.folder))
     options = f"{methods} --pricing {run.record.pricing} --time-limit {_ADVISED_S}"
     return f"pgmbench run {instance} {options} --out {out}"

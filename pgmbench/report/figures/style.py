@@ -52,10 +52,17 @@ class Chart:
 class Missing:
     figure: str
     needs: str
-    command: str
+    command: str = ""
 
     def __str__(self) -> str:
-        return f"Not drawn: {self.figure} needs {self.needs}. Make that with: {self.command}"
+        advice = f" Make that with: {self.command}" * bool(self.command)
+        return f"Not drawn: {self.figure} needs {self.needs}.{advice}"
+
+
+class _Figure(Figure):
+    def _repr_png_(self) -> bytes:
+        """A notebook shows a plain figure only once pyplot has been used."""
+        return render(self, "png", dpi=100)
 
 
 def house_style() -> Any:
@@ -63,7 +70,7 @@ def house_style() -> Any:
 
 
 def new_figure(width: float, height: float) -> Figure:
-    return Figure(figsize=(width, height), layout="constrained")
+    return _Figure(figsize=(width, height), layout="constrained")
 
 
 def legend_below(figure: Figure, keys: dict[str, Line2D]) -> None:
