@@ -13,7 +13,7 @@ import psutil
 import pytest
 import vrplib
 
-from pgmbench import bound, generate_instance, write_instance
+from pgmbench import bound, evaluate, generate_instance, optimize, write_instance
 from tests.support import (
     ROOT,
     cli,
@@ -110,6 +110,10 @@ def test_a_search_outlives_its_worker_and_bound_uses_the_cluster_too(cluster, sm
 
     proven = json.loads(cli("bound", small, "--json", "--scheduler", cluster).stdout)
     assert proven["lower_bound"] == pytest.approx(bound(small).lower_bound)
+    day = ROOT / "examples/tuesday"
+    found = json.loads(cli("optimize", day, "--json", "--scheduler", cluster).stdout)
+    checked = evaluate(day, found["routes"], vehicle_types=found["vehicle_types"])
+    assert (checked.cost, checked.unserved) == (optimize(day).cost, found["unserved"])
     assert not [path for path in tmp_path.glob("worker-*/**/*") if path.is_file()]
 
 

@@ -21,7 +21,7 @@ _ROUTE_COLOURS = COLOURS[2:]  # the first two are black and grey
 _TYPE_MARKERS = "oDP*sXpdh"  # no triangles, which would pass for arrows
 _DEPOT_LEG: dict[str, Any] = {"linewidth": 0.6, "linestyle": (0, (4, 3)), "alpha": 0.6}
 _LABEL: dict[str, Any] = {"textcoords": "offset points", "fontsize": 7, "parse_math": False}
-_FEW = 50  # stops, whose names or numbers fit on the map
+_MOST_NAMES, _MOST_NUMBERS = 20, 50  # that fit on the map
 
 
 def map_points(instance: Instance) -> Array | None:
@@ -95,8 +95,9 @@ def _draw_legs(
 
 def _label_stops(axes: Axes, instance: Instance, points: Array) -> None:
     depots = range(instance.depots if instance.names or instance.depots > 1 else 0)
-    customers = range(instance.depots, instance.nodes if instance.customers <= _FEW else 0)
-    for stop in (*depots[:_FEW], *customers):
-        label = printable(instance.names[stop]) if instance.names else str(stop)
+    customers = range(instance.depots, instance.nodes if instance.customers <= _MOST_NUMBERS else 0)
+    for stop in (*depots[:_MOST_NAMES], *customers):
+        named = stop in depots or instance.customers <= _MOST_NAMES
+        label = printable(instance.names[stop]) if instance.names and named else str(stop)
         weight = "bold" if stop in depots else "normal"
         axes.annotate(label, tuple(points[stop]), (4, 4), weight=weight, **_LABEL)
