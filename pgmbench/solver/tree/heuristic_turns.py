@@ -32,7 +32,8 @@ class Heuristic:
 
     @cached_property
     def _runs(self) -> Runs:
-        return Runs(self._problem, self._seed, self._incumbent.offer, self._meter.check)
+        meter, offer = self._meter, self._incumbent.offer
+        return Runs(self._problem, self._seed, offer, meter.check, lambda: meter.elapsed)
 
     def take_turn(self) -> None:
         """Runs until it has had its share, if it is behind."""
@@ -42,7 +43,7 @@ class Heuristic:
         while self._full_share and (started := meter.elapsed) >= self._due:
             meter.check()
             first, before = not self._spent, incumbent.cost
-            seconds = max(_LONGEST_RUN * meter.remaining, 1e-3)
+            seconds = _LONGEST_RUN * meter.remaining
             if self.suggested:
                 self._runs.suggested, self.suggested = self.suggested, ()
             best = incumbent.best[1] if incumbent.best else ()

@@ -18,7 +18,9 @@ from pgmbench.solver.heuristics.annealing.vehicles import cheapest_type, shake_t
 from pgmbench.solver.jit.kernels import hot_kernel, inlined
 
 _SHAKE = 0.15  # the share of iterations that give a route a random type
-_SHED = 0.3  # that first take out whatever overloads the routes that they ruin
+# That move routes to cheaper types after the ruin, and at the end. Those costs are only estimates.
+_SHRINK, _REFIT = 0.5, 0.9
+_SHED = 0.3  # the share that first take out whatever overloads the routes that they ruin
 _ADAPTATION = 0.2  # of the penalties, in as many iterations as there are customers
 
 
@@ -41,7 +43,7 @@ def iterate(model: Model, state: State, iterations: int, cooling: float, buildin
         for recreated in range(2):  # a loop, so that `_fit_types` is compiled in once
             if recreated:
                 recreate(model, state, building)
-            if mixed and (recreated or uniform(status) < 0.5):
+            if mixed and uniform(status) < (_REFIT if recreated else _SHRINK):
                 _fit_types(model, state)
         _settle(state, _accepts(model, state, building))
         if status.above_best < 0 and not status.overloaded and not status.late:

@@ -12,6 +12,7 @@ _SHUFFLED = 0.35  # the share of iterations that insert in random order
 _ALONE = 0.05  # that give their first customer a new route, of any type
 _EAGER = 0.3  # that serve optional customers at any cost
 _BLINK = 0.01  # the share of places that are overlooked
+_CARELESS = 0.02  # the share of iterations that overlook half, where greed alone would cycle
 _NEAR, _MOST_TOUCHED = 20, 8  # the neighbours, and the routes just changed, that are looked at
 _LONG = 50  # stops, beyond which only the places beside a neighbour are
 
@@ -31,6 +32,7 @@ def recreate(model: Model, state: State, building: bool) -> None:
     # A new route, or a visit to a far cluster, may pay only once several customers share it.
     alone = not building and uniform(status) < _ALONE
     eager = building or uniform(status) < _EAGER
+    blink = 0.0 if building else 0.5 if uniform(status) < _CARELESS else _BLINK
     for v in queue[: status.queued]:
         limit = max(state.customers[v].prize, GENEROUS * eager)
         t, cost = _best_new_route(model, state, v, alone)
@@ -38,7 +40,7 @@ def recreate(model: Model, state: State, building: bool) -> None:
         if not (alone and t >= 0 and cost < limit):
             if cost >= limit:
                 t, cost = -1, limit
-            after, t = _best_place(model, state, v, t, cost, 0.0 if building else _BLINK)
+            after, t = _best_place(model, state, v, t, cost, blink)
         if t >= 0:
             _insert(model, state, v, after, t)
         alone = False

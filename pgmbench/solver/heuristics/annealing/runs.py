@@ -6,7 +6,6 @@ ones do better than one long one, until an instance is so large that no run gets
 
 import itertools
 import random
-import time
 from collections.abc import Callable, Sequence
 
 from pgmbench.solver.heuristics.annealing.annealer import LARGE, Annealer
@@ -29,10 +28,11 @@ class Runs:
         seed: int,
         found: Callable[[list[TypedRoute]], object],
         check: Callable[[], None],
+        clock: Callable[[], float],
     ):
         """`found` gets feasible solutions. `check` is called between steps, and may raise."""
         self._annealer, self._random = Annealer(problem, seed), random.Random(seed)
-        self._found, self._check, self._reported = found, check, 0
+        self._found, self._check, self._clock, self._reported = found, check, clock, 0
         customers = problem.instance.customers
         self._large = customers > LARGE
         self._iterations = float(customers * min(max(customers, 10), 100))
@@ -66,7 +66,7 @@ class Runs:
 
     def _cool(self, hot: float, seconds: float) -> None:
         annealer, total, done, progress = self._annealer, int(self._iterations), 0, 0.0
-        started = now = reported_at = time.perf_counter()
+        started = now = reported_at = self._clock()
         arc = annealer.typical_arc
         for until in 0.1, 0.5, 1.0:
             while progress < until:
@@ -74,16 +74,19 @@ class Runs:
                 before, step = now, max(1, min(self._step, round(total * (until - progress))))
                 ends = progress, progress + step / total
                 annealer.advance(step, *(arc * hot * (_COLD / hot) ** end for end in ends))
-                done, now = done + step, time.perf_counter()
-                progress = max(done / total, (now - started) / seconds)
+                done, now = done + step, self._clock()
+                progress = max(done / total, (now - started) / max(seconds, 1e-3))
                 self._step = min(4 * self._step, 1 + int(step * _STEP_S / (now - before + 1e-6)))
                 if now > reported_at + _REPORT_EVERY_S:
                     self._report()
-                    now = reported_at = time.perf_counter()
+                    now = reported_at = self._clock()
             arc = min(arc, annealer.typical_arc)  # a poor start has long arcs
             if until == 0.5 and not annealer.improvements:
                 annealer.end_rationing()
-        self._longest_s, self._rate = max(self._longest_s, now - started), done / (now - started)
+        self._longest_s, self._rate = (
+            max(self._longest_s, now - started),
+            done / (now - started + 1e-6),
+        )
 
     def _report(self) -> None:
         if self._annealer.improvements > self._reported:
