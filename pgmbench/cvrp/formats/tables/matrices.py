@@ -34,17 +34,17 @@ def read_matrix(sheet: Sheet, stops: Stops) -> Array:
     alike = [stops.values] * (stops.sheet.separator == sheet.separator)
     numbers = Numbers(sheet.separator, lambda: (row[c] for row in rows for c in columns), *alike)
     width = len(headings)
-    read: dict[Cell, float] = {}
     matrix = np.zeros((len(rows), len(rows)))
     for u, row in enumerate(rows):
         needed = max(column for v, column in enumerate(columns) if v != u) + 1
         if any(row.cells[width:]) or (sheet.separator and len(row.cells) < needed):
             raise sheet.error(f"the row has {len(row.cells)} cells, but needs {width}.", row)
-        for v, column in enumerate(columns):
-            if u != v:  # the diagonal may hold anything
-                if (cell := row[column]) not in read:
-                    read[cell] = _value(cell, numbers, sheet, row, stops.names[v])
-                matrix[u, v] = read[cell]
+        cells = [row[column] for column in columns]
+        cells[u] = "0"  # the diagonal may hold anything
+        matrix[u] = numbers.read_plain(cells) or [
+            _value(cell, numbers, sheet, row, name)
+            for cell, name in zip(cells, stops.names, strict=True)
+        ]
     _report_gaps(sheet, np.isnan(matrix), rows, stops)
     return matrix
 
@@ -78,6 +78,8 @@ def _places(sheet: Sheet, stops: Stops, labels: list[str], rows: list[Row]) -> l
 
 
 def _value(cell: Cell, numbers: Numbers, sheet: Sheet, row: Row, column: str) -> float:
+    if isinstance(cell, float) and 0 <= cell <= MAX_DISTANCE:
+        return cell
     if name_key(cell) in _NO_ROAD or is_unlimited(text_of(cell)):
         return np.nan
     try:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable
 from functools import cached_property
+from itertools import islice
 
 from pgmbench.cvrp.formats.tables.sheet import Cell, text_of
 from pgmbench.cvrp.formats.text import is_number, quoted
@@ -15,6 +16,11 @@ _GROUPED = {
     ".": re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?"),
     ",": re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
 }
+_PLAIN = {
+    mark: re.compile(rf"([0-9]{{1,12}}{decimals}\n)+")
+    for mark, decimals in ((".", r"(\.[0-9]+)?"), (",", "(,[0-9]+)?"), (None, ""))
+}
+_TELLING_CELLS = 10_000
 _TIME = re.compile(
     r"(?:(?P<date>\d{4}-\d\d-\d\d)[ t]|(?P<days>\d) days?,? )?(?P<hours>\d{1,3})"
     r"(?:(?::|\s*h\s*)(?P<minutes>[0-5]\d)(?::(?P<seconds>[0-5]\d(?:[.,]\d+)?))?|h|(?=\s*[ap]))"
@@ -48,10 +54,19 @@ class Numbers:
             raise InputError(f"{quoted(cell)} is not a number. {remedy}")
         return float(_with_point(text, mark))
 
+    def read_plain(self, cells: list[Cell]) -> list[float] | None:
+        """A short cut for a matrix's row, if each cell is just digits and the decimal mark."""
+        text, mark = "\n".join(map(str, cells)) + "\n", self._mark
+        if text.count("\n") != len(cells) or not _PLAIN[mark].fullmatch(text):
+            return None
+        return list(map(float, text.replace(",", ".").split()))
+
     @cached_property
     def _mark(self) -> str | None:
         for cells in self._cells:
-            texts = {_bare(cell) for cell in cells() if isinstance(cell, str)}
+            texts = {
+                _bare(cell) for cell in islice(cells(), _TELLING_CELLS) if isinstance(cell, str)
+            }
             telling = (t for t in texts if ("." in t or "," in t) and not _EITHER.fullmatch(t))
             if marks := set(map(_own_mark, telling)) - {None}:
                 return marks.pop() if len(marks) == 1 else None
