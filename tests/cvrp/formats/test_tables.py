@@ -204,6 +204,18 @@ def test_a_number_that_may_be_read_in_two_ways_is_refused():
     assert (day.show_load(day.demands[1]), day.distances[0, 1]) == ("1.2", 5)
 
 
+def test_a_matrix_of_metres_as_decimals_is_never_read_as_thousands():
+    def distance(cell):
+        stops = [["name", "demand"], ["a", ""], ["b", "0,5"]]
+        matrix = [["", "a", "b"], ["a", 0, cell], ["b", cell, 0]]
+        tables = {"stops": stops, "vehicles": [["capacity"], [1]], "distances_km": matrix}
+        return read_instance(folder(tables, ";")).distances[0, 1]
+
+    assert distance("12,345") == 12.345
+    with pytest.raises(InputError, match="may be 12345 or"):
+        distance("12.345")
+
+
 @pytest.mark.parametrize(
     ("changes", "message"),
     [

@@ -31,8 +31,7 @@ def read_matrix(sheet: Sheet, stops: Stops) -> Array:
     headings[label : label + 1] = [""]
     columns = _places(sheet, stops, headings, [header] * len(headings))
     rows = [rows[i] for i in _places(sheet, stops, [text_of(row[label]) for row in rows], rows)]
-    alike = [stops.values] * (stops.sheet.separator == sheet.separator)
-    numbers = Numbers(sheet.separator, lambda: (row[c] for row in rows for c in columns), *alike)
+    numbers = _numbers(sheet, rows, columns, stops)
     width = len(headings)
     matrix = np.zeros((len(rows), len(rows)))
     for u, row in enumerate(rows):
@@ -47,6 +46,17 @@ def read_matrix(sheet: Sheet, stops: Stops) -> Array:
         ]
     _report_gaps(sheet, np.isnan(matrix), rows, stops)
     return matrix
+
+
+def _numbers(sheet: Sheet, rows: list[Row], columns: list[int], stops: Stops) -> Numbers:
+    """The stops may confirm a decimal mark, but not deny one: another program may have saved it."""
+    unused = set(".,").difference(*(text_of(rows[0][column]) for column in columns))
+    alike = stops.values() if stops.sheet.separator == sheet.separator else ()
+    return Numbers(
+        sheet.separator,
+        lambda: (row[column] for row in rows for column in columns),
+        lambda: (cell for cell in alike if unused.isdisjoint(text_of(cell))),
+    )
 
 
 def _label_column(header: Row, rows: list[Row], stops: Stops) -> int:
