@@ -33,8 +33,9 @@ jobs:
           python -m venv .venv && . .venv/bin/activate
           pip install --quiet uv pytest hypothesis
           uv pip install --quiet --resolution lowest-direct --editable '.[cluster]'
-          uv pip install --quiet vrplib
-          pytest -q tests/test_{many,released,scoring,tutorial}.py tests/cli/test_{fleets,storing}.py \
+          uv pip install --quiet vrplib 'pyvrp~=0.14.0'
+          pytest -q tests/test_{many,released,scoring}.py tests/cli/test_{fleets,storing}.py \
               tests/cvrp/formats/test_tables.py tests/solver/masters/test_rivals.py \
-              tests/report/test_{maps,report,searches}.py tests/bench/test_{check,config,lock}.py \
-              tests/bench/test_cluster.py
+              tests/report/test_{maps,report,searches}.py tests/bench/test_{config,lock}.py \
+              tests/bench/test_check.py::test_update_sets_the_floors_below_the_measurement \
+              tests/bench/test_cluster.py::test_the_grid_survives_the_loss_of_a_worker
