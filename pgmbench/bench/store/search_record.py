@@ -46,7 +46,7 @@ class SearchRecord(Optimized, frozen=True, kw_only=True):
 
     @classmethod
     def decode(cls, content: bytes) -> "SearchRecord":
-        """Raises msgspec.ValidationError for other JSON, and ValueError for what is not JSON."""
+        """Raises msgspec.ValidationError for other JSON, and DecodeError for what is not JSON."""
         flat = msgspec.json.decode(content)
         if isinstance(flat, dict) and "start" in flat:
             flat["conditions"] = flat | {"machine": dict(flat)}

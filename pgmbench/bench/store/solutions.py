@@ -176,7 +176,7 @@ class SolutionStore:
             return None
         except msgspec.ValidationError:
             raise self._refusal(path, "is not a result of optimize") from None
-        except ValueError:
+        except (ValueError, msgspec.DecodeError):
             _log.warning("Warning: %s is damaged, so it will be replaced.", path)
             return None
         if record.instance_hash == self._instance.digest and not self._is_consistent(record):
