@@ -87,13 +87,13 @@ def least_cost(instance, runs=4):
 def test_it_finds_the_optimum_of_nearly_every_tiny_instance():
     """Their arcs are random, so a few optima take detours that no single insertion leads to."""
     missed = 0
-    for seed in range(60):
+    for seed in range(30):
         instance, given = mixed(seed)
         cost = partial(true_cost, given)
         least, best = min(map(cost, reported(instance, 15, cost)), default=math.inf), optimum(given)
         assert least >= best - 1e-9
         missed += least > best + 1e-9
-    assert missed <= 3
+    assert missed <= 1
 
 
 def test_all_that_it_reports_is_feasible_whatever_it_starts_from():

@@ -44,6 +44,22 @@ def recreate(model: Model, state: State, building: bool) -> None:
         if t >= 0:
             _insert(model, state, v, after, t)
         alone = False
+    if eager and not building:
+        for v in queue[: status.queued]:
+            _drop_if_dear(model, state, v)
+
+
+@inlined
+def _drop_if_dear(model: Model, state: State, v: int) -> None:
+    """Leave a customer out again if, now that the others are in, that saves more than its prize."""
+    stops, stop, prize = state.stops[TRIAL], state.stops[TRIAL, v], state.customers[v].prize
+    if stop.route and prize < GENEROUS:
+        r, tail = stop.route, stops[stop.previous]
+        t = state.routes[TRIAL, r].vehicle
+        direct = model.costs[model.vehicles[t].costs, tail.node, stops[stop.next].node]
+        if tail.leg + stop.leg - direct > prize:
+            stop.route = 0
+            refresh(model, state, r, t)
 
 
 @inlined
