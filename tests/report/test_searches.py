@@ -167,3 +167,13 @@ def test_plot_draws_a_map_only_while_the_file_holds_the_instance(real, unrendere
     write_instance(generate_instance(1, customers=9), real.with_name("a.vrp"))
     result = cli("plot", real, "--out", "out")
     assert ("best-routes" in result.stdout, "Not drawn: the maps" in result.stderr) == (False, True)
+
+
+def test_searches_that_failed_or_found_nothing_are_reported_without_a_speedup(store, unrendered):
+    nothing = {"routes": None, "cost": None, "gap": None, "history": [[0.0, None, 0.0]]}
+    store("x", [2, 4], method="cg")
+    store("y", [0.0, 0.0], status="error", **nothing)
+    store("z", [60], start="resumed", **nothing)
+    assert "Resumed searches of these" not in cli("report", "all").stdout
+    assert proofs(sections()[0])["pgm-lazy"] == ["0/2", "–", "–", "100.00%", "100.00%", "unknown"]
+    assert "bounds-2-a" in cli("plot", "all").stdout

@@ -31,7 +31,7 @@ def mean_bounds_chart(experiment: Experiment) -> Iterator[Chart]:
     if not series:
         return
     end = max(search.stored.history[-1].seconds for _, own in series for search in own)
-    times = np.geomspace(min(_FIRST_S, end / 10), end, 200)
+    times = np.geomspace(_FIRST_S, max(end, 10 * _FIRST_S), 200)
     figure = new_figure(4.8, 3.2)
     axes, keys = figure.subplots(), {}
     for variant, own in series:
