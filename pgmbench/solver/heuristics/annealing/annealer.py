@@ -137,7 +137,7 @@ class Annealer:
         """Only if there have been `improvements`."""
         n, routes, found = self._customers, self._state.routes[BEST], []
         following = self._state.stops["next"][BEST].tolist()
-        used = np.flatnonzero(routes["size"])
+        used = np.flatnonzero(routes["length"])
         for r, t in zip(used.tolist(), routes["vehicle"][used].tolist(), strict=True):
             stops, v = [], following[n + r]
             while v <= n:

@@ -61,7 +61,7 @@ def _fit_types(model: Model, state: State) -> None:
     for r in state.touched[: state.status[0].touched]:
         route = state.routes[TRIAL, r]
         t, _ = cheapest_type(model, state, r, route.load)
-        if route.size and t != route.vehicle:
+        if route.length and t != route.vehicle:
             refresh(model, state, r, t)
 
 
@@ -72,7 +72,7 @@ def _accepts(model: Model, state: State, always: bool) -> bool:
         for solution, sign in ((TRIAL, 1), (CURRENT, -1)):
             route = state.routes[solution, r]
             vehicle = model.vehicles[route.vehicle]
-            cost += sign * (route.cost + vehicle.fixed_cost * (route.size > 0))
+            cost += sign * (route.cost + vehicle.fixed_cost * (route.length > 0))
             overload += sign * max(0, route.load - vehicle.capacity)
             overloaded += sign * (route.load > vehicle.capacity)
             lateness += sign * route.lateness

@@ -117,13 +117,13 @@ def _best_place(
         t = route.vehicle
         vehicle, window = model.vehicles[t], model.windows[t, v]
         legs, u = 2, stops[u].previous  # of a long route, only the two at u
-        if route.size <= _LONG:
-            legs, u, state.marks[r].scanned = route.size + 1, customers + r, insertion
+        if route.length <= _LONG:
+            legs, u, state.marks[r].scanned = route.length + 1, customers + r, insertion
         extra, rate = 0.0, 1.0
         if route.load + demand > vehicle.capacity:
             t, extra = cheapest_type(model, state, r, route.load + demand)
             rate = model.rates[route.vehicle, t]
-        if extra >= least or not route.size or window.closes == -math.inf:
+        if extra >= least or not route.length or window.closes == -math.inf:
             continue
 
         costs, travel = model.costs[vehicle.costs], model.travel[vehicle.travel]
@@ -148,7 +148,7 @@ def _insert(model: Model, state: State, v: int, after: int, t: int) -> None:
     """After stop 0 means on a new route."""
     stops, status, customers = state.stops[TRIAL], state.status[0], len(state.customers) - 1
     if not after:
-        while state.routes[TRIAL, status.empty].size:
+        while state.routes[TRIAL, status.empty].length:
             status.empty = status.empty % customers + 1
         after = customers + status.empty
     tail, stop = stops[after], stops[v]
@@ -156,7 +156,7 @@ def _insert(model: Model, state: State, v: int, after: int, t: int) -> None:
     stop.route, stop.previous, stop.next = tail.route, after, tail.next
     tail.next = head.previous = v
     touch(state, stop.route)
-    if vehicle.timed or t != route.vehicle or not route.size:
+    if vehicle.timed or t != route.vehicle or not route.length:
         refresh(model, state, stop.route, t)
     else:
         route.cost -= tail.leg
@@ -164,4 +164,4 @@ def _insert(model: Model, state: State, v: int, after: int, t: int) -> None:
         stop.leg = model.costs[vehicle.costs, v, head.node]
         route.cost += tail.leg + stop.leg
         route.load += state.customers[v].demand
-        route.size += 1
+        route.length += 1

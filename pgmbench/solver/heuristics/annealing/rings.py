@@ -68,19 +68,19 @@ def refresh(model: Model, state: State, r: int, t: int) -> None:
             stop.latest = latest = max(start, windows[last].opens)
             stop.late_after = late_after = late_after + (latest - start)
             node, last = last, stop.previous
-    state.used[TRIAL, route.vehicle] -= route.size > 0
+    state.used[TRIAL, route.vehicle] -= route.length > 0
     state.used[TRIAL, t] += size > 0
-    route.vehicle, route.size, route.load = t, size, load
+    route.vehicle, route.length, route.load = t, size, load
     route.cost, route.lateness = cost + leg, lateness
 
 
 @inlined
 def copy_route(state: State, r: int, source: int, target: int) -> None:
     old, new = state.routes[target, r], state.routes[source, r]
-    state.used[target, old.vehicle] -= old.size > 0
-    state.used[target, new.vehicle] += new.size > 0
+    state.used[target, old.vehicle] -= old.length > 0
+    state.used[target, new.vehicle] += new.length > 0
     state.routes[target, r] = new
     v = len(state.customers) - 1 + r
-    for _ in range(new.size + 1):
+    for _ in range(new.length + 1):
         state.stops[target, v] = state.stops[source, v]
         v = state.stops[source, v].next

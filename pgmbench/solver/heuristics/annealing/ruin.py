@@ -33,7 +33,7 @@ def ruin(model: Model, state: State) -> None:
         elif not state.marks[r].touched:
             if status.touched == strings:
                 break
-            size = state.routes[TRIAL, r].size
+            size = state.routes[TRIAL, r].length
             length = min(size, int(1 + uniform(status) * min(size, longest)))
             if whole and not status.touched and size <= _LONGEST_ROUTE:
                 length = size

@@ -19,6 +19,7 @@ GENEROUS, FORBIDDING = 1e20, 1e40
 
 
 def _record(**fields: type) -> np.dtype[Any]:
+    """No field may have the name of an attribute of numpy's, which hides it if not compiled."""
     return np.dtype([*fields.items()], align=True)
 
 
@@ -52,7 +53,7 @@ STOP = _record(
     late_after=float,  # and from here on, at the least
 )
 # Its cost is without the fixed cost. A late vehicle is charged, and then goes on as if on time.
-ROUTE = _record(vehicle=_INDEX, size=np.int32, load=np.int64, cost=float, lateness=float)
+ROUTE = _record(vehicle=_INDEX, length=np.int32, load=np.int64, cost=float, lateness=float)
 MARK = _record(
     scanned=np.int64,  # the last insertion that looked at the route
     touched=bool,  # it differs between the trial and the current solution

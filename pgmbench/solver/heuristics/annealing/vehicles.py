@@ -55,7 +55,7 @@ def shed_overload(model: Model, state: State, r: int) -> None:
     """Take out stops, from a random one on, until the others fit."""
     stops, route = state.stops[TRIAL], state.routes[TRIAL, r]
     v, room = len(state.customers) - 1 + r, model.vehicles[route.vehicle].capacity
-    for _ in range(int(uniform(state.status[0]) * route.size)):
+    for _ in range(int(uniform(state.status[0]) * route.length)):
         v = stops[v].next
     last = v
     while True:
