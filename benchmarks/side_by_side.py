@@ -3,6 +3,9 @@
     python benchmarks/side_by_side.py OTHER first FILE  # `bound`, with nothing compiled yet
     python benchmarks/side_by_side.py OTHER later FILE  # `bound`, with the cache filled
     python benchmarks/side_by_side.py OTHER methods     # whole solves in the paper's setting
+    python benchmarks/side_by_side.py OTHER proofs DIR  # `optimize` on each .vrp file of a folder
+
+With `--command optimize`, `first` and `later` time that command instead.
 
 Both run in this Python, from copies, so neither checkout's cache is read or changed. CPU time
 includes child processes. On a busy machine it is the only time that means anything.
@@ -27,7 +30,7 @@ from typing import NamedTuple
 HERE = Path(__file__).resolve().parents[1]
 METHODS = ("pgm", "pgm-paths", "cg")
 PAPER_SEEDS = range(10)
-REPEATS = {"first": 3, "later": 20, "methods": 3}
+REPEATS = {"first": 3, "later": 20, "methods": 3, "proofs": 1}
 
 # It uses only what every version has. A small solve comes first, to keep loading off the clock.
 SOLVER = """
@@ -38,6 +41,16 @@ for line in sys.stdin:
     instance = pgmbench.generate_instance(int(seed))
     wall, cpu = time.perf_counter(), time.process_time()
     assert pgmbench.solve(instance, method).status == "converged"
+    print(time.perf_counter() - wall, time.process_time() - cpu, flush=True)
+"""
+PROVER = """
+import sys, time, pgmbench
+pgmbench.optimize(pgmbench.generate_instance(customers=20, capacity=9, max_demand=3))
+for line in sys.stdin:
+    seed, file = line.strip().split(maxsplit=1)
+    instance = pgmbench.read_instance(file)
+    wall, cpu = time.perf_counter(), time.process_time()
+    assert pgmbench.optimize(instance, seed=int(seed)).status == "optimal"
     print(time.perf_counter() - wall, time.process_time() - cpu, flush=True)
 """
 
@@ -68,12 +81,12 @@ def python(install: Path, *arguments: str) -> "subprocess.Popen[str]":
     return subprocess.Popen([sys.executable, *arguments], cwd=install, env=environment, **pipes)
 
 
-def bound(install: Path, file: Path) -> Seconds:
+def command(install: Path, name: str, file: Path) -> Seconds:
     wall, cpu = time.perf_counter(), _cpu_of_children()
-    with python(install, "-m", "pgmbench", "bound", str(file.resolve())) as process:
+    with python(install, "-m", "pgmbench", name, str(file.resolve())) as process:
         process.communicate()
     if process.returncode:
-        sys.exit(f"`bound` ended with exit code {process.returncode}.")
+        sys.exit(f"`{name}` ended with exit code {process.returncode}.")
     return Seconds(time.perf_counter() - wall, _cpu_of_children() - cpu)
 
 
@@ -82,15 +95,15 @@ def _cpu_of_children() -> float:
     return usage.ru_utime + usage.ru_stime
 
 
-def first_bound(checkout: Path, file: Path) -> Seconds:
+def first_start(checkout: Path, name: str, file: Path) -> Seconds:
     with installed(checkout) as install:
-        return bound(install, file)
+        return command(install, name, file)
 
 
-def solve(solver: "subprocess.Popen[str]", method: str, seed: int) -> Seconds:
-    print(method, seed, file=solver.stdin, flush=True)
+def solve(solver: "subprocess.Popen[str]", *job: object) -> Seconds:
+    print(*job, file=solver.stdin, flush=True)
     if not (answer := solver.stdout.readline()):
-        sys.exit(f"{method} failed on the instance of seed {seed}.")
+        sys.exit(f"The solve of {job} failed.")
     return Seconds(*map(float, answer.split()))
 
 
@@ -116,32 +129,52 @@ def compare_methods(ours: Path, theirs: Path, repeats: int) -> None:
             compare(method, pairs)
 
 
+def compare_proofs(ours: Path, theirs: Path, folder: Path, repeats: int) -> None:
+    jobs = [
+        (seed, file.resolve()) for file in sorted(folder.glob("*.vrp")) for seed in range(repeats)
+    ]
+    with python(ours, "-c", PROVER) as this, python(theirs, "-c", PROVER) as other:
+        compare(
+            "optimize", [(partial(solve, this, *job), partial(solve, other, *job)) for job in jobs]
+        )
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("other", type=Path, help="the root of the other checkout")
     parser.add_argument("measure", choices=REPEATS)
-    parser.add_argument("file", type=Path, nargs="?", help="the instance for `bound`")
+    parser.add_argument(
+        "file", type=Path, nargs="?", help="the instance for `bound`, or the folder"
+    )
+    parser.add_argument("--command", choices=("bound", "optimize"), default="bound")
     parser.add_argument("--repeats", type=int)
     given = parser.parse_args()
     if not (given.other / "pgmbench").is_dir():
         parser.error(f"{given.other} is not a checkout of pgmbench")
     if (given.file is None) != (given.measure == "methods"):
-        parser.error("`first` and `later` take an instance file, and `methods` takes none")
+        parser.error("`first` and `later` take a file, `proofs` a folder, and `methods` neither")
     repeats = given.repeats or REPEATS[given.measure]
     if given.measure == "first":
-        this, other = (partial(first_bound, root, given.file) for root in (HERE, given.other))
-        compare("first bound", [(this, other)] * repeats)
+        this, other = (
+            partial(first_start, root, given.command, given.file) for root in (HERE, given.other)
+        )
+        compare("first start", [(this, other)] * repeats)
         return
     with installed(HERE) as ours, installed(given.other) as theirs:
         if given.measure == "methods":
             compare_methods(ours, theirs, repeats)
             return
-        this, other = (partial(bound, install, given.file) for install in (ours, theirs))
+        if given.measure == "proofs":
+            compare_proofs(ours, theirs, given.file, repeats)
+            return
+        this, other = (
+            partial(command, install, given.command, given.file) for install in (ours, theirs)
+        )
         for fill_the_cache in (this, other):
             fill_the_cache()
-        compare("later bound", [(this, other)] * repeats)
+        compare("later start", [(this, other)] * repeats)
 
 
 if __name__ == "__main__":
