@@ -29,7 +29,7 @@ def annealed(problem: Problem, seconds: float, seed: int) -> float:
     runs = Runs(problem, seed, incumbent.offer, check, time.process_time)
     with suppress(TimeoutError):
         while True:
-            runs.run(incumbent.best[1] if incumbent.best else (), end - time.process_time())
+            list(runs.run(incumbent.best[1] if incumbent.best else (), end - time.process_time()))
     return incumbent.cost or math.inf
 
 

@@ -30,7 +30,7 @@ if TYPE_CHECKING:
         WeightedRoute,
     )
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 __all__ = [
     "Bound",
     "Context",

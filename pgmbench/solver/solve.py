@@ -123,7 +123,7 @@ def prepare_cuts(
     )
     cutoff = setup.problem.cost_grid.cutoff(known_cost)
     root = Root(replace(setup, cutoff=lambda: cutoff))
-    return Solve(setup.problem, setup.meter, root.log, root.solve)
+    return Solve(setup.problem, setup.meter, root.begin(setup.workspace()), root.solve)
 
 
 @signals_between_kernels()
@@ -150,7 +150,7 @@ def prepare_search(
     setup = _prepare_nodes(
         instance, settings, memory_limit, tuning.effort, _whole_problem, on_set_up
     )
-    return Search(setup, start, gap, tuning)
+    return Search(setup, start, gap, tuning, threads)
 
 
 def _search_memory() -> float:

@@ -59,6 +59,8 @@ class BeamSearch:
     def __init__(self, vehicles: Vehicles, meter: Meter, width: int, nearest: int, detail: float):
         self._vehicles, self._network, self._meter = vehicles, vehicles.network, meter
         self._width, self._nearest, self._detail = width, nearest, detail
+        self.vehicle_type = vehicles.network.vehicle_type
+        self._avoided: Flags2 | None = None
 
     @property
     def labels(self) -> int:
@@ -116,7 +118,9 @@ class BeamSearch:
 
     def avoid(self, forbidden: Flags2 | None) -> None:
         """From now on, search over the nearest arcs that are not these."""
-        nearest = self._vehicles.nearest
+        if forbidden is self._avoided:
+            return
+        nearest, self._avoided = self._vehicles.nearest, forbidden
         if forbidden is not None:
             order = np.take_along_axis(forbidden.T, nearest, axis=1).argsort(axis=1, kind="stable")
             nearest = np.take_along_axis(nearest, order, axis=1)
@@ -130,7 +134,7 @@ def _offer(beam: _Beam, cell: int, rank: float, load: int, parent: int, key: Wor
     slot, last = first, first + beam.width - 1
     while slot < last and beam.rank[slot] < np.inf and beam.key[slot] != key:
         slot += 1
-    if rank >= beam.rank[slot]:
+    if rank >= min(beam.rank[slot], FORBIDDEN / 2):
         return
     while slot > first and beam.rank[slot - 1] > rank:
         beam.rank[slot], beam.load[slot] = beam.rank[slot - 1], beam.load[slot - 1]

@@ -7,13 +7,13 @@ from pgmbench.solver.jit.vector import sums_below
 from pgmbench.solver.labelling.cells import (
     Guide,
     Scratch,
+    beats_from,
     extend,
     fee_of,
     is_needed,
     locate,
     push,
     remember,
-    remembers_nothing,
     sift,
 )
 from pgmbench.solver.labelling.labels import Labels, Neighbourhoods, register
@@ -32,15 +32,18 @@ def _limit(network: Network, guide: Guide, labels: Labels, step: int, v: int) ->
 
 
 @inlined
-def _lower_ceiling(network: Network, labels: Labels, ceiling: Floats2, step: int, new: int) -> None:
-    """A label that remembers nothing dominates all costlier ones from the step of its load on."""
-    if network.timed or not remembers_nothing(labels, new):
+def _lower_ceiling(
+    network: Network, labels: Labels, ceiling: Floats2, step: int, new: int, paid: float
+) -> None:
+    """A label dominates all that are costly enough, from the step of its load on."""
+    cost = np.inf if network.timed else beats_from(labels, new, paid)
+    if cost == np.inf:
         return
     while step < len(ceiling) - 1 and network.lightest[step] < labels.load[new]:
         step += 1
     if network.lightest[step] >= labels.load[new]:
         v = labels.node[new]
-        ceiling[step, v] = min(ceiling[step, v], labels.cost[new])
+        ceiling[step, v] = min(ceiling[step, v], cost)
 
 
 @inlined
@@ -61,10 +64,10 @@ def fill_by_load(
     heap, keys, position, ceiling = scratch.heap, scratch.keys, scratch.position, scratch.ceiling
     arcs, dual, before = network.into[v], labels.duals[v], step - network.weights[v]
     size: int = labels.starts[step * len(arcs) + v]
-    limit = min(_limit(network, guide, labels, step, v), ceiling[step, v])
+    limit = _limit(network, guide, labels, step, v)
     if before < 0 or limit == -np.inf:
         return size
-    pending = sums_below(labels.cheapest[before], arcs, limit + dual, heap)
+    pending = sums_below(labels.cheapest[before], arcs, min(limit, ceiling[step, v]) + dual, heap)
     if pending == 0:
         return size
     starts = labels.starts[before * len(arcs) :]
@@ -74,13 +77,15 @@ def fill_by_load(
         sift(heap, keys, pending, i)
 
     locate(near, position, v, True)
-    while pending > 0 and keys[0] < min(limit, ceiling[step, v]):
+    unpaid = 0  # paths that have gone back into the heap, to which the ceiling no longer applies
+    while pending > 0 and keys[0] < limit and (unpaid or keys[0] < ceiling[step, v]):
         if size == scratch.most or pending == len(heap) or stop[0]:
             size = -1
             break
         old, cost, returned = max(heap[0], ~heap[0]), keys[0], heap[0] < 0
-        u, feasible = labels.node[old], extend(network, labels, old, v, cost, size)
-        if not returned and old + 1 < starts[u + 1]:
+        u, alive, unpaid = labels.node[old], returned or cost < ceiling[step, v], unpaid - returned
+        feasible = alive and extend(network, labels, old, v, cost, size)
+        if alive and not returned and old + 1 < starts[u + 1]:
             heap[0], keys[0] = old + 1, labels.cost[old + 1] + arcs[u] - dual
         else:
             pending -= 1
@@ -89,11 +94,11 @@ def fill_by_load(
         paid = fee_of(labels, old, v) if feasible else 0.0
         if paid > 0 and not returned:
             push(heap, keys, pending, ~old, cost + paid)
-            pending += 1
+            pending, unpaid = pending + 1, unpaid + 1
         elif feasible and remember(near, position, labels, old, size):
-            _lower_ceiling(network, labels, ceiling, step, size)
+            _lower_ceiling(network, labels, ceiling, step, size, paid)
             if is_needed(network, guide, labels, scratch, step, size, paid):
-                register(network, labels, step, size, paid)
+                register(network, labels, step, size, paid, scratch.query.free)
                 size += 1
     locate(near, position, v, False)
     return size

@@ -6,26 +6,33 @@ from pgmbench.solver.jit.kernels import Ints, inlined
 from pgmbench.solver.labelling.cells import (
     Guide,
     Scratch,
+    beats_from,
     extend,
     fee_of,
     is_needed,
     locate,
     remember,
-    remembers_nothing,
     sift,
 )
 from pgmbench.solver.labelling.labels import Labels, Neighbourhoods, register
 from pgmbench.solver.model.network import Network
+from pgmbench.solver.model.rank1 import carries_nothing
 from pgmbench.solver.model.times import service_start, step_of
 
 
 @inlined
 def _gather(
-    network: Network, labels: Labels, scratch: Scratch, step: int, v: int, limit: float
+    network: Network,
+    labels: Labels,
+    scratch: Scratch,
+    step: int,
+    v: int,
+    home: float,
+    ceiling: float,
 ) -> int:
-    """List the labels that reach v in this step, on time and below the limit. Returns how many."""
+    """List the labels that reach v in this step, on time and cheap enough. Returns how many."""
     times, nodes, count = network.times, len(labels.duals), 0
-    opens_in = step_of(times, times.earliest[v])
+    opens_in, limit = step_of(times, times.earliest[v]), min(-home, ceiling)
     for u in range(nodes):
         travel, arc = times.travel_into[v, u], network.into[v, u] - labels.duals[v]
         if travel == np.inf or u == v or (u > 0 and labels.least[step - 1, u] + arc >= limit):
@@ -43,7 +50,7 @@ def _gather(
                 if time <= times.latest[v] and max(step_of(times, time), before + 1) == step:
                     cost = labels.cost[old] + arc + fee_of(labels, old, v)
                     scratch.heap[count], scratch.keys[count] = old, cost
-                    count += cost < limit
+                    count += cost < -home
     return count
 
 
@@ -64,15 +71,19 @@ def fill_by_time(
     soonest = max(1, step - labels.lag[0] - times.quick)  # the step of any of their times
     if step < step_of(times, times.earliest[v]) or soonest > step_of(times, times.latest[v]):
         return size
-    limit = min(-guide.completion[soonest, v], scratch.ceiling[soonest, v])
-    pending = _gather(network, labels, scratch, step, v, limit) if limit > -np.inf else 0
+    home, ceiling = guide.completion[soonest, v], scratch.ceiling
+    pending = (
+        _gather(network, labels, scratch, step, v, home, ceiling[soonest, v])
+        if home < np.inf
+        else 0
+    )
     if pending == 0:
         return size
     for i in range(pending // 2 - 1, -1, -1):
         sift(heap, keys, pending, i)
 
     locate(near, scratch.position, v, True)
-    beaten = np.inf  # from this time on, by a label with no memory and no load
+    beaten = np.inf  # from this time on, by a label with no memory, remainder or load
     while pending > 0:
         if size == scratch.most or stop[0]:
             size = -1
@@ -82,14 +93,14 @@ def fill_by_time(
         heap[0], keys[0] = heap[pending], keys[pending]
         sift(heap, keys, pending, 0)
         if feasible and remember(near, scratch.position, labels, old, size):
-            if labels.load[size] == 0 and remembers_nothing(labels, size):
-                beaten = labels.time[size]
-                if step + 1 < times.steps:
-                    ceiling = scratch.ceiling[step + 1]
-                    ceiling[v] = min(ceiling[v], labels.cost[size])
             paid = fee_of(labels, old, v)
+            beats = beats_from(labels, size, paid) if labels.load[size] == 0 else np.inf
+            if beats < np.inf and step + 1 < times.steps:
+                ceiling[step + 1, v] = min(ceiling[step + 1, v], beats)
+            if beats < np.inf and carries_nothing(labels.state[size]):
+                beaten = labels.time[size]
             if is_needed(network, guide, labels, scratch, step, size, paid):
-                register(network, labels, step, size, paid)
+                register(network, labels, step, size, paid, scratch.query.free)
                 labels.lag[0] = max(labels.lag[0], step - step_of(times, labels.time[size]))
                 size += 1
     locate(near, scratch.position, v, False)

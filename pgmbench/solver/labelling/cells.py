@@ -6,7 +6,8 @@ import numpy as np
 
 from pgmbench.solver.jit.kernels import Bits, Floats, Floats2, Ints, inlined
 from pgmbench.solver.jit.vector import NONE, ONE, Word, lowest_bit
-from pgmbench.solver.labelling.labels import Labels, Neighbourhoods, exists
+from pgmbench.solver.labelling.labels import Labels, Neighbourhoods, Query, blank_query, exists
+from pgmbench.solver.labelling.profiles import find_complement, find_profile
 from pgmbench.solver.model.network import Network
 from pgmbench.solver.model.rank1 import ahead_of, completing, fee, visit
 from pgmbench.solver.model.times import service_start
@@ -27,18 +28,16 @@ class Scratch(NamedTuple):
     heap: Ints  # of labels that lead to the cell in hand
     keys: Floats  # their costs on reaching it
     position: Ints  # of each node in the neighbourhood of that cell's customer
-    banned: Bits
-    risks: Bits
-    ceiling: Floats2  # [step, customer], the least cost of a label that dominates all costlier ones
+    query: Query
+    ceiling: Floats2  # [step, customer], the least that some label there `beats_from`
 
 
 def blank_scratch(network: Network, labels: Labels, most: int) -> Scratch:
-    nodes, words = len(network.demands), labels.memory.shape[1]
+    nodes = len(network.demands)
     pending = nodes + 1 + (most if network.times.steps or labels.rank1.words else 0)
     heap, keys, position = np.empty(pending, np.int64), np.empty(pending), np.full(nodes, _ABSENT)
     ceiling = np.empty_like(labels.cheapest)
-    banned, risks = np.zeros(words, np.uint64), np.zeros(labels.rank1.words, np.uint64)
-    return Scratch(most, heap, keys, position, banned, risks, ceiling)
+    return Scratch(most, heap, keys, position, blank_query(labels), ceiling)
 
 
 @inlined
@@ -106,14 +105,23 @@ def remember(near: Neighbourhoods, position: Ints, labels: Labels, old: int, new
 
 
 @inlined
-def remembers_nothing(labels: Labels, label: int) -> bool:
-    """Neither a customer, nor a remainder in a rank-1 cut."""
-    bits = NONE
+def beats_from(labels: Labels, label: int, paid: float) -> float:
+    """The cost, before its last fee, from which this label dominates any path as heavy and late.
+
+    Only one that remembers no customer has such a cost. It risks each cut in which it carried a
+    remainder to its last stop.
+    """
     for word in range(labels.memory.shape[1]):
-        bits |= labels.memory[label, word]
+        if labels.memory[label, word]:
+            return np.inf
+    cuts, cost = labels.rank1, labels.cost[label] - paid
     for word in range(labels.state.shape[1]):
-        bits |= labels.state[label, word]
-    return bool(bits == NONE)
+        bits = labels.state[labels.parent[label], word] & cuts.remembered[labels.node[label], word]
+        bits &= cuts.lowest[word]
+        while bits:
+            cost += cuts.duals[np.uint64(64 * word + lowest_bit(bits))]
+            bits &= bits - ONE
+    return float(cost)
 
 
 @inlined
@@ -132,6 +140,14 @@ def last_step(network: Network, other: Labels, step: int, v: int, time: float) -
 
 
 @inlined
+def find_risks(labels: Labels, state: Bits, v: int, query: Query) -> None:
+    """Those of joining a path that goes on to v in this state."""
+    if len(state):
+        completing(labels.rank1, state, v, query.risks)
+        find_complement(labels.profiles, labels.rank1, state, v, query.free)
+
+
+@inlined
 def is_joined(
     network: Network,
     other: Labels,
@@ -140,30 +156,30 @@ def is_joined(
     home: float,
     load: int,
     time: float,
-    banned: Bits,
-    risks: Bits,
+    query: Query,
 ) -> bool:
     """Whether a label from the other end that costs at most `home` fits a path that ends at v."""
     last, spare = (
         last_step(network, other, step, v, time),
         network.capacity - load + network.demands[v],
     )
-    return exists(network.timed, other, last, v, home, spare, -time, banned, risks)
+    return exists(network.timed, other, last, v, home, spare, -time, query)
 
 
 @inlined
 def is_dominated(network: Network, labels: Labels, scratch: Scratch, step: int, new: int) -> bool:
-    v, banned, risks = labels.node[new], scratch.banned, scratch.risks
-    for word in range(len(banned)):
-        banned[word] = ~labels.memory[new, word]
-    if len(risks):
-        ahead_of(labels.rank1, labels.state[new], risks)
+    v, query = labels.node[new], scratch.query
+    for word in range(len(query.banned)):
+        query.banned[word] = ~labels.memory[new, word]
+    if len(query.risks):
+        ahead_of(labels.rank1, labels.state[new], query.risks)
+        find_profile(labels.profiles, labels.rank1, labels.state[new], v, query.free)
     cost, load, time = (
         labels.cost[new],
         labels.load[new],
         labels.time[new] if network.timed else 0.0,
     )
-    return exists(network.timed, labels, step, v, cost, load, time, banned, risks)
+    return exists(network.timed, labels, step, v, cost, load, time, query)
 
 
 @inlined
@@ -180,21 +196,19 @@ def is_completed(
 
     That label accounts for the last stop in the rank-1 cuts, so what this one `paid` is left out.
     """
-    v, banned, risks, other = labels.node[new], scratch.banned, scratch.risks, guide.labels
+    v, query, other = labels.node[new], scratch.query, guide.labels
     cost, time = labels.cost[new] - paid, labels.time[new] if network.timed else 0.0
     mirrored = network.symmetric and last_step(network, other, step, v, time) < step
     if not mirrored and not guide.has_labels:
         return True
-    for word in range(len(banned)):
-        banned[word] = labels.memory[new, word]
-    if len(risks):
-        completing(labels.rank1, labels.state[labels.parent[new]], v, risks)
+    for word in range(len(query.banned)):
+        query.banned[word] = labels.memory[new, word]
+    find_risks(labels, labels.state[labels.parent[new]], v, query)
     if mirrored:
         home = -cost - labels.duals[v] - labels.duals[0]
-        return is_joined(network, labels, v, step, home, labels.load[new], time, banned, risks)
+        return is_joined(network, labels, v, step, home, labels.load[new], time, query)
     home = -cost - other.duals[v] - other.duals[0]  # both halves count those two duals
-    risks = risks[: other.state.shape[1]]  # that pass may have left the cuts out
-    return is_joined(network, other, v, step, home, labels.load[new], time, banned, risks)
+    return is_joined(network, other, v, step, home, labels.load[new], time, query)
 
 
 @inlined

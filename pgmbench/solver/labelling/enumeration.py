@@ -24,17 +24,19 @@ from pgmbench.solver.jit.kernels import (
     inlined,
 )
 from pgmbench.solver.jit.vector import NONE, ONE, Word, scramble, sums_below
-from pgmbench.solver.labelling.cells import is_joined, last_step
+from pgmbench.solver.labelling.cells import find_risks, is_joined, last_step
 from pgmbench.solver.labelling.fixing import WithinGap
-from pgmbench.solver.labelling.labels import Labels, Neighbourhoods
+from pgmbench.solver.labelling.labels import Labels, Neighbourhoods, Query, blank_query
 from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.network import Network
 from pgmbench.solver.model.problem import Problem
-from pgmbench.solver.model.rank1 import completing, fee, visit
+from pgmbench.solver.model.rank1 import fee, visit
 from pgmbench.solver.model.routes import PackedRoutes
 from pgmbench.solver.model.rows import Rows
 from pgmbench.solver.model.times import service_start
 
+# It gives up early if it expects this many times too many paths, once it has made this share.
+_SURELY, _FIRST_GUESS, _LEAST_SLOWING = 1.5, 40, 0.85
 _MEMORY_SHARE = 0.4  # of the free memory, that the paths may take
 
 
@@ -61,8 +63,7 @@ class _Tools(NamedTuple):
     salts: Bits2  # [arc], what it adds to `branches`
     near: Neighbourhoods
     heads: Ints  # the rest is scratch
-    banned: Bits
-    risks: Bits
+    query: Query
 
 
 def enumerate_routes(
@@ -103,7 +104,7 @@ def _of_one_type(
     table = np.zeros(1 << (3 * most // 2).bit_length(), np.int64)
     paths = _Paths(node, parent, length, cost, load, step, time, highest, key, counts, *sets, table)
     cost[0], time[0] = within.gap - gap - ends.duals[0], network.times.earliest[0]
-    scratch = np.empty(nodes, np.int64), np.zeros(1, np.uint64), np.zeros(rank1_words, np.uint64)
+    scratch = np.empty(nodes, np.int64), blank_query(ends)
     lengths = true.into if within.backwards else true.costs
     tools = _Tools(lengths, salts, within.near, *scratch)
     if (size := meter.interruptibly(partial(_enumerate, network, ends, tools, paths))) < 0:
@@ -194,22 +195,40 @@ def _slot(paths: _Paths, new: int) -> int:
 @inlined
 def _is_completed(network: Network, ends: Labels, tools: _Tools, paths: _Paths, new: int) -> bool:
     old, v, time, near = paths.parent[new], paths.node[new], paths.time[new], tools.near
-    tools.banned[0] = NONE
+    tools.query.banned[0] = NONE
     for i in range(near.sizes[v]):
-        tools.banned[0] |= _has(paths, old, near.members[v, i]) << Word(i)
-    completing(ends.rank1, paths.state[old], v, tools.risks)
+        tools.query.banned[0] |= _has(paths, old, near.members[v, i]) << Word(i)
+    find_risks(ends, paths.state[old], v, tools.query)
     home = -paths.cost[old] - network.costs[paths.node[old], v] - ends.duals[0]
     load, step = paths.load[new], paths.step[new]
-    return is_joined(network, ends, v, step, home, load, time, tools.banned, tools.risks)
+    return is_joined(network, ends, v, step, home, load, time, tools.query)
+
+
+@inlined
+def _will_overflow(size: int, count: int, growth: float, before: float, most: int) -> bool:
+    """A guess from the last `count` of paths with as many stops, and how that grew, twice."""
+    slowing, total, more = min(growth / before, _LEAST_SLOWING), float(size), float(count)
+    while size > most // _FIRST_GUESS and more >= 1 and total <= _SURELY * most:
+        growth *= slowing
+        more *= growth
+        total += more
+    return total > _SURELY * most
 
 
 @hot_kernel
 def _enumerate(network: Network, ends: Labels, tools: _Tools, paths: _Paths, stop: Ints) -> int:
-    """Returns the number of paths, or -1 if they do not fit or `stop[0]` was set."""
+    """Returns the number of paths, or -1 if they will not fit or `stop[0]` was set."""
     size, heads = 1, tools.heads
+    first, count_before, growth = 1, 1, np.inf  # of the paths with one more stop than those in hand
     for old in range(len(paths.node)):
         if old == size:
             break
+        if old == first:
+            if _will_overflow(
+                size, size - first, (size - first) / count_before, growth, len(paths.node)
+            ):
+                return -1
+            first, count_before, growth = size, size - first, (size - first) / count_before
         u, cost = paths.node[old], paths.cost[old]
         if u == 0 and old > 0:
             continue

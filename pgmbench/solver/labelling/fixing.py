@@ -51,18 +51,20 @@ def within_gap(
     subproblem = prices.raised(gap).subproblem(vehicle_type)
     ng.restart()
     found, symmetric = None, subproblem.network.symmetric
-    for share in (0, 1) if symmetric else (0, 0.5, 1):
-        before = ng.labels
-        if share:
-            ng.regrow(share)
-        try:
+    try:
+        ng.approach(subproblem, most)
+        for share in (0, 1) if symmetric else (0, 0.5, 1):
+            before = ng.labels
+            if share:
+                ng.regrow(share)
             ng.label(subproblem, most)
-        except TooManyLabels:
-            return found if symmetric else None  # the pass has overwritten the older labels
-        if symmetric or share:
-            network = subproblem.network.reversed() if ng.forward else subproblem.network
-            starts, ends = ng.labels if symmetric else before, ng.guide()
-            found = WithinGap(gap, network, ng.forward, ng.near, starts, ends)
+            if symmetric or share:
+                network = subproblem.network.reversed() if ng.forward else subproblem.network
+                starts, ends = ng.labels if symmetric else before, ng.guide()
+                found = WithinGap(gap, network, ng.forward, ng.near, starts, ends)
+    except TooManyLabels:
+        ng.regrow(1)  # for the next search to grow to
+        return found if symmetric else None  # the pass has overwritten the older labels
     return found
 
 

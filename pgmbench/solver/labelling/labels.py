@@ -21,12 +21,21 @@ from pgmbench.solver.jit.kernels import (
     inlined,
 )
 from pgmbench.solver.jit.vector import NONE, ONE, Word, lowest_bit
+from pgmbench.solver.labelling.profiles import (
+    BLOCK,
+    GROUPS,
+    NO_PROFILES,
+    Profile,
+    Profiles,
+    affordable,
+    find_profile,
+)
 from pgmbench.solver.model.network import Network
 from pgmbench.solver.model.rank1 import NO_RANK1, Rank1, affords
 
-_BLOCK = 32
-_SLOTS = 1 << np.arange(_BLOCK, dtype=np.uint32)
+_SLOTS = 1 << np.arange(BLOCK, dtype=np.uint32)
 _HALF = Word(2**32 - 1)
+_SINGLE_ERROR = 2.0**-21
 _FAR = np.float32(np.inf)
 
 
@@ -77,6 +86,20 @@ class Labels(NamedTuple):
     duals: Floats  # that the costs were reduced by
     rank1: Rank1
     blocks: Index
+    profiles: Profiles
+
+
+class Query(NamedTuple):
+    """What a label must not have, if it is to dominate a path or to be joined to it."""
+
+    banned: Bits  # in its memory
+    risks: Bits  # in its state, unless its cost leaves room for their duals
+    free: Profile  # the highest that is sure to meet none of those
+
+
+def blank_query(labels: Labels) -> Query:
+    banned, risks = (np.zeros(part.shape[1], np.uint64) for part in (labels.memory, labels.state))
+    return Query(banned, risks, np.zeros(GROUPS, np.uint8))
 
 
 def label_bytes(words: int, timed: bool) -> int:
@@ -85,13 +108,13 @@ def label_bytes(words: int, timed: bool) -> int:
 
 def blank_labels(network: Network, size: int, words: int) -> Labels:
     shape = steps, nodes = network.times.steps or len(network.lightest), len(network.demands)
-    count = size // _BLOCK + nodes + 1
+    count = size // BLOCK + nodes + 1
     index = Index(
-        label=np.empty((count, _BLOCK), np.int64),
-        cost=np.empty((count, _BLOCK), np.float32),
-        load=np.empty((count, _BLOCK), np.float32),
-        time=np.empty((count, _BLOCK), np.float32),
-        memory=np.empty((count, _BLOCK), np.uint32),
+        label=np.empty((count, BLOCK), np.int64),
+        cost=np.empty((count, BLOCK), np.float32),
+        load=np.empty((count, BLOCK), np.float32),
+        time=np.empty((count, BLOCK), np.float32),
+        memory=np.empty((count, BLOCK), np.uint32),
         cheapest=np.empty(count),
         least=np.empty(count),
         previous=np.empty(count, np.int64),
@@ -106,14 +129,18 @@ def blank_labels(network: Network, size: int, words: int) -> Labels:
         field[0] = 0  # the depot's label
     state = np.zeros((1, 0), np.uint64)
     tables = np.zeros(steps * nodes + 1, np.int64), np.empty(shape), np.empty(shape)
-    return Labels(*paths, state, *tables, np.zeros(1, np.int64), np.zeros(nodes), NO_RANK1, index)
+    return Labels(
+        *paths, state, *tables, np.zeros(1, np.int64), np.zeros(nodes), NO_RANK1, index, NO_PROFILES
+    )
 
 
-def labels_for(store: Labels, duals: Floats, rank1: Rank1, most: int) -> Labels:
+def labels_for(store: Labels, duals: Floats, rank1: Rank1, profiles: Profiles, most: int) -> Labels:
     """A store, made ready for a pass of so many labels, with the states that these cuts need."""
     store.duals[:], state = duals, np.empty((most + 1, rank1.words), np.uint64)
     state[0] = 0
-    return store._replace(state=state, rank1=rank1)
+    blocks = (most // BLOCK + len(duals) + 2) * bool(rank1.words)
+    profiles = profiles._replace(of_labels=np.empty((blocks, GROUPS, BLOCK), np.uint8))
+    return store._replace(state=state, rank1=rank1, profiles=profiles)
 
 
 @inlined
@@ -129,13 +156,15 @@ def clear(network: Network, labels: Labels) -> None:
 
 
 @inlined
-def register(network: Network, labels: Labels, step: int, label: int, paid: float) -> None:
+def register(
+    network: Network, labels: Labels, step: int, label: int, paid: float, profile: Profile
+) -> None:
     """Enter a new label in the tables of its cell, and in the index."""
     index, v, cost = labels.blocks, labels.node[label], labels.cost[label]
     labels.cheapest[step, v] = min(labels.cheapest[step, v], cost)
     labels.least[step, v] = min(labels.least[step, v], cost - paid)
     block = index.last[step, v]
-    if block == 0 or index.filled[block] == _BLOCK:
+    if block == 0 or index.filled[block] == BLOCK:
         block, index.filled[0] = index.filled[0], index.filled[0] + 1
         index.previous[block], index.last[step, v] = index.last[step, v], block
         index.filled[block], index.cheapest[block] = 0, np.inf
@@ -148,6 +177,10 @@ def register(network: Network, labels: Labels, step: int, label: int, paid: floa
     index.cost[block, slot], index.load[block, slot] = cost, labels.load[label]
     if network.timed:
         index.time[block, slot] = labels.time[label]
+    if labels.state.shape[1]:
+        find_profile(labels.profiles, labels.rank1, labels.state[label], v, profile)
+        for group in range(GROUPS):
+            labels.profiles.of_labels[block, group, slot] = profile[group]
     index.filled[block] += 1
     index.cheapest[block] = min(index.cheapest[block], cost)
     index.least[block] = min(index.least[index.previous[block]], index.cheapest[block])
@@ -157,7 +190,7 @@ def register(network: Network, labels: Labels, step: int, label: int, paid: floa
 def _scan(index: Index, block: Word, cost: np.float32, load: np.float32, banned: np.uint32) -> Word:
     """A bit for each label of a block that may be the one."""
     hits = np.uint32(0)
-    for i in range(_BLOCK):
+    for i in range(BLOCK):
         fits = (index.cost[block, i] <= cost) & (index.load[block, i] <= load)
         fits &= np.uint32(index.memory[block, i] & banned) == np.uint32(0)
         hits = np.uint32(hits | (_SLOTS[i] if fits else np.uint32(0)))
@@ -167,7 +200,7 @@ def _scan(index: Index, block: Word, cost: np.float32, load: np.float32, banned:
 @inlined
 def _scan_times(index: Index, block: Word, time: np.float32) -> Word:
     hits = np.uint32(0)
-    for i in range(_BLOCK):
+    for i in range(BLOCK):
         hits = np.uint32(hits | (_SLOTS[i] if index.time[block, i] <= time else np.uint32(0)))
     return Word(hits)
 
@@ -181,22 +214,27 @@ def exists(
     cost: float,
     load: int,
     time: float,
-    banned: Bits,
-    risks: Bits,
+    query: Query,
 ) -> bool:
     """Whether a label at v is as cheap, light and early as this, and remembers nothing banned.
 
     Banning all that a path does not remember finds a label that dominates it. Banning what it
     remembers finds one from the other end that it can be joined to. Its cost must leave room for
-    the rank-1 duals of the `risks` that it meets.
+    the rank-1 duals of the risks that it meets.
     """
     index, block = labels.blocks, np.uint64(labels.blocks.last[step, v])
+    banned, risks, profiles = query.banned, query.risks[: labels.state.shape[1]], labels.profiles
+    unit, most = np.float32(profiles.unit), np.float32(cost + _SINGLE_ERROR * abs(cost))
     rough = np.float32(cost), np.float32(load), np.uint32(banned[0] & _HALF)
     while index.least[block] <= cost:
         if index.cheapest[block] <= cost:
             hits = _scan(index, block, rough[0], rough[1], rough[2])
             if timed and hits:
                 hits &= _scan_times(index, block, np.float32(time))
+            if len(risks) and hits:
+                hits &= affordable(
+                    profiles.of_labels[block], query.free, index.cost[block], unit, most
+                )
             while hits:
                 label, clash = index.label[block, lowest_bit(hits)], NONE
                 for word in range(labels.memory.shape[1]):

@@ -16,12 +16,15 @@ from pgmbench.solver.labelling.labels import (
     labels_for,
 )
 from pgmbench.solver.labelling.passes import label
+from pgmbench.solver.labelling.profiles import NO_PROFILES, Profiles
 from pgmbench.solver.model.meter import LimitReached, Meter
 from pgmbench.solver.model.prices import Subproblem
+from pgmbench.solver.model.rank1 import NO_RANK1
 from pgmbench.solver.model.vehicles import Vehicles
 
 _WORD = 64
 _NEIGHBOURS, _NEIGHBOURS_BY_TIME = 8, 3  # at first; by time, no table prunes the first pass
+_APPROACH = 3, 6
 _FIRST_ROOM, _GROWTH = 2**17, 8  # of the stores, in labels; a pass that overflows starts again
 _MOST_LABEL_BYTES = 0.35 * GB  # of one pass. Pricing keeps two passes, and so does the bound.
 
@@ -41,7 +44,7 @@ class NgSearch:
         # Fixed now, so that it does not depend on what other searches have touched since.
         self._store_bytes = min(_MOST_LABEL_BYTES, meter.free_bytes / 5)
         self._stores: list[Labels] = []
-        self._room = _FIRST_ROOM
+        self._room, self._profiles = _FIRST_ROOM, (NO_RANK1, NO_PROFILES)
         self.labels = blank_labels(vehicles.network, 1, 1)  # of the last pass
         self.near = Neighbourhoods(np.zeros((0, 0), np.int64), np.zeros(0, np.int64))
         self._passes, self._sizes = 0, self.near.sizes
@@ -64,6 +67,21 @@ class NgSearch:
         # Where time binds, loads multiply the labels, so they count only once they have mattered.
         self.with_loads = not self._vehicles.network.times.steps
 
+    def approach(self, subproblem: Subproblem, most: float) -> int:
+        """After a restart, make passes with smaller neighbourhoods, to prune the first real one.
+
+        That pays in a large search. Returns the labels that it took.
+        """
+        sizes, labels = self.near.sizes.copy(), 0
+        try:
+            for size in (size for size in _APPROACH if size < self._first_size):
+                self.near.sizes[:] = size
+                self.label(subproblem, most)
+                labels += self.size
+        finally:
+            self.near.sizes[:] = sizes
+        return labels
+
     def regrow(self, share: float) -> None:
         """After a restart, give the neighbourhoods this share of what they had gained before it.
 
@@ -74,7 +92,7 @@ class NgSearch:
             first = self._first_size
             sizes = first + (share * (np.minimum(grown.sizes, _WORD - 1) - first)).astype(np.int64)
             self.near = Neighbourhoods(grown.members[:, :_WORD].copy(), sizes)
-            self.with_loads = with_loads
+            self.with_loads |= with_loads and share == 1  # the other passes prune that one
 
     def follow(self, other: "NgSearch") -> None:
         """Go on from another search's last pass, without disturbing it."""
@@ -147,16 +165,21 @@ class NgSearch:
         (network, duals, cuts), words = subproblem, self.near.members.shape[1] // _WORD
         affordable = int(self._store_bytes / label_bytes(words, network.timed)) - 1
         most = int(max(1, min(most, affordable / (1 + cuts.words / 8))))  # states take memory too
+        if cuts is not self._profiles[0]:
+            self._profiles = cuts, Profiles.of(cuts)
         while True:
             room = min(most, self._room)
             store = self._free_store(max(1, min(affordable, self._room)), words)
-            labels = labels_for(store, duals, cuts, room)
+            labels = labels_for(store, duals, cuts, self._profiles[1], room)
             work = partial(
                 label, network, self.near, guide, labels, blank_scratch(network, labels, room)
             )
-            if (size := self._meter.interruptibly(work)) >= 0:
+            size = self._meter.interruptibly(work)
+            self._meter.total_labels += room if size < 0 else size
+            if size >= 0:
                 return labels, size
-            if room == most:
+            more = min(most, _GROWTH * room) * label_bytes(words, network.timed)
+            if room == most or 2 * more > self._meter.free_bytes:
                 raise TooManyLabels
             self._room *= _GROWTH
 

@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
+from functools import cache
 from typing import TypeVar
 
 import numpy as np
@@ -14,6 +15,7 @@ from pgmbench.memory import GB, address_space, usable_bytes
 from pgmbench.solver.model.records import Status
 
 _T = TypeVar("_T")
+_usable_bytes = cache(usable_bytes)  # reading it takes as long as a tiny solve
 
 
 class LimitReached(Exception):
@@ -40,10 +42,12 @@ class Meter:
 
     def __init__(self, time_limit: float = math.inf, memory_limit: float | None = None):
         self._time_limit = time_limit
-        self._memory_bytes = min((memory_limit or math.inf) * GB, usable_bytes())
+        self._memory_bytes = min((memory_limit or math.inf) * GB, _usable_bytes())
         self._address_space = address_space()
         self._started, self._cpu_started = time.perf_counter(), time.process_time()
         self._stopped: Status | None = None
+        self._failure: BaseException | None = None
+        self.total_pivots = self.total_labels = 0  # of the whole solve
         self.heartbeat: Callable[[], None] = lambda: None  # called at each `check`
         self.begin_iteration()
 
@@ -53,6 +57,7 @@ class Meter:
 
     def count_lp(self, iterations: int, rows: int, columns: int) -> None:
         self.lp_solves += 1
+        self.total_pivots += int(iterations)
         self.lp_iterations += int(iterations)
         self.lp_rows, self.lp_columns = int(rows), int(columns)
 
@@ -78,7 +83,13 @@ class Meter:
         """Make the next `check` end the solve. Any thread may call this."""
         self._stopped = status
 
+    def fail(self, error: BaseException) -> None:
+        """Make every other thread of the solve raise this at its next `check`."""
+        self._failure = self._failure or error
+
     def check(self) -> None:
+        if self._failure:
+            raise self._failure
         self.heartbeat()
         if self._stopped or self.remaining <= 0:
             raise LimitReached(self._stopped or "time_limit")

@@ -87,6 +87,14 @@ def visit(cuts: Rank1, state: Bits, v: int, after: Bits) -> None:
 
 
 @inlined
+def carries_nothing(state: Bits) -> bool:
+    bits = NONE
+    for word in range(len(state)):
+        bits |= state[word]
+    return bool(bits == NONE)
+
+
+@inlined
 def ahead_of(cuts: Rank1, state: Bits, risks: Bits) -> None:
     """Write the bits that show another path to be nearer to paying than this one."""
     for word in range(len(risks)):

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 
 from pgmbench.solver.bounds.lagrangian import WIDEST_GAP
@@ -14,6 +15,7 @@ from pgmbench.solver.model.records import Family, FamilyRule, Status
 from pgmbench.solver.model.rmp import Families, Rmp
 from pgmbench.solver.model.routes import Routes
 from pgmbench.solver.pricing.searches import Searches
+from pgmbench.solver.pricing.workspace import WIDER, BeamShape
 
 _FIRST_WAIT = 6  # iterations
 _LABELS_AN_ITERATION = 2  # for each arc: about what its other work costs
@@ -33,6 +35,10 @@ class Effort:
     # some are taken out.
     soft_limit: int = 150_000
     hard_limit: int = 500_000
+    # An exact search of more labels in all is expensive. It then waits until the beams find
+    # nothing, and is made only once after a round of cuts.
+    expensive: float = math.inf
+    beams: tuple[BeamShape, ...] = WIDER
 
 
 class TooSlow(Exception):
@@ -54,9 +60,15 @@ class BoxedPricer:
         self.strained = False  # whether the last exact search passed the soft limit
         self.centre: Duals | None = None
         self._warm_left = self._first_labels = 0  # searches, and the labels of a first pass
+        self._large: list[bool] = []  # whether each type's search is expected to be expensive
         self._waited = 0  # iterations since the last exact search
         self._decisive = False  # whether the LP is solved if pricing finds nothing
         self._limit = float(effort.first_limit)
+        self._searches_left = math.inf  # of the expensive kind, in this solve of the LP
+        self.cut_short = False  # whether that has left the LP's optimum unproven
+
+    def begin(self, roughly: bool) -> None:
+        self._searches_left, self.cut_short = 1 if roughly else math.inf, False
 
     @property
     def lower_bound(self) -> float:
@@ -80,16 +92,21 @@ class BoxedPricer:
         wait = labels / (_LABELS_AN_ITERATION * arcs) or _FIRST_WAIT
         # Near the optimum the beams miss most routes, so after a first LP it is always its turn.
         its_turn = self._waited > max(wait, 1) or not self._early.wanted
-        found = self._in_turn(prices, its_turn or self._decisive)
-        families = self.searches.first_found(found, prices, _FEW if its_turn else 1)
+        exact, enough = its_turn or self._decisive, _FEW if its_turn else 1
+        if labels > self._effort.expensive and not self._early.wanted:
+            pruning, its_turn = rmp.objective > self._bound.cutoff, self._waited > max(wait, 2)
+            self.cut_short = self._searches_left <= 0 and not pruning
+            exact = not self.cut_short and (self._decisive or (pruning and its_turn))
+            enough = _FEW if its_turn else 1
+        families = self.searches.first_found(self._in_turn(prices, exact), prices, enough)
         if self._early.due:
             self._early.improve(prices)
         return families
 
-    def price_quickly(self, duals: Duals) -> Routes:
+    def price_quickly(self, duals: Duals) -> Families:
         """By the beams alone, which prove nothing."""
         prices = self.prices(duals)
-        return self.searches.first_found(self._in_turn(prices, exact=False), prices, _FEW).routes
+        return self.searches.first_found(self._in_turn(prices, exact=False), prices, _FEW)
 
     def is_proven(self, objective: float) -> bool:
         """Whether pricing has proven a bound within the slack of this objective."""
@@ -106,13 +123,14 @@ class BoxedPricer:
         yield self.searches.narrow_beam(prices).routes
         yield from self.searches.wider_beams(prices)
         if exact:
-            self._waited = 0
+            self._waited, self._searches_left = 0, self._searches_left - 1
             yield self._exact(prices)
 
     def _exact(self, prices: Prices) -> Routes:
         """Once a search's passes are small, feasible duals near its own cost little to find."""
         searches, bound, space = self.searches, self._bound, self._space
         self.strained, self._first_labels, cold = False, 0, self._warm_left <= 0
+        self._large = [labels > self._effort.expensive for labels in space.labels]
         try:
             routes, strict = searches.exact(prices, self._passes, lambda: prices)
         finally:
@@ -130,7 +148,11 @@ class BoxedPricer:
 
     def _passes(self, ng: NgSearch, prices: Prices, vehicle_type: int) -> Iterator[Pass]:
         """A pass can take minutes. So a huge one is made only if the LP needs it."""
-        own, found = prices.subproblem(vehicle_type), False
+        own, labels, found = prices.subproblem(vehicle_type), self._space.labels, False
+        if self._large[vehicle_type]:
+            with suppress(TooManyLabels):
+                labels[vehicle_type] += ng.approach(own, self._hard_limit(own))
+        self._first_labels += labels[vehicle_type]
         last = self._warm_pass(ng, own) or self._needed_pass(ng, own)
         self._first_labels += ng.size
         while True:
@@ -142,7 +164,7 @@ class BoxedPricer:
             if following := pass_within(ng, own, min(self._limit, self._hard_limit(own))):
                 last = following
                 continue
-            self._space.exact_labels += int(self._limit)
+            labels[vehicle_type] += int(self._limit)
             self._limit *= 1.5
             if found or not self._decisive:
                 return
@@ -162,7 +184,7 @@ class BoxedPricer:
         try:
             for share in _RAMP:
                 ng.label(own, most)
-                self._space.exact_labels += ng.size
+                self._space.labels[own.network.vehicle_type] += ng.size
                 ng.regrow(share)
             return one_pass(ng, own, most)
         except TooManyLabels:

@@ -21,11 +21,10 @@ from pgmbench.solver.model.records import Family, FamilyRule
 from pgmbench.solver.model.rmp import Families
 from pgmbench.solver.model.routes import Routes
 from pgmbench.solver.pricing.protocol import first_seeded, seeded
-from pgmbench.solver.pricing.workspace import Workspace
+from pgmbench.solver.pricing.workspace import NARROW, Workspace
 
 _ASCENT_ROUNDS = 60
 _INITIAL_ROUTES = 5  # for each customer, that the ascent leaves
-_WIDE_REPAID = 5  # the wide beam is tried if an exact search makes this many times its labels
 _ENOUGH_ROUTES = 30  # to repay an exact search, whose first passes are the expensive ones
 _CLOSE = 0.03  # a search whose routes are less negative than this share is worth a bound
 
@@ -87,13 +86,13 @@ class Searches:
         return seeded(best[: self._columns], self._random)
 
     def narrow_beam(self, prices: Prices) -> Paths:
-        return _search(self.space.narrow, prices)
+        return _search(self.space.beams[NARROW], prices)
 
     def wider_beams(self, prices: Prices) -> Iterator[Routes]:
-        space = self.space
-        if space.exact_labels > _WIDE_REPAID * sum(beam.labels for beam in space.wide):
-            yield _search(space.wide, prices).routes
-        yield _search(space.far, prices).routes  # in a crowd, the nearest arcs are not enough
+        for shape, beams in [*self.space.beams.items()][1:]:
+            pairs = zip(beams, self.space.labels, strict=True)
+            if repaid := [beam for beam, labels in pairs if labels >= shape.repaid * beam.labels]:
+                yield _search(repaid, prices).routes
 
     def exact(
         self,
@@ -108,14 +107,14 @@ class Searches:
         space, threshold = self.space, self._problem.pricing_threshold(prices.duals)
         # A threshold just below zero lets the search prune the many routes that tie at zero.
         strict, found = prices.raised(threshold / 10_000), []
-        space.exact_labels, self.begun = 0, {}
+        self.begun = {}
         for vehicle_type, ng in enumerate(space.ng):
-            routes = self._problem.no_routes
+            routes, space.labels[vehicle_type] = self._problem.no_routes, 0
             ng.restart()
             for last in passes(ng, strict, vehicle_type):
                 self.begun[vehicle_type] = ng, last
                 self.bound.prove(strict, self.least)
-                space.exact_labels += ng.size
+                space.labels[vehicle_type] += ng.size
                 if last.least >= threshold:
                     break
                 self._bound_if_due(strict, last, stable)
@@ -145,4 +144,4 @@ class Searches:
 
 
 def _search(beams: Sequence[BeamSearch], prices: Prices) -> Paths:
-    return Paths.joined([beam.search(prices.subproblem(each)) for each, beam in enumerate(beams)])
+    return Paths.joined([beam.search(prices.subproblem(beam.vehicle_type)) for beam in beams])

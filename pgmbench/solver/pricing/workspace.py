@@ -1,5 +1,8 @@
 """The memory that a node's searches work in. Nodes that are solved one after another share it."""
 
+from collections.abc import Sequence
+from typing import NamedTuple
+
 from pgmbench.solver.bounds.lowering import Lowering
 from pgmbench.solver.labelling.beam import BeamSearch
 from pgmbench.solver.labelling.ng import NgSearch
@@ -8,23 +11,40 @@ from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.problem import Problem
 
 
+class BeamShape(NamedTuple):
+    width: int  # paths for each vertex
+    nearest: int  # arcs for each customer
+    detail: float  # levels for a typical customer
+    repaid: float = 0.0  # it is tried if an exact search makes this many times its labels
+
+
+NARROW = BeamShape(1, 16, 2)
+# The last has more arcs, since in a crowded place the nearest are not enough.
+WIDER = BeamShape(6, 16, 3, repaid=5), BeamShape(1, 64, 2)
+
+
 class Workspace:
     """Each list has a search for each vehicle type."""
 
-    def __init__(self, problem: Problem, meter: Meter):
+    def __init__(self, problem: Problem, meter: Meter, wider: Sequence[BeamShape] = WIDER):
         fleet = problem.fleet
-        self.narrow = [BeamSearch(each, meter, width=1, nearest=16, detail=2) for each in fleet]
-        self.wide = [BeamSearch(each, meter, width=6, nearest=16, detail=3) for each in fleet]
-        self.far = [BeamSearch(each, meter, width=1, nearest=64, detail=2) for each in fleet]
+        self.beams = {
+            shape: [BeamSearch(each, meter, *shape[:3]) for each in fleet]
+            for shape in (NARROW, *wider)
+        }
         self.ng = [NgSearch(each, meter) for each in fleet]
         self.lowering = Lowering(fleet, meter)
         # What one node's searches have learnt is a good guess for the next.
-        self.exact_labels = 0  # of the last exact search
+        self.labels = [0] * len(fleet)  # of each type's last exact search
         self.good_routes = (
             problem.no_routes
         )  # of the first ascent, to offer whenever they are negative
 
+    @property
+    def exact_labels(self) -> int:
+        return sum(self.labels)
+
     def avoid(self, forbidden: Forbidden) -> None:
-        for beams in (self.narrow, self.wide, self.far):
+        for beams in self.beams.values():
             for beam, arcs in zip(beams, forbidden, strict=True):
                 beam.avoid(arcs)

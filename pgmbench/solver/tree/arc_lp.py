@@ -44,14 +44,14 @@ class ArcLp:
         self.solve()
         return True
 
-    def enumerate(self, last_try: bool) -> list[Node]:
+    def shortcut(self) -> list[Node]:
         return []
 
     def branch(self) -> list[Node]:
         lp, shared, node = self._lp, self._shared, self._node
         arcs, values = lp.flow
         flow, gap = Flow(Walks.of_arcs(arcs), values), shared.incumbent.cutoff - self.bound
-        chosen = shared.branching.choose(flow, [lp.gain], gap, shared.tuning.arc_candidates)
+        chosen = shared.branching.choose(flow, lp.gain, gap, shared.tuning.arc_candidates)
         rows = chosen or undecided(flow, node.rows, (None,))
         return [ArcNode(self.bound, node.depth + 1, node.rows.joined(row)) for row in rows]
 

@@ -8,7 +8,7 @@ every edge and every customer's type is decided, so is the solution.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import reduce
 from typing import NamedTuple
 
@@ -22,11 +22,10 @@ from pgmbench.solver.model.constraints import Forbidden
 from pgmbench.solver.model.problem import Problem
 from pgmbench.solver.model.rows import ALL_TYPES, AT_LEAST, AT_MOST, Rows, Walks
 
-_FRACTIONAL = 1e-5
+_FRACTIONAL, _CLEARLY = 1e-5, 0.02
 _CLUSTERS_A_ROUTE = 2
 _CLUSTERS_SHARE = 0.3  # of the candidates, at most
 _TYPES_SHARE = 0.2  # likewise, for the type of a customer
-_FINALISTS = 3  # of each stage but the last
 
 Split = tuple[Rows, Rows]  # a row for each child
 Gain = Callable[[Rows], float]  # an estimate of what a row would add to the objective
@@ -51,7 +50,7 @@ class Flow(NamedTuple):
 
 
 class Branching:
-    """Strong branching: pseudo-costs pick some candidates, and ever better estimates pick one."""
+    """Strong branching: pseudo-costs pick some candidates, and estimated gains rank them."""
 
     def __init__(self, problem: Problem):
         self._problem = problem
@@ -60,30 +59,53 @@ class Branching:
             tuple[bytes, int], float
         ] = {}  # of each set so far, in proportion to its gap
 
-    def choose(self, flow: Flow, stages: Sequence[Gain], gap: float, most: int) -> Split | None:
+    def choose(self, flow: Flow, gain: Gain, gap: float, most: int) -> Split | None:
         """None if no candidate's count is fractional."""
-        rows, counts = self._candidates(flow, most)
-        splits = [
+        return next(iter(self.ranked(self.candidates(flow, most), gain, gap)), None)
+
+    def candidates(self, flow: Flow, most: int) -> list[Split]:
+        rows, counts = self._promising(flow, most)
+        return [
             split(members, math.floor(count), flow.unordered, types)
             for members, count, types in zip(rows.sets, counts, rows.types.tolist(), strict=True)
         ]
-        for gain in stages:
-            if len(splits) > 1:
-                splits = self._ranked(splits, gain, max(gap, self._problem.tolerance))[:_FINALISTS]
-        return splits[0] if splits else None
 
-    def _ranked(self, splits: list[Split], gain: Gain, gap: float) -> list[Split]:
+    def of_vehicles(self, flow: Flow) -> list[Split]:
+        """The branches on numbers of vehicles that are clearly fractional."""
+        everyone = np.arange(self._problem.instance.customers + 1) > 0
+        rows = self._type_counts().joined(Rows.entering(everyone[None], AT_LEAST, 0))
+        counts = (flow.values @ rows.counts(flow.walks)).round(6).tolist()
+        dearest = max(self._problem.fixed_costs.max(), self._problem.cost_unit)
+        clearly = np.clip(self._problem.cost_unit / dearest, _FRACTIONAL, _CLEARLY)
+        # Of the counts that differ only by unused types, the widest leaves least room to evade it.
+        types = dict(
+            sorted(zip(counts, rows.types.tolist(), strict=True), key=lambda each: each[1] % 2**62)
+        )
+        return [
+            split(everyone, math.floor(count), flow.unordered, types[count])
+            for count in types
+            if abs(count - round(count)) > clearly
+        ]
+
+    def ranked(self, splits: list[Split], gain: Gain, gap: float) -> list[Split]:
         """By the product of the two children's gains."""
+        if len(splits) < 2:
+            return splits
+        gap = max(gap, self._problem.tolerance)
         scores, least = list[float](), 1e-4 * gap
         for below, above in splits:
             first = float(np.clip(gain(below), least, gap))
             # The other gain is seldom so much larger as to make up for a poor first one.
             second = first if 6 * first**2 < max(scores, default=0.0) else gain(above)
             scores.append(first * float(np.clip(second, least, gap)))
-            self._scores[_keys(below)[0]] = math.sqrt(scores[-1]) / gap
+            self.remember((below, above), math.sqrt(scores[-1]) / gap)
         return [splits[i] for i in np.argsort(np.negative(scores), kind="stable")]
 
-    def _candidates(self, flow: Flow, most: int) -> tuple[Rows, Floats]:
+    def remember(self, rows: Split, share: float) -> None:
+        """The share of the gap that a branch closed."""
+        self._scores[_keys(rows[0])[0]] = share
+
+    def _promising(self, flow: Flow, most: int) -> tuple[Rows, Floats]:
         """Counts of types, the best of earlier nodes, and then the most fractional and longest."""
         edges, costs = flow.edges(), self._problem.network.costs
         pairs = np.zeros((len(edges), len(costs)), bool)
@@ -122,9 +144,11 @@ class Branching:
             sum(1 << each for each, own in enumerate(capacities) if own >= least)
             for least in capacities
         }
+        masks -= {2 ** len(capacities) - 1}
+        # The count of all is also a cluster's, but with fixed costs any fraction matters.
         types = np.array(
-            sorted(masks - {2 ** len(capacities) - 1}), np.int64
-        )  # that is a cluster's
+            sorted(masks) + [ALL_TYPES] * bool(self._problem.fixed_costs.any()), np.int64
+        )
         everyone = np.tile(np.arange(self._problem.instance.customers + 1) > 0, (len(types), 1))
         return Rows.entering(everyone, AT_LEAST, 0, types=types)
 

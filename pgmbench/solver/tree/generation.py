@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pgmbench.solver.bounds.lagrangian import NodeBound
 from pgmbench.solver.context import Context
 from pgmbench.solver.cuts.capacity import CapacityCuts
 from pgmbench.solver.cuts.rank1_search import violated_rank1, with_least_memory
@@ -22,7 +23,6 @@ from pgmbench.solver.tree.setup import Setup
 from pgmbench.solver.tree.tailing_off import TailingOff
 
 _CUTS_A_ROUND = 60
-_PROBE_ROUNDS = 2
 
 
 @dataclass(frozen=True)
@@ -66,14 +66,22 @@ class Generation:
         master = CuttingPlanes(context, setup.method, constraints, CapacityCuts(constraints, meter))
         master.lp.add_rows(start.rows)
         space.avoid(start.forbidden)
-        pricer = setup.pricer(constraints, bound, space)
+        pricer = setup.pricer(constraints, NodeBound(problem, bound, setup.cutoff), space)
         pricer.searches.early.wanted = master.thorough = False
         log = Log(problem, meter, pricer, covering=False)
         return cls(setup, master, Families(problem.no_routes, []), pricer, log, tail)
 
-    def solve(self) -> None:
-        """To the end, with capacity cuts. Rank-1 cuts that make pricing too slow are taken out."""
+    @property
+    def objective(self) -> float:
+        return self.lp.columns.solve_with_pool().objective
+
+    def solve(self, roughly: bool = False) -> None:
+        """To the end, with capacity cuts. Rank-1 cuts that make pricing too slow are taken out.
+
+        If that is done only `roughly`, an expensive exact search is made just once.
+        """
         setup = self._setup
+        self._pricer.begin(roughly)
         while True:
             families, self._families = self._families, Families(setup.problem.no_routes, [])
             try:
@@ -90,32 +98,36 @@ class Generation:
         self.searches.space.avoid(self.lp.constraints.forbidden)
 
     def settle(self) -> None:
-        """Solve again if forbidding arcs has left the LP short of routes."""
-        if self.lp.box_binds(self.lp.columns.solve_with_pool()):
+        """Solve again if that was done roughly, or forbidden arcs have left it short of routes."""
+        if self._pricer.cut_short or self.lp.box_binds(self.lp.columns.solve_with_pool()):
             self.solve()
 
-    def probe(self, row: Rows) -> float:
-        """The objective with one more row, after a little heuristic pricing. The routes stay."""
-        lp = self.lp
-        lp.add_rows(row)
-        for _ in range(_PROBE_ROUNDS):
-            found = self._pricer.price_quickly(lp.columns.solve_with_pool().duals)
-            lp.columns.add_routes(found)
-            self._master.sweep()
-        objective = lp.columns.solve_with_pool().objective
-        lp.remove_rows(np.arange(lp.rows.size) == lp.rows.size - 1)
-        return objective
+    def explore(self, rounds: int, enough: float) -> float:
+        """About where its objective will end, or that it passes `enough`, by heuristic pricing."""
+        families = self._families
+        for _ in range(rounds):
+            self._master.solve(families)
+            optimum = self.lp.columns.optimum()
+            families = self._pricer.price_quickly(optimum.duals)
+            if not families and (optimum.objective > enough or not self.lp.box_binds(optimum)):
+                break
+        self.lp.columns.add_routes(families.routes)
+        return self.objective
 
     def warm_start(self) -> WarmStart:
-        lp, columns = self.lp, self.lp.columns
-        duals = columns.optimum().duals
-        return WarmStart(lp.rows, lp.constraints.forbidden, columns.routes.packed(), duals)
+        """Idle cuts are left out, since they would slow each child's first LP."""
+        lp, optimum = self.lp, self.lp.columns.optimum()
+        rows = lp.rows.take(lp.rows.branch | (optimum.later_duals > 0))
+        return WarmStart(rows, lp.constraints.forbidden, lp.columns.routes.packed(), optimum.duals)
 
-    def cut(self) -> bool:
-        """Add a round of rank-1 cuts and solve again. False if that is no longer worth doing."""
+    def cut(self, least_gain: float = 0.0) -> bool:
+        """Add a round of rank-1 cuts and solve again. False if that is no longer worth doing.
+
+        The last round was poor if it gained less than `least_gain`.
+        """
         lp, cutoff = self.lp, self.searches.bound.cutoff
-        objective = lp.columns.solve_with_pool().objective
-        if self._undone or self._pricer.strained or self._tail.reached(objective, cutoff):
+        poor = self._tail.reached(self.objective, cutoff, least_gain)
+        if poor or self._undone or self._pricer.strained:
             return False
         solution, present = lp.fractional(), lp.rows.take(lp.rows.is_rank1)
         cuts = violated_rank1(solution, present.multipliers.shape[1], _CUTS_A_ROUND, self._random)
@@ -123,7 +135,7 @@ class Generation:
         if not lp.renew_cuts(with_least_memory(cuts, solution, present)):
             return False
         self._newest = cuts.size
-        self.solve()
+        self.solve(roughly=True)
         return True
 
     def _undo(self) -> None:

@@ -1,6 +1,7 @@
 """When the annealing runs, and for how long."""
 
-from collections.abc import Sequence
+import threading
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 from pgmbench.solver.heuristics.annealing.annealer import LARGE
@@ -10,7 +11,7 @@ from pgmbench.solver.model.problem import Problem
 from pgmbench.solver.model.routes import TypedRoute
 from pgmbench.solver.tree.incumbent import Incumbent
 
-_PATIENCE = 3  # its share fades once it has run this many times as long as its last gain took
+_PATIENCE = 2  # its share fades once it has run this many times as long as its last gain took
 _LEAST_SHARE = 0.2  # of the full share
 _GIVEN_WAIT_S = 2.0  # before it tries to beat a user's routes, which may be proven by then
 _FIRST_RUN_S = 2.0  # at most, so that a large instance soon gets a bound too
@@ -18,7 +19,10 @@ _LONGEST_RUN = 0.5  # of the time that is left
 
 
 class Heuristic:
-    """It takes a share of the time, which fades while it finds nothing better."""
+    """It takes a share of the time, which fades while it finds nothing better.
+
+    Any thread may give it a turn, but only one at a time has it.
+    """
 
     def __init__(
         self, problem: Problem, meter: Meter, incumbent: Incumbent, seed: int, share: float
@@ -27,29 +31,54 @@ class Heuristic:
         # With no proof in reach, better routes close as much of the gap as the bound does.
         self._full_share = share * (2 if problem.instance.customers > LARGE else 1)
         self._due = 0.0
-        self._spent = self._spent_by_last_gain = 0.0
+        self._spent = self._spent_by_last_gain = self._resumed = 0.0
+        self._run: Iterator[bool] | None = None
+        self._lock = threading.Lock()
         self.suggested: Sequence[TypedRoute] = ()  # routes of an LP's optimum, to start a run from
 
     @cached_property
     def _runs(self) -> Runs:
         meter, offer = self._meter, self._incumbent.offer
-        return Runs(self._problem, self._seed, offer, meter.check, lambda: meter.elapsed)
+        return Runs(self._problem, self._seed, offer, meter.check, self._own_time)
 
     def take_turn(self) -> None:
-        """Runs until it has had its share, if it is behind."""
-        meter, incumbent = self._meter, self._incumbent
-        if incumbent.given:
+        """Whole runs until it has had its share, if it is behind."""
+        if self._incumbent.given:
             self._due = max(self._due, _GIVEN_WAIT_S)
-        while self._full_share and (started := meter.elapsed) >= self._due:
-            meter.check()
-            first, before = not self._spent, incumbent.cost
-            seconds = _LONGEST_RUN * meter.remaining
-            if self.suggested:
-                self._runs.suggested, self.suggested = self.suggested, ()
-            best = incumbent.best[1] if incumbent.best else ()
-            self._runs.run(best, min(seconds, _FIRST_RUN_S) if first else seconds)
-            self._spent += (seconds := meter.elapsed - started)
-            if incumbent.cost != before or incumbent.cost is None:
-                self._spent_by_last_gain = self._spent
-            share = min(max(_PATIENCE * self._spent_by_last_gain / self._spent, _LEAST_SHARE), 1)
-            self._due = (started if first else self._due) + seconds / (share * self._full_share)
+        while self._meter.elapsed >= self._due and self.step():
+            while self._run and self.step():
+                pass
+
+    def step(self) -> bool:
+        """A few milliseconds of a run. False if it is switched off, or another thread has it."""
+        if not self._full_share or not self._lock.acquire(blocking=False):
+            return False
+        try:
+            self._meter.check()
+            self._resumed, before = self._meter.elapsed, self._incumbent.cost
+            self._run = self._run or self._new_run()
+            if not next(self._run, False):
+                self._run = None
+            self._charge(gained=self._incumbent.cost != before or before is None)
+            return True
+        finally:
+            self._lock.release()
+
+    def _new_run(self) -> Iterator[bool]:
+        best, seconds = self._incumbent.best, _LONGEST_RUN * self._meter.remaining
+        if self.suggested:
+            self._runs.suggested, self.suggested = self.suggested, ()
+        if not self._spent:
+            self._due, seconds = self._meter.elapsed, min(seconds, _FIRST_RUN_S)
+        return self._runs.run(best[1] if best else (), seconds)
+
+    def _own_time(self) -> float:
+        return self._spent + self._meter.elapsed - self._resumed
+
+    def _charge(self, gained: bool) -> None:
+        seconds = max(self._meter.elapsed - self._resumed, 1e-9)
+        self._spent += seconds
+        if gained or not self._spent_by_last_gain:
+            self._spent_by_last_gain = self._spent
+        share = min(max(_PATIENCE * self._spent_by_last_gain / self._spent, _LEAST_SHARE), 1)
+        self._due += seconds / (share * self._full_share)

@@ -1,8 +1,7 @@
 """The best solution so far. Nothing becomes it without being checked against the instance."""
 
-import math
+import threading
 from collections.abc import Callable, Iterable
-from contextlib import suppress
 
 from pgmbench.cvrp.solution import SolutionError, checked_cost
 from pgmbench.solver.model.problem import Problem
@@ -14,7 +13,7 @@ _ROUNDING = 1e-14  # more than the error of a gap that is worked out from the cu
 class Incumbent:
     def __init__(self, problem: Problem, gap: float, on_better: Callable[[], None]):
         self._instance, self._grid = problem.instance, problem.cost_grid
-        self._gap, self._on_better = gap, on_better
+        self._gap, self._on_better, self._lock = gap, on_better, threading.Lock()
         self.best: tuple[float, list[TypedRoute]] | None = None  # the cost and the routes
         self.start_cost: float | None = None  # of a user's solution
 
@@ -41,14 +40,15 @@ class Incumbent:
 
     def offer(self, routes: Iterable[TypedRoute], given: bool = False) -> bool:
         """Returns whether they are a better solution."""
-        instance = self._instance
         routes = [route for route in routes if route.customers]
-        with suppress(SolutionError):
-            cost = checked_cost(
-                instance, self.in_stops(routes), [each.vehicle_type for each in routes]
-            )
-            if cost < (self.best[0] if self.best else math.inf):
-                self.best, self.start_cost = (cost, routes), cost if given else self.start_cost
-                self._on_better()
-                return True
-        return False
+        try:
+            types = [route.vehicle_type for route in routes]
+            cost = checked_cost(self._instance, self.in_stops(routes), types)
+        except SolutionError:
+            return False
+        with self._lock:
+            if self.best and cost >= self.best[0]:
+                return False
+            self.best, self.start_cost = (cost, routes), cost if given else self.start_cost
+        self._on_better()
+        return True

@@ -20,20 +20,20 @@ class Pool:
     ceiling: float
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Node:
     bound: float
     depth: int
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class PricedNode(Node):
     """Its routes are all those that use no forbidden arc."""
 
     start: WarmStart
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class PoolNode(Node):
     """Its routes are some of a pool's."""
 
@@ -44,14 +44,7 @@ class PoolNode(Node):
     basis: tuple[Flags, Flags] | None = None  # its parent's: of the columns, and of the rows
 
 
-@dataclass(frozen=True)
-class PausedNode(Node):
-    """The root, whose LP waits while a pool is searched for solutions up to its `bound`."""
-
-    lp: "NodeLp"
-
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class ArcNode(Node):
     """It has no routes, but a variable for each arc."""
 
@@ -74,8 +67,8 @@ class NodeLp(Protocol):
         """Add a round of cuts and solve again. False if that is no longer worth doing."""
         ...
 
-    def enumerate(self, last_try: bool) -> list[Node]:
-        """Nodes with a pool to take this one's place, if the routes are few enough to list."""
+    def shortcut(self) -> list[Node]:
+        """Nodes to take this one's place at once, if that promises more than further cuts."""
         ...
 
     def branch(self) -> list[Node]: ...

@@ -1,32 +1,54 @@
-"""The open nodes of the search."""
+"""The nodes of a search that are not done: those that wait, and those in some thread's hands."""
 
 import heapq
 import itertools
 import math
+import threading
+from collections.abc import Callable
 
 from pgmbench.solver.tree.node import Node
 
 
-class Tree:
-    def __init__(self) -> None:
-        self._open: list[tuple[float, int, Node]] = []
+class OpenNodes:
+    def __init__(self, first: Node) -> None:
         self._ages = itertools.count(0, -1)  # of equal bounds, the newest comes first
+        self._waiting = [(first.bound, next(self._ages), first)]
+        self._in_hand: dict[Node, Callable[[], float]] = {}  # each with its bound as of now
+        self._lock = threading.Lock()
+
+    def __bool__(self) -> bool:
+        with self._lock:
+            return bool(self._waiting or self._in_hand)
 
     @property
     def bound(self) -> float:
-        return self._open[0][0] if self._open else math.inf
+        with self._lock:
+            least = self._waiting[0][0] if self._waiting else math.inf
+            return min([least, *(bound() for bound in self._in_hand.values())])
 
-    def add(self, nodes: list[Node]) -> None:
-        for node in nodes:
-            heapq.heappush(self._open, (node.bound, next(self._ages), node))
-
-    def take(self, cutoff: float, depth_first: bool) -> Node | None:
+    def take(self, cutoff: float, depth_first: bool = False) -> Node | None:
         """The node with the least bound; or the newest, which keeps the tree from growing."""
-        if self.bound > cutoff:
-            self._open.clear()
-            return None
-        if not depth_first:
-            return heapq.heappop(self._open)[2]
-        newest = min(self._open, key=lambda entry: entry[1])
-        self._open = sorted(entry for entry in self._open if entry is not newest)
-        return newest[2]
+        with self._lock:
+            if not self._waiting or self._waiting[0][0] > cutoff:
+                self._waiting.clear()
+                return None
+            entry = (
+                min(self._waiting, key=lambda each: each[1]) if depth_first else self._waiting[0]
+            )
+            self._in_hand[entry[2]] = lambda: entry[0]  # first, in case of Ctrl-C
+            if depth_first:
+                self._waiting = sorted(each for each in self._waiting if each is not entry)
+            else:
+                heapq.heappop(self._waiting)
+            return entry[2]
+
+    def follow(self, node: Node, bound: Callable[[], float]) -> None:
+        """From now on, this tells the bound of a node in hand."""
+        with self._lock:
+            self._in_hand[node] = lambda: max(node.bound, bound())
+
+    def replace(self, node: Node, children: list[Node]) -> None:
+        with self._lock:
+            for child in children:
+                heapq.heappush(self._waiting, (child.bound, next(self._ages), child))
+            del self._in_hand[node]

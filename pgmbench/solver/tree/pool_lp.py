@@ -91,7 +91,7 @@ class PoolLp:
         self.solve()
         return True
 
-    def enumerate(self, last_try: bool) -> list[Node]:
+    def shortcut(self) -> list[Node]:
         return []
 
     def branch(self) -> list[Node]:
@@ -99,8 +99,11 @@ class PoolLp:
         self._shed()
         basis = self._lp.basis()
         walks, most = Walks.of(self._columns.routes), self._shared.tuning.pool_candidates
-        stages = [lambda row: self._rows.estimate(row, walks) - objective]
-        rows = self._shared.branching.choose(flow, stages, self._cutoff - self.bound, most)
+
+        def gain(row: Rows) -> float:
+            return self._rows.estimate(row, walks) - objective
+
+        rows = self._shared.branching.choose(flow, gain, self._cutoff - self.bound, most)
         return [self._child(row, *basis) for row in rows or self._any_split()]
 
     @property

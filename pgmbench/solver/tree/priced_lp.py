@@ -1,184 +1,112 @@
-"""The relaxation of a node whose routes are found by pricing."""
+"""The LP of a node whose routes are found by pricing, and when it cuts, enumerates or branches."""
 
 import math
-from dataclasses import replace
+from collections.abc import Callable
 
-import numpy as np
-
+from pgmbench.solver.bounds.lagrangian import CutOff
 from pgmbench.solver.heuristics.construction import rounded
-from pgmbench.solver.labelling.enumeration import enumerate_routes
-from pgmbench.solver.labelling.fixing import WithinGap, unusable_arcs, within_gap
-from pgmbench.solver.model.constraints import together
 from pgmbench.solver.model.routes import TypedRoute
-from pgmbench.solver.model.rows import AT_LEAST, AT_MOST, Rows
-from pgmbench.solver.tree.branching import Flow, undecided
 from pgmbench.solver.tree.generation import Generation
-from pgmbench.solver.tree.node import (
-    Node,
-    PausedNode,
-    Pool,
-    PoolNode,
-    PricedNode,
-    bars_types,
-    is_pair,
-)
-from pgmbench.solver.tree.pool_scan import scan
+from pgmbench.solver.tree.node import Node, PoolNode
+from pgmbench.solver.tree.reduction import Reduction
 from pgmbench.solver.tree.shared import Shared
+from pgmbench.solver.tree.strong_branching import on_anything, on_vehicles
 
-_MARGIN = 1e-6  # of the gap and of a cost unit, which is added to the gap against rounding
-_FEW_LABELS = 80_000
-_FIRST_COLUMNS = 1000  # of a pool's LP
-_PATHS_A_SECOND = 50_000  # of the node, whose time an enumeration then adds a tenth to
-_TRIAL_SHRINKAGE, _TRIAL_GROWTH, _TRIALS = 0.6, 1.2, 3
+_TRIAL_GAP, _WIDEST_TRIAL = 0.6, 0.25  # shares of the gap, and of the widest that is worth fixing
+_FUTILE = 3  # a trial that finds nothing better counts as this many times its seconds
+_BRANCH_GAIN = 0.1  # of the gap: about what doubling the nodes gains
 _FIRST_TRIAL_S = 0.8  # about what one takes
+
+# Searches a pool until a deadline, and returns whether it finished.
+Exhaust = Callable[[PoolNode, float], bool]
 
 
 class PricedLp:
-    def __init__(self, generation: Generation, depth: int, shared: Shared):
-        self._generation, self._lp, self._depth = generation, generation.lp, depth
-        self.space, self._bound = generation.searches.space, generation.searches.bound
-        self._shared = shared
-        self._tried_at = math.inf  # the gap of the last arc fixing
-        self._started, self._trial_gap, self._trial_seconds = shared.meter.elapsed, math.inf, 0.0
-        self._paused_at: float | None = None
+    def __init__(self, generation: Generation, depth: int, shared: Shared, exhaust: Exhaust):
+        self._generation, self._bound = generation, generation.searches.bound
+        self._depth, self._shared, self._exhaust = depth, shared, exhaust
+        self._reduction = Reduction(generation, depth, shared)
+        self._started, self._round_seconds = shared.meter.elapsed, 0.0
+        self._counted, self._labels = False, 0.0
 
     @property
     def bound(self) -> float:
         return self._bound.value
 
     def solve(self) -> None:
-        self._resume()
         self._generation.solve()
 
     def rounded(self) -> list[TypedRoute]:
-        return rounded(self._shared.problem, self._lp.fractional())
+        return rounded(self._shared.problem, self._generation.lp.fractional())
+
+    def shortcut(self) -> list[Node]:
+        """A pool, if the routes are few enough. Or else a branch on a number of vehicles."""
+        if pooled := self._reduction.attempt(self._seconds, last_try=False):
+            return [pooled]
+        self._trial()
+        tuning, objective = self._shared.tuning, self._generation.objective
+        wide = tuning.counting_gap * self._shared.problem.variable(objective)
+        if self._counted or self._bound.cutoff - objective < wide:
+            return []
+        choice = on_vehicles(self._generation, self._depth, self._shared)
+        self._counted = choice is not None
+        return choice.children if choice and choice.share > tuning.counting_gain else []
 
     def cut(self) -> bool:
-        return self._generation.cut()
+        """A round is poor, too, if branches would have gained more for the same work.
 
-    def enumerate(self, last_try: bool) -> list[Node]:
-        """Fix arcs first. If the root's routes are too many, it may enumerate to a trial cost."""
-        tuning, proof = self._shared.tuning, self._bound.proof
-        self._bound.check()
-        if proof is None:
-            return []
-        gap, widest = (
-            self._bound.cutoff - proof.bound,
-            tuning.widest_gap * self._shared.problem.variable(proof.bound),
+        That work is its own time, or the slowing of all later pricing: twice the labels are as
+        dear as twice the nodes.
+        """
+        generation, shared, started = self._generation, self._shared, self._shared.meter.elapsed
+        labels = max(generation.searches.space.exact_labels, shared.tuning.effort.expensive)
+        doublings, self._labels = (
+            math.log2(labels / (self._labels or labels)),
+            max(labels, self._labels),
         )
-        narrow = gap <= widest and (last_try or gap <= tuning.shrinkage * self._tried_at)
-        # A small instance has few routes, whatever its gap.
-        if narrow or (last_try and gap <= tuning.shrinkage * self._shared.hopeless_gap):
-            self._tried_at = gap
-            if node := self._fix_and_enumerate(gap, last_try):
-                return [node]
-        return self._trial(min(gap, widest), last_try) if self._depth == 0 else []
+        gap = min(self._bound.cutoff - generation.objective, self._reduction.widest_gap)
+        rival = max(
+            shared.experience.branching.gain_in(self._round_seconds), _BRANCH_GAIN * gap * doublings
+        )
+        done = generation.cut(shared.tuning.rate_weight * rival)
+        self._round_seconds = shared.meter.elapsed - started
+        return done
 
     def branch(self) -> list[Node]:
-        lp, shared = self._lp, self._shared
         self._generation.settle()
-        shared.incumbent.offer(self.rounded())  # fixing arcs may have made the optimum whole
+        if pooled := self._reduction.attempt(self._seconds, last_try=True):
+            return [pooled]
+        self._generation.settle()
+        self._shared.incumbent.offer(self.rounded())  # fixing arcs may have made the optimum whole
         self._bound.check()
-        flow, objective = Flow.of(lp.fractional()), lp.columns.optimum().objective
-        node = PricedNode(self.bound, self._depth + 1, self._generation.warm_start())
-        gap = self._bound.cutoff - self.bound
-        stages = [
-            lambda row: lp.estimate(row) - objective,
-            lambda row: self._generation.probe(row) - objective,
-        ]
-        chosen = shared.branching.choose(flow, stages, gap, shared.tuning.candidates)
-        rows = chosen or undecided(flow, lp.rows, lp.constraints.forbidden)
-        return [_child(node, row) for row in rows]
+        choice = on_anything(self._generation, self._depth, self._shared)
+        # A branch costs one more node like this one.
+        self._shared.experience.branching.record(choice.gain, self._seconds)
+        return choice.children
 
-    def _within(self, gap: float, last_try: bool) -> list[WithinGap] | None:
-        """For each vehicle type."""
-        assert self._bound.proof
-        most, prices = self._shared.tuning.fixing_labels, self._bound.proof.prices
-        if not last_try:  # it should cost no more than the pricing that it speeds up
-            most = min(most, _FEW_LABELS + self.space.exact_labels)
-        found = []
-        for vehicle_type, ng in enumerate(self.space.ng):
-            if not (within := within_gap(ng, prices, vehicle_type, self._widened(gap), most)):
-                return None
-            found.append(within)
-        return found
+    def _trial(self) -> None:
+        """Search the pool of the solutions that cost little more than the bound.
 
-    def _widened(self, gap: float) -> float:
-        return gap + _MARGIN * (gap + self._shared.problem.cost_unit)
-
-    def _fix_and_enumerate(self, gap: float, last_try: bool) -> PoolNode | None:
-        shared, tuning = self._shared, self._shared.tuning
-        if not (within := self._within(gap, last_try)):
-            shared.hopeless_gap = min(shared.hopeless_gap, gap if last_try else math.inf)
-            return None
-        self._generation.forbid(tuple(unusable_arcs(each, shared.meter) for each in within))
-        if gap > tuning.shrinkage * shared.hopeless_gap:
-            return None
-        repaid = max(tuning.fewest_paths, int(_PATHS_A_SECOND * self._seconds))
-        most = tuning.most_paths if last_try else min(repaid, tuning.most_paths)
-        if not (node := self._pooled(within, gap, most)) and most == tuning.most_paths:
-            shared.hopeless_gap = gap
-        return node
-
-    def _pooled(self, within: list[WithinGap], gap: float, most: int) -> PoolNode | None:
-        """A pool keeps one order of each set of customers, so its rows must not depend on order."""
-        assert self._bound.proof
-        shared, rows = self._shared, self._lp.rows
-        found = enumerate_routes(
-            within, self._widened(gap), shared.problem, rows.take(rows.branch), most, shared.meter
-        )
-        if found is None:
-            return None
-        pool = Pool(*found, ceiling=self._bound.proof.bound + gap)
-        routes = np.arange(len(pool.costs))
-        optimum = self._lp.columns.optimum()
-        # Routes that enter a set often need not be many, so such a branch has to be left out.
-        kept = ~rows.branch | (rows.sense == AT_MOST) | rows.counts_vehicles
-        rows, of_rows = rows.unordered().take(kept), optimum.later_duals[kept]
-        costs = scan(pool, routes, optimum.duals, rows, of_rows, shared.meter)
-        first = np.sort(costs.argsort(kind="stable")[:_FIRST_COLUMNS])
-        rows = rows.take((of_rows > 0) | rows.branch)
-        return PoolNode(self.bound, self._depth, rows.distinct(), pool, routes, first)
-
-    def _trial(self, gap: float, last_try: bool) -> list[Node]:
-        """Split the root by cost: a pool for the solutions up to a trial cost, and the rest.
-
-        If the incumbent is poor, the pool is likely to hold a better one. If not, the bound rises.
+        If the incumbent is poor, it is likely to hold a better one. If not, the bound rises.
         """
-        shared, now = self._shared, self._shared.meter.elapsed
-        due = self._trial_seconds + _FIRST_TRIAL_S < shared.tuning.trial_share * self._seconds
-        if shared.incumbent.given or not (due or (last_try and not self._trial_seconds)):
-            return []
-        gap = min(_TRIAL_SHRINKAGE * gap, _TRIAL_GROWTH * self._trial_gap)
-        within, self._paused_at = self._within(gap, last_try=False), now
-        for _ in range(_TRIALS):
-            if within and (node := self._pooled(within, gap, shared.tuning.trial_paths)):
-                self._trial_gap = gap
-                return [PausedNode(max(self.bound, node.pool.ceiling), 0, self), node]
-            gap *= _TRIAL_SHRINKAGE
-        self._trial_gap = gap
-        self._resume()
-        return []
-
-    def _resume(self) -> None:
-        if self._paused_at is not None:
-            self._trial_seconds += self._shared.meter.elapsed - self._paused_at
-            self._paused_at = None
+        shared, tuning, experience = self._shared, self._shared.tuning, self._shared.experience
+        started = shared.meter.elapsed
+        allowed = tuning.trial_share * started - experience.trial_seconds
+        if shared.incumbent.given or allowed < _FIRST_TRIAL_S:
+            return
+        self._generation.settle()
+        begun, cost, reduction = shared.meter.elapsed, shared.incumbent.cost, self._reduction
+        try:
+            gap = min(_TRIAL_GAP * reduction.gap, _WIDEST_TRIAL * reduction.widest_gap)
+            node = reduction.widest_pool(gap, tuning.trial_paths)
+            if node and self._exhaust(node, shared.meter.elapsed + 2 * allowed):
+                if node.pool.ceiling >= self._bound.cutoff:
+                    raise CutOff
+                self._bound.offer(node.pool.ceiling)
+        finally:
+            seconds = shared.meter.elapsed - begun
+            experience.trial_seconds += seconds * (_FUTILE if shared.incumbent.cost == cost else 1)
 
     @property
     def _seconds(self) -> float:
         return self._shared.meter.elapsed - self._started
-
-
-def _child(node: PricedNode, row: Rows) -> PricedNode:
-    """An edge or a type is ruled out by forbidding arcs, which helps pricing more than a row."""
-    start, members = node.start, row.sets[0]
-    if bars_types(row):
-        arcs = members | members[:, None]
-    elif is_pair(row) and row.sense[0] == AT_LEAST:
-        arcs = members & members[:, None]
-    else:
-        return replace(node, start=replace(start, rows=start.rows.joined(row)))
-    counted = row.counted(np.arange(len(start.forbidden)))[:, 0]
-    forbidden = together(start.forbidden, tuple(arcs if each else None for each in counted))
-    return replace(node, start=replace(start, forbidden=forbidden))

@@ -6,7 +6,7 @@ import numpy as np
 
 from pgmbench.cvrp.instance import Instance
 from pgmbench.errors import InfeasibleError
-from pgmbench.solver.bounds.lagrangian import CutOff
+from pgmbench.solver.bounds.lagrangian import CutOff, NodeBound
 from pgmbench.solver.cuts.capacity import CapacityCuts
 from pgmbench.solver.log import Log
 from pgmbench.solver.loop import set_up
@@ -44,14 +44,16 @@ class Root:
 
     def __init__(self, setup: Setup):
         self._setup, self.problem, self._meter = setup, setup.problem, setup.meter
-        self._constraints, self.space = (
-            Constraints(self.problem),
-            Workspace(self.problem, self._meter),
-        )
+        self._constraints = Constraints(self.problem)
         self._cuts = CapacityCuts(self._constraints, self._meter)
-        self._pricer = setup.pricer(self._constraints, self.problem.simple_bound, self.space)
-        self.bound, self._early = self._pricer.searches.bound, self._pricer.searches.early
-        self.log = Log(self.problem, self._meter, self._pricer, covering=False)
+        self.bound = NodeBound(self.problem, self.problem.simple_bound, setup.cutoff)
+
+    def begin(self, space: Workspace) -> Log:
+        """Get ready to price in this workspace."""
+        self._pricer = self._setup.pricer(self._constraints, self.bound, space)
+        self._early = self._pricer.searches.early
+        self._log = Log(self.problem, self._meter, self._pricer, covering=False)
+        return self._log
 
     def solve(self) -> Status:
         """It stops as soon as the bound passes the cutoff."""
@@ -78,7 +80,7 @@ class Root:
         master, families = set_up(new_master, setup.first_families, *parts)
         if self.problem.dominant_cost:
             master.lp.add_rows(self._cuts.fewest_vehicles)
-        return Generation(setup, master, families, self._pricer, self.log, tail)
+        return Generation(setup, master, families, self._pricer, self._log, tail)
 
     @cached_property
     def two_index(self) -> TwoIndexLp:
@@ -106,7 +108,7 @@ class Root:
                     more = lp.round()
             finally:
                 self.bound.offer(lp.bound)
-            self.log.record(Rmp(lp.objective, no_duals, list), [], None)
+            self._log.record(Rmp(lp.objective, no_duals, list), [], None)
             self.bound.check()
             self._setup.between_iterations()
             meter.begin_iteration()

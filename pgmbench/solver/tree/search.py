@@ -1,35 +1,33 @@
-"""Branch, cut and price: take a node, solve it, and cut, enumerate or branch."""
+"""Branch, cut and price: the search as a whole, its threads, and what it has proven so far."""
 
 import math
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+import threading
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from pgmbench.cvrp.solution import unserved
 from pgmbench.memory import GB
-from pgmbench.solver.bounds.lagrangian import CutOff
 from pgmbench.solver.heuristics.construction import constructions
 from pgmbench.solver.jit.signals import signals_between_kernels
+from pgmbench.solver.log import OnProgress
 from pgmbench.solver.model.meter import LimitReached
 from pgmbench.solver.model.records import Optimized, Progress, SearchStatus
 from pgmbench.solver.model.routes import TypedRoute
 from pgmbench.solver.model.rows import AT_MOST, Rows
-from pgmbench.solver.tree.arc_lp import ArcLp
 from pgmbench.solver.tree.branching import Branching
-from pgmbench.solver.tree.generation import Generation
+from pgmbench.solver.tree.crew import Crew
 from pgmbench.solver.tree.heuristic_turns import Heuristic
 from pgmbench.solver.tree.incumbent import Incumbent
-from pgmbench.solver.tree.node import ArcNode, Node, NodeLp, PausedNode, PoolNode, PricedNode
-from pgmbench.solver.tree.open_nodes import Tree
-from pgmbench.solver.tree.pool_lp import PoolLp
-from pgmbench.solver.tree.priced_lp import PricedLp
+from pgmbench.solver.tree.node import ArcNode, Node
+from pgmbench.solver.tree.open_nodes import OpenNodes
 from pgmbench.solver.tree.root import Root, no_solution
 from pgmbench.solver.tree.setup import Setup
 from pgmbench.solver.tree.shared import Shared
-from pgmbench.solver.tree.tailing_off import TailingOff
 from pgmbench.solver.tree.tuning import Tuning
+from pgmbench.solver.tree.worker import Worker
 
 # With more, branch and cut does not end, and pricing or the dual ascent proves more.
 _MOST_CUSTOMERS, _MOST_ROUTES = 500, 6
@@ -44,30 +42,33 @@ class Search:
         start: Sequence[TypedRoute] | None,
         gap: float,
         tuning: Tuning,
+        threads: int = 1,
     ):
         problem, meter, seed = setup.problem, setup.meter, setup.settings.seed
-        self._problem, self.meter = problem, meter
-        self._start, self._gap, self._tuning = start, gap, tuning
+        self._problem, self.meter, self._start, self._gap = problem, meter, start, gap
         self._incumbent = incumbent = Incumbent(problem, gap, self._on_better)
-        self._heuristic = Heuristic(problem, meter, incumbent, seed, tuning.heuristic_share)
-        self._setup = replace(
-            setup, cutoff=lambda: incumbent.cutoff, between_iterations=self._heuristic.take_turn
+        heuristic = Heuristic(problem, meter, incumbent, seed, tuning.heuristic_share)
+        setup = replace(
+            setup, cutoff=lambda: incumbent.cutoff, between_iterations=heuristic.take_turn
         )
-        self._root = root = Root(self._setup)
-        random = np.random.default_rng(seed)
-        self._shared = Shared(problem, meter, tuning, incumbent, Branching(problem), random)
-        self._tree, self._nodes, self._arc_nodes = Tree(), 0, 0
-        self._in_hand: Callable[[], float] = lambda: root.bound.value
-        self._lower_bound, self._reported_at = 0.0, -math.inf
-        self._whole = True  # until the root's bound is only of the solutions below some cutoff
-        self._on_progress: Callable[[Progress], object] = lambda progress: None
+        parts = heuristic, Crew(threads, meter), Branching(problem), np.random.default_rng(seed)
+        self._shared, self._root = Shared(setup, tuning, incumbent, *parts), Root(setup)
+        self._workers = [
+            Worker(self._shared, self._root, first=not each) for each in range(threads)
+        ]
+        self._tree = OpenNodes(Node(self._root.bound.value, 0))
+        self._proven, self._reported_at, self._thread = 0.0, -math.inf, threading.get_ident()
+        self._on_progress: OnProgress = lambda progress: None
 
     @signals_between_kernels()
-    def run(self, on_progress: Callable[[Progress], object] | None = None) -> Optimized:
+    def run(self, on_progress: OnProgress | None = None) -> Optimized:
         """Raises InfeasibleError if there is no solution."""
-        self._on_progress = on_progress or self._on_progress
+        self._on_progress, self._thread = on_progress or self._on_progress, threading.get_ident()
         try:
-            self._search()
+            self._first_solution()
+            if self._suits_arcs():
+                self._try_arcs()
+            self._shared.crew.run([partial(self._work, worker) for worker in self._workers])
         except LimitReached as limit:
             return self.result(limit.status)
         except MemoryError:
@@ -76,88 +77,18 @@ class Search:
             raise no_solution(self._problem.instance)
         return self.result("optimal")
 
-    def _search(self) -> None:
-        try:
-            self._first_solution()
-            self._tree.add([self._first_node()])
-            while node := self._next_node():
-                self._nodes += not isinstance(node, PausedNode)
-                with suppress(CutOff):  # it has no solution below the cutoff
-                    self._tree.add(self._children(self._relax(node)))
-        finally:
-            self._update_bound()
+    def _work(self, worker: Worker) -> None:
+        """Another thread's tasks come first, since it waits. The heuristic fills any idle time."""
+        crew, heuristic = self._shared.crew, self._shared.heuristic
+        while self._tree:
+            busy = crew.help(worker.space) or self._solve_next(worker)
+            if not busy and self._tree and not heuristic.step():
+                crew.pause()
 
-    def _children(self, lp: NodeLp) -> list[Node]:
-        self._in_hand = lambda: lp.bound
-        lp.solve()
-        while True:
-            self._seek_solution(lp)
-            self._update_bound()
-            self._whole = False
-            if pooled := lp.enumerate(last_try=False):
-                return pooled
-            if not lp.cut():
-                return lp.enumerate(last_try=True) or lp.branch()
-
-    def _next_node(self) -> Node | None:
-        least = self._tree.bound
-        self._in_hand = lambda: least  # which covers the node that is taken out
-        self._update_bound()
+    def _solve_next(self, worker: Worker) -> bool:
         if (free := self.meter.free_bytes) < _NO_MEMORY:
             raise LimitReached("memory_limit")
-        if self._arcs_are_hopeless(least):
-            self._tree, self._arc_nodes = Tree(), 0
-            return Node(least, 0)
-        return self._tree.take(self._incumbent.cutoff, depth_first=free < _LOW_MEMORY)
-
-    def _arcs_are_hopeless(self, bound: float) -> bool:
-        """Branch and cut gives way to pricing if its gap stays wide.
-
-        It first gets some nodes, in which a poor first solution is likely to be beaten.
-        """
-        tuning = self._tuning
-        length = self._problem.instance.typical_stops / tuning.very_long
-        widest = tuning.arc_gap * length**2 * self._problem.variable(bound)
-        return self._arc_nodes >= tuning.arc_nodes and self._incumbent.cutoff - bound > widest
-
-    def _relax(self, node: Node) -> NodeLp:
-        root, shared, tuning = self._root, self._shared, self._tuning
-        if node.bound > self._incumbent.cutoff:
-            raise CutOff
-        match node:
-            case PoolNode():
-                return PoolLp(node, shared)
-            case PricedNode():
-                tail = TailingOff(tuning.poor_round, tuning.node_rounds, self._problem)
-                lp = Generation.below_root(self._setup, node.start, node.bound, root.space, tail)
-                return PricedLp(lp, node.depth, shared)
-            case PausedNode():
-                root.bound.offer(node.bound)
-                return node.lp
-            case ArcNode():
-                self._arc_nodes += 1
-                return ArcLp(root.two_index, node, shared)
-        root.bound.offer(node.bound)
-        self._in_hand = lambda: root.bound.value
-        return PricedLp(
-            root.relax(TailingOff(tuning.poor_round, tuning.root_rounds, self._problem)), 0, shared
-        )
-
-    def _first_node(self) -> Node:
-        """Branch and cut needs no pricing, but knows nothing of time or of types."""
-        instance, bound = self._problem.instance, self._root.bound.value
-        very_long = instance.typical_stops >= self._tuning.very_long
-        most = min(_MOST_CUSTOMERS, _MOST_ROUTES * instance.typical_stops)
-        if (
-            instance.timed
-            or len(self._problem.fleet) > 1
-            or not very_long
-            or instance.customers > most
-        ):
-            return Node(bound, 0)
-        everyone = np.arange(instance.customers + 1)[None] > 0
-        fleet = Rows.entering(everyone, AT_MOST, self._problem.envelope.most_routes, branch=True)
-        return ArcNode(bound, 0, fleet)
+        return worker.solve_next(self._tree, depth_first=free < _LOW_MEMORY)
 
     def _first_solution(self) -> None:
         if self._start is not None:
@@ -167,61 +98,69 @@ class Search:
             if self._incumbent.best:
                 break
         self.meter.heartbeat = self._report
-        self._heuristic.take_turn()
+        self._shared.heuristic.take_turn()
 
-    def _seek_solution(self, lp: NodeLp) -> None:
-        """A better one narrows the gap, and with it the slack that the LP was solved to."""
-        while True:
-            cost = self._incumbent.cost
-            self._heuristic.suggested = routes = lp.rounded()
-            self._incumbent.offer(routes)
-            self._heuristic.take_turn()
-            if lp.bound > self._incumbent.cutoff:
-                raise CutOff
-            if self._incumbent.cost == cost:
-                return
-            lp.solve()
+    def _suits_arcs(self) -> bool:
+        """Branch and cut needs no pricing, but knows nothing of time or of types."""
+        instance, stops = self._problem.instance, self._problem.instance.typical_stops
+        few = instance.customers <= min(_MOST_CUSTOMERS, _MOST_ROUTES * stops)
+        alike = len(self._problem.fleet) == 1 and not instance.timed
+        return stops >= self._shared.tuning.very_long and few and alike
+
+    def _try_arcs(self) -> None:
+        """Branch and cut gets a few nodes, in which a poor first solution is likely to be beaten.
+
+        If its gap is still wide then, the search starts again with pricing.
+        """
+        problem, tuning, worker = self._problem, self._shared.tuning, self._workers[0]
+        everyone = np.arange(problem.instance.customers + 1)[None] > 0
+        fleet = Rows.entering(everyone, AT_MOST, problem.envelope.most_routes, branch=True)
+        self._tree = OpenNodes(ArcNode(self._tree.bound, 0, fleet))
+        while worker.nodes < tuning.arc_nodes and self._solve_next(worker):
+            pass
+        bound, length = self._tree.bound, problem.instance.typical_stops / tuning.very_long
+        if self._incumbent.cutoff - bound > tuning.arc_gap * length**2 * problem.variable(bound):
+            self._tree = OpenNodes(Node(bound, 0))
 
     def _on_better(self) -> None:
         self._reported_at = -math.inf
         self._report()
 
     def _report(self) -> None:
-        if self.meter.elapsed >= self._reported_at + _REPORT_EVERY_S:
+        """Only the caller's own thread calls back."""
+        due = self.meter.elapsed >= self._reported_at + _REPORT_EVERY_S
+        if due and threading.get_ident() == self._thread:
             self._reported_at = self.meter.elapsed
-            self._update_bound()
             self._on_progress(self._progress())
 
-    def _update_bound(self) -> None:
-        """Every solution is in some node, or costs more than the cutoff.
-
-        Only the search's own thread may call this: another could miss a node as it changes hands.
-        """
-        bound = min(self._in_hand(), self._tree.bound, self._incumbent.cutoff)
-        if self._whole:  # a wanted gap may put the cutoff far below what is proven
-            bound = max(bound, self._root.bound.value)
-        self._lower_bound = max(self._lower_bound, bound)
+    def _lower_bound(self) -> float:
+        """Every solution is in some open node, or costs more than the cutoff."""
+        # In this order: a node that leaves the tree meanwhile was above an earlier, higher cutoff.
+        bound, root = min(self._tree.bound, self._incumbent.cutoff), self._root.bound.value
+        if not self._shared.arcs_fixed:  # a wanted gap may put the cutoff far below what is proven
+            bound = max(bound, root)
+        self._proven = max(self._proven, bound)
+        return self._proven
 
     def _progress(self) -> Progress:
-        grid, seconds = self._problem.cost_grid, self.meter.elapsed
-        bound = float(grid.round_up(self._lower_bound))
+        grid, proven = self._problem.cost_grid, self._lower_bound()
+        bound, nodes = float(grid.round_up(proven)), sum(worker.nodes for worker in self._workers)
         if not (best := self._incumbent.best):
-            return Progress(None, None, bound, None, self._nodes, seconds)
+            return Progress(None, None, bound, None, nodes, self.meter.elapsed)
         cost, routes = best[0], self._incumbent.in_stops(best[1])
-        bound = cost if self._lower_bound >= grid.cutoff(cost) else bound
-        gap, types = 1 - bound / cost if cost else 0.0, [route.vehicle_type for route in best[1]]
-        state = routes, cost, bound, gap, self._nodes, seconds
-        return Progress(
-            *state, vehicle_types=types, unserved=unserved(self._problem.instance, routes)
+        bound = cost if proven >= grid.cutoff(cost) else bound
+        state = routes, cost, bound, 1 - bound / cost if cost else 0.0, nodes, self.meter.elapsed
+        types, left_out = (
+            [route.vehicle_type for route in best[1]],
+            unserved(self._problem.instance, routes),
         )
+        return Progress(*state, vehicle_types=types, unserved=left_out)
 
     def result(self, status: SearchStatus) -> Optimized:
         """The outcome so far, if this is what stops the search. Any thread may ask for it."""
         now = self._progress()
         if now.gap is not None and now.gap <= self._gap:
-            return Optimized.of(
-                now, "gap_limit" if now.gap else "optimal", self._incumbent.start_cost
-            )
-        return Optimized.of(
-            now, "error" if status == "optimal" else status, self._incumbent.start_cost
-        )
+            status = "gap_limit" if now.gap else "optimal"
+        elif status == "optimal":
+            status = "error"
+        return Optimized.of(now, status, self._incumbent.start_cost)

@@ -29,13 +29,13 @@ class Setup:
     cutoff: Cutoff = lambda: math.inf
     between_iterations: Callable[[], None] = lambda: None  # other work that gets a turn there
 
-    def pricer(self, constraints: Constraints, bound: float, space: Workspace) -> BoxedPricer:
-        """For a node of which this bound is known. No other node may be using that workspace."""
+    def workspace(self) -> Workspace:
+        return Workspace(self.problem, self.meter, self.effort.beams)
+
+    def pricer(self, constraints: Constraints, bound: NodeBound, space: Workspace) -> BoxedPricer:
+        """That of a node. No other node may be using the workspace."""
         problem, meter, settings = self.problem, self.meter, self.settings
-        own, ascent = (
-            NodeBound(problem, bound, self.cutoff),
-            AscentTurns(problem, meter, with_cuts=True),
-        )
-        early = EarlyBound(own, space.lowering, ascent, meter, self.between_iterations)
-        searches = Searches(problem, meter, space, own, early, settings.seed, settings.columns)
+        ascent = AscentTurns(problem, meter, with_cuts=True)
+        early = EarlyBound(bound, space.lowering, ascent, meter, self.between_iterations)
+        searches = Searches(problem, meter, space, bound, early, settings.seed, settings.columns)
         return BoxedPricer(constraints, searches, self.effort)

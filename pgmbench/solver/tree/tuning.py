@@ -3,8 +3,10 @@
 from dataclasses import dataclass
 
 from pgmbench.solver.pricing.boxed import Effort
+from pgmbench.solver.pricing.workspace import BeamShape
 
-_EFFORT = Effort(slack=0.15, first_limit=150_000)
+_BEAMS = BeamShape(1, 64, 2), BeamShape(6, 32, 3, repaid=0.7), BeamShape(20, 32, 3, repaid=1)
+_EFFORT = Effort(slack=0.15, first_limit=150_000, expensive=15_000, beams=_BEAMS)
 
 
 @dataclass(frozen=True)
@@ -15,7 +17,7 @@ class Tuning:
     fixing_labels: int = 1_000_000  # of a pass that fixes arcs
     # An enumeration gets as many paths as the node's time so far repays, within these limits.
     # The last try before branching gets all.
-    fewest_paths: int = 200_000
+    fewest_paths: int = 40_000
     most_paths: int = 2_500_000
     trial_paths: int = 200_000  # of an enumeration to a trial cost
     trial_share: float = 0.15  # of the root's time, for those
@@ -25,6 +27,11 @@ class Tuning:
     root_rounds: int = 3
     node_rounds: int = 1
     pool_rounds: int = 2
+    rate_weight: float = 1.0
+    # Above this gap, a node branches on a number of vehicles before it has any rank-1 cut, if its
+    # children close this share of the gap, as a geometric mean.
+    counting_gap: float = 0.008
+    counting_gain: float = 0.08
     effort: Effort = _EFFORT
     # From this many stops a route, it tries the two-index LP. It branches and cuts on that if its
     # gap is below this, which grows with the square of the stops, as pricing gets ever slower.

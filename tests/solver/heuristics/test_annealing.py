@@ -68,7 +68,7 @@ def reported(instance, runs, cost=None, seed=0):
     search = Runs(Problem.of(instance), seed, found.append, lambda: None, lambda: 0.0)
     cost = cost or (lambda routes: plain_cost(instance, routes))
     for _ in range(runs):
-        search.run(min(found, key=cost, default=()), math.inf)
+        list(search.run(min(found, key=cost, default=()), math.inf))
     return found
 
 
@@ -159,9 +159,9 @@ def test_odd_times_do_not_hinder_it(change):
 
 
 def test_a_run_that_is_stopped_reports_its_best_first():
-    instance, found, steps = generate_instance(3, customers=60), [], iter(range(3))
-    with pytest.raises(StopIteration):
-        Runs(Problem.of(instance), 0, found.append, steps.__next__, lambda: 0.0).run((), math.inf)
+    instance, found, steps = generate_instance(3, customers=60), [], [1, 2, 3]
+    with pytest.raises(IndexError):
+        list(Runs(Problem.of(instance), 0, found.append, steps.pop, lambda: 0.0).run((), math.inf))
     assert plain_cost(instance, found[-1]) > 0
 
 

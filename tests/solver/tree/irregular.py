@@ -7,10 +7,10 @@ from pgmbench import VehicleType
 BIG_M = 1e9
 
 
-def irregular_instance(seed, long_routes=False):
+def irregular_instance(seed, long_routes=False, most_nodes=18):
     """Each feature is drawn by itself, so that they meet in every combination."""
     random = np.random.default_rng(seed)
-    nodes, stops = int(random.integers(12, 19)), random.uniform(2.4, 3.7)
+    nodes, stops = int(random.integers(12, most_nodes + 1)), random.uniform(2.4, 3.7)
     if long_routes:
         nodes, stops = nodes // 2 + 4, 1.4 * stops
 
@@ -50,7 +50,7 @@ def irregular_instance(seed, long_routes=False):
 
 def irregular_fleet(seed, long_routes=False):
     """One of those, with some of its customers made depots, and all that a fleet can have."""
-    data, random = irregular_instance(seed, long_routes), np.random.default_rng([seed, 1])
+    data, random = irregular_instance(seed, long_routes, 16), np.random.default_rng([seed, 1])
     capacity, nodes, timed = data.pop("capacity"), len(data["demands"]), "windows" in data
     del data["vehicles"]
 

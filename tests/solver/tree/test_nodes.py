@@ -21,7 +21,6 @@ from pgmbench.solver.model.paths import priced
 from pgmbench.solver.model.problem import Problem
 from pgmbench.solver.model.routes import Routes, as_routes, as_stops
 from pgmbench.solver.pricing.boxed import Effort
-from pgmbench.solver.pricing.workspace import Workspace
 from pgmbench.solver.solve import prepare_search
 from pgmbench.solver.tree.branching import split
 from pgmbench.solver.tree.generation import Generation
@@ -72,17 +71,18 @@ def children(seed):
     instance, rows, optimum = branched(seed)
     search = prepare_search(instance, search_settings(60, "pgm-lazy", 0), None, 0.0, TUNING)
     tail = TailingOff(1, 0, search._problem)
+    search._root.begin(search._workers[0].space)
     root = search._root.relax(tail)
     root.solve()
-    start, setup = root.warm_start(), replace(search._setup, cutoff=lambda: 1.2 * optimum)
+    start, setup = root.warm_start(), replace(search._shared.setup, cutoff=lambda: 1.2 * optimum)
 
     def child(row):
         own, space = (
             replace(start, rows=start.rows.joined(row)),
-            Workspace(setup.problem, setup.meter),
+            setup.workspace(),
         )
         generation = Generation.below_root(setup, own, 0.0, space, tail)
-        return PricedLp(generation, 1, search._shared)
+        return PricedLp(generation, 1, search._shared, None)
 
     return [*map(child, rows)]
 
@@ -106,7 +106,7 @@ def lost_routes(seed, pool, prices, gap):
 def test_a_pool_below_the_root_holds_every_route_that_a_solution_of_the_node_may_need(seed):
     lp = children(seed)[0]
     lp.solve()
-    (node,) = lp.enumerate(last_try=True)
+    node = lp._reduction.attempt(0.0, last_try=True)
     assert node.depth == 1 and node.rows.branch.any()
     pool, proof = costs_of(node.pool.routes, node.pool.costs), lp._bound.proof
     assert not lost_routes(seed, pool, proof.prices, node.pool.ceiling - proof.bound)

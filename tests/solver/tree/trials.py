@@ -17,26 +17,31 @@ from pgmbench.api import search_settings
 from pgmbench.solver.model.rows import ALL_TYPES
 from pgmbench.solver.pricing.boxed import Effort
 from pgmbench.solver.solve import prepare_search
-from pgmbench.solver.tree import priced_lp
+from pgmbench.solver.tree import strong_branching
 from pgmbench.solver.tree.arc_lp import ArcLp
 from pgmbench.solver.tree.generation import Generation
 from pgmbench.solver.tree.pool_lp import PoolLp
 from pgmbench.solver.tree.priced_lp import PricedLp
+from pgmbench.solver.tree.reduction import Reduction
 from pgmbench.solver.tree.tuning import Tuning
 from tests.solver.tree.irregular import BIG_M, irregular_fleet, irregular_instance
 from tests.solver.tree.oracle import assert_holds, integer_optimum
 from tests.support import cost, is_on_time
 
-_ALONE = Tuning(heuristic_share=0.0)  # so that the tree has to find the optimum too
+_ALONE = Tuning(
+    heuristic_share=0.0, trial_share=0.0
+)  # so that the tree has to find the optimum too
 _NO_POOL = replace(_ALONE, most_paths=0, trial_paths=0, widest_gap=1.0)
 TUNINGS = [
     Tuning(),
     replace(_ALONE, widest_gap=1.0, pool_rounds=0),
-    replace(_ALONE, widest_gap=1.0, root_rounds=0),
+    replace(_ALONE, widest_gap=1.0, root_rounds=0, counting_gap=1.0),
     replace(_NO_POOL, root_rounds=0, node_rounds=0),
-    _NO_POOL,
+    replace(_NO_POOL, effort=replace(Tuning().effort, expensive=5)),
     replace(_NO_POOL, effort=Effort(slack=0.2, first_limit=20, hard_limit=80)),
-    replace(_ALONE, widest_gap=1.0, root_rounds=0, most_paths=150, trial_paths=150),
+    replace(
+        _ALONE, widest_gap=1.0, root_rounds=0, most_paths=150, trial_paths=150, trial_share=1e4
+    ),
     replace(_ALONE, very_long=0.1, arc_nodes=1),
 ]
 
@@ -52,8 +57,10 @@ _SIGNS = {
         lambda self, _: _forbids_much(self.lp.constraints.forbidden[0]),
     ),
     "pools": (PoolLp, "solve", lambda self, _: True),
-    "pools below the root": (PricedLp, "enumerate", lambda self, nodes: nodes and self._depth),
-    "trial costs": (PricedLp, "_trial", lambda self, nodes: nodes),
+    "pools below the root": (Reduction, "attempt", lambda self, node: node and self._depth),
+    "trial costs": (Reduction, "widest_pool", lambda self, node: node),
+    "rough solves": (Generation, "solve", lambda self, _: self._pricer.cut_short),
+    "vehicles first": (PricedLp, "shortcut", lambda self, nodes: len(nodes) == 2),
     "cuts in a pool": (PoolLp, "cut", lambda self, done: done),
     "branches in a pool": (PoolLp, "branch", lambda self, nodes: nodes),
     "branches on the two-index LP": (ArcLp, "branch", lambda self, nodes: nodes),
@@ -98,13 +105,14 @@ def watching():
         for part, (owner, name, shows) in _SIGNS.items():
             watched = spy(part, getattr(owner, name), shows)
             stack.enter_context(mock.patch.object(owner, name, watched))
-        for owner, place in ((PoolLp, "in a pool"), (priced_lp, "with pricing")):
+        places = (PoolLp, "_child", "in a pool"), (strong_branching, "_with", "with pricing")
+        for owner, name, place in places:
 
-            def child(parent, row, *more, place=place, made=owner._child):
+            def child(parent, row, *more, place=place, made=getattr(owner, name)):  # noqa: B008
                 reached.add(f"{_kind_of(row)}, {place}")
                 return made(parent, row, *more)
 
-            stack.enter_context(mock.patch.object(owner, "_child", child))
+            stack.enter_context(mock.patch.object(owner, name, child))
         yield reached
 
 
@@ -131,11 +139,12 @@ def trial(seed, fleet=False, threads=1):
     try:
         instance = Instance(f"irregular-{seed}", **data)
         search = prepare_search(instance, settings, None, 0.0, tuning, threads=threads)
-        check, stops = search.meter.check, []
+        check, stops = search.meter.check, {}
 
         def stop_and_go_on():
-            search._update_bound()
-            stops.append(search.result("time_limit"))
+            state = search._lower_bound(), search._incumbent.cost
+            if state not in stops:
+                stops[state] = search.result("time_limit")
             check()
 
         search.meter.check = stop_and_go_on
@@ -147,9 +156,9 @@ def trial(seed, fleet=False, threads=1):
     assert result.status == "optimal"
     assert math.isclose(result.cost, optimum, rel_tol=1e-9) and abs(result.cost - optimum) < 0.01
     assert result.lower_bound == result.cost
-    for stop in [*stops, result]:
+    for stop in [*stops.values(), result]:
         assert stop.lower_bound <= optimum * (1 + 1e-9)
-    for stop in {stop.cost: stop for stop in [*stops, result] if stop.routes}.values():
+    for stop in {stop.cost: stop for stop in [*stops.values(), result] if stop.routes}.values():
         assert_holds(data, stop)
     return reached
 

@@ -6,7 +6,7 @@ ones do better than one long one, until an instance is so large that no run gets
 
 import itertools
 import random
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from pgmbench.solver.heuristics.annealing.annealer import LARGE, Annealer
 from pgmbench.solver.model.problem import Problem
@@ -41,8 +41,8 @@ class Runs:
         self._longest_s, self._rate = 0.0, 0.0  # of any run so far; iterations a second
         self.suggested: Sequence[TypedRoute] = ()  # partial routes, for the next warm run
 
-    def run(self, best: Sequence[TypedRoute], seconds: float) -> None:
-        """One run, which cools faster if it would otherwise take longer than this."""
+    def run(self, best: Sequence[TypedRoute], seconds: float) -> Iterator[bool]:
+        """One run, in steps. It cools faster if it would otherwise take longer than this."""
         annealer, hot, start = self._annealer, next(self._starts), best
         annealer.end_rationing()
         if self.suggested and (hot == _WARM or not best):
@@ -58,13 +58,15 @@ class Runs:
         annealer.start_from(start)
         self._reported = 0
         try:
-            self._cool(hot, seconds)
-        finally:
+            yield from self._cool(hot, seconds)
+        except (Exception, KeyboardInterrupt):  # but not when it is dropped half done
             self._report()
+            raise
+        self._report()
         self._iterations *= _LARGE_GROWTH if self._large else _GROWTH
         self._runs += 1
 
-    def _cool(self, hot: float, seconds: float) -> None:
+    def _cool(self, hot: float, seconds: float) -> Iterator[bool]:
         annealer, total, done, progress = self._annealer, int(self._iterations), 0, 0.0
         started = now = reported_at = self._clock()
         arc = annealer.typical_arc
@@ -80,6 +82,7 @@ class Runs:
                 if now > reported_at + _REPORT_EVERY_S:
                     self._report()
                     now = reported_at = self._clock()
+                yield True
             arc = min(arc, annealer.typical_arc)  # a poor start has long arcs
             if until == 0.5 and not annealer.improvements:
                 annealer.end_rationing()

@@ -1,0 +1,48 @@
+"""What a search has learnt of its own costs, so that it pays for few attempts that fail."""
+
+import math
+from dataclasses import dataclass, field
+
+_CAUTION = 0.8  # of the gap at which an attempt failed
+_STRETCH = 0.15  # the power of its budget that an attempt's reach grows by
+_REGAINED = 1.1
+_FADING = 0.7
+
+
+@dataclass
+class Reach:
+    """The gap up to which arcs can be fixed, or routes listed. Their work is exponential in it."""
+
+    _failed_gap: float = math.inf
+    _failed_budget: float = 1.0
+
+    def gap(self, budget: float) -> float:
+        return float(_CAUTION * self._failed_gap * (budget / self._failed_budget) ** _STRETCH)
+
+    def record(self, gap: float, budget: float, succeeded: bool) -> None:
+        if not succeeded:
+            self._failed_gap, self._failed_budget = gap, max(budget, 1.0)
+        elif 2 * gap > self.gap(budget):  # other nodes may be easier than the one that failed
+            self._failed_gap *= _REGAINED
+
+
+@dataclass
+class Rate:
+    """What something has lately added to a bound for each second of work."""
+
+    _gain: float = 0.0
+    _seconds: float = 0.0
+
+    def record(self, gain: float, seconds: float) -> None:
+        self._gain, self._seconds = _FADING * self._gain + gain, _FADING * self._seconds + seconds
+
+    def gain_in(self, seconds: float) -> float:
+        return self._gain * seconds / self._seconds if self._seconds else 0.0
+
+
+@dataclass
+class Experience:
+    fixing: Reach = field(default_factory=Reach)
+    enumeration: Reach = field(default_factory=Reach)
+    branching: Rate = field(default_factory=Rate)
+    trial_seconds: float = 0.0
