@@ -51,7 +51,8 @@ class AscentTurns:
         while not (ascent := self._begun()).finished:
             poor = max(proven, ascent.bound) < (1 - _USEFUL) * estimate
             urgent = poor and ascent.loss > _USEFUL / 2 and ascent.work < _MOST_URGENT_WORK
-            urgent &= not self._problem.network.timed  # wide windows make it slow and weak
+            # Wide windows make it slow and weak, and the envelope of a mixed fleet may be far off.
+            urgent &= not self._problem.network.timed and len(self._problem.fleet) == 1
             may_gain = not ascent.work or ascent.bound > (1 - 2 * ascent.loss) * proven
             if not urgent and not (may_gain and self._seconds < _SHARE * meter.elapsed):
                 return
