@@ -205,30 +205,30 @@ def _is_completed(network: Network, ends: Labels, tools: _Tools, paths: _Paths, 
 
 
 @inlined
-def _will_overflow(size: int, count: int, growth: float, before: float, most: int) -> bool:
-    """A guess from the last `count` of paths with as many stops, and how that grew, twice."""
+def _expected(size: int, count: int, growth: float, before: float, stops_left: int) -> float:
+    """The paths in all, from the last `count` of those with as many stops, and how that grew."""
     slowing, total, more = min(growth / before, _LEAST_SLOWING), float(size), float(count)
-    while size > most // _FIRST_GUESS and more >= 1 and total <= _SURELY * most:
+    for _ in range(stops_left):
         growth *= slowing
         more *= growth
         total += more
-    return total > _SURELY * most
+    return total
 
 
 @hot_kernel
 def _enumerate(network: Network, ends: Labels, tools: _Tools, paths: _Paths, stop: Ints) -> int:
     """Returns the number of paths, or -1 if they will not fit or `stop[0]` was set."""
-    size, heads = 1, tools.heads
+    size, heads, most, stops_left = 1, tools.heads, len(paths.node), network.longest
     first, count_before, growth = 1, 1, np.inf  # of the paths with one more stop than those in hand
-    for old in range(len(paths.node)):
+    for old in range(most):
         if old == size:
             break
         if old == first:
-            if _will_overflow(
-                size, size - first, (size - first) / count_before, growth, len(paths.node)
-            ):
+            count, stops_left = size - first, stops_left - 1
+            expected = _expected(size, count, count / count_before, growth, stops_left)
+            if size > most // _FIRST_GUESS and expected > _SURELY * most:
                 return -1
-            first, count_before, growth = size, size - first, (size - first) / count_before
+            first, count_before, growth = size, count, count / count_before
         u, cost = paths.node[old], paths.cost[old]
         if u == 0 and old > 0:
             continue
@@ -239,7 +239,7 @@ def _enumerate(network: Network, ends: Labels, tools: _Tools, paths: _Paths, sto
         # Of a route's two directions, one reaches its highest customer within half the capacity.
         halfway = network.symmetric and 2 * paths.load[old] > network.capacity
         for v in heads[:count]:
-            if size == len(paths.node) or stop[0]:
+            if size == most or stop[0]:
                 return -1
             if _has(paths, old, v) or (halfway and v > paths.highest[old]):
                 continue

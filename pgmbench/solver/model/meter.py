@@ -45,9 +45,10 @@ class Meter:
         self._memory_bytes = min((memory_limit or math.inf) * GB, _usable_bytes())
         self._address_space = address_space()
         self._started, self._cpu_started = time.perf_counter(), time.process_time()
+        self.clock: Callable[[], float] = lambda: time.perf_counter() - self._started
         self._stopped: Status | None = None
         self._failure: BaseException | None = None
-        self.total_pivots = self.total_labels = 0  # of the whole solve
+        self.total_lps = self.total_pivots = self.total_labels = 0  # of the whole solve
         self.heartbeat: Callable[[], None] = lambda: None  # called at each `check`
         self.begin_iteration()
 
@@ -57,13 +58,13 @@ class Meter:
 
     def count_lp(self, iterations: int, rows: int, columns: int) -> None:
         self.lp_solves += 1
-        self.total_pivots += int(iterations)
+        self.total_lps, self.total_pivots = self.total_lps + 1, self.total_pivots + int(iterations)
         self.lp_iterations += int(iterations)
         self.lp_rows, self.lp_columns = int(rows), int(columns)
 
     @property
     def elapsed(self) -> float:
-        return time.perf_counter() - self._started
+        return self.clock()
 
     @property
     def cpu_seconds(self) -> float:

@@ -45,12 +45,14 @@ class Network(NamedTuple):
 def network_of(
     view: TypeView, pace: float = 1.0, check: Callable[[], None] = lambda: None
 ) -> Network:
-    """A demand above the capacity is cut to fit, so the caller must forbid such a customer."""
+    """A customer whom the type cannot serve fills a vehicle, so the caller must forbid its arcs."""
     serves, costs = view.serves, view.costs
     factor = int(np.gcd.reduce(view.demands[serves])) or 1
     demands = view.demands // factor
     capacity = min(view.capacity // factor, int(demands[serves].sum()))
-    demands = np.minimum(demands, capacity)
+    if not serves.all():
+        capacity = max(capacity, 1)
+        demands = np.where(serves, demands, capacity)
     longest = int(np.searchsorted(np.sort(demands[1:]).cumsum(), capacity, side="right"))
     symmetric = is_symmetric(costs)
     into = costs if symmetric else np.empty_like(costs)

@@ -21,7 +21,7 @@ from pgmbench.solver.model.vehicles import Vehicles
 
 _MOST_DUAL = 1e4  # in cost units
 _MOST_FIXED = 1e7  # in cost units; HiGHS could not meet its tolerance beside a larger fixed cost
-_TRIP = 64  # cost units in a typical trip from the depot and back
+TRIP = 64  # cost units in a typical trip from the depot and back
 _DROWNED = 1000  # typical trips: a bound for each customer that is larger is no guide to the scale
 
 
@@ -96,7 +96,7 @@ class Problem:
 
     def variable(self, cost: float) -> float:
         """The part of a solution's cost that routing can change. Gaps are measured against it."""
-        return max(cost - self._sunk, _TRIP * self.cost_unit) if self._sunk else cost
+        return max(cost - self._sunk, TRIP * self.cost_unit) if self._sunk else cost
 
     @cached_property
     def _sunk(self) -> float:
@@ -150,4 +150,4 @@ def _cost_unit(costs: Floats2, bound_per_customer: float) -> float:
     trip = np.median(costs[0, 1:] + costs[1:, 0])
     if 0 < _DROWNED * trip < least:  # some customer can be reached only by a big-M arc
         least = trip
-    return float(2.0 ** round(math.log2(np.clip(trip, least, 100 * least) / _TRIP)))
+    return float(2.0 ** round(math.log2(np.clip(trip, least, 100 * least) / TRIP)))

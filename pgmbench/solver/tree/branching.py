@@ -173,9 +173,10 @@ class Branching:
                     members.append(members[first] + members[second])
             top = math.ceil(_CLUSTERS_A_ROUTE * instance.customers / instance.typical_stops) + 4
             groups = [group for group in members[::-1][:top] if len(group) > 2]
-            self._clusters = np.zeros((len(groups), instance.customers + 1), bool)
-            for row, group in zip(self._clusters, groups, strict=True):
+            clusters = np.zeros((len(groups), instance.customers + 1), bool)
+            for row, group in zip(clusters, groups, strict=True):
                 row[group] = True
+            self._clusters = clusters
         return self._clusters
 
 

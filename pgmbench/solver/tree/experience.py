@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 _CAUTION = 0.8  # of the gap at which an attempt failed
 _STRETCH = 0.15  # the power of its budget that an attempt's reach grows by
+_AFRESH = 4  # times the budget that failed
 _REGAINED = 1.1
 _FADING = 0.7
 
@@ -17,6 +18,8 @@ class Reach:
     _failed_budget: float = 1.0
 
     def gap(self, budget: float) -> float:
+        if budget > _AFRESH * self._failed_budget:  # beyond some gap, the work no longer grows
+            return math.inf
         return float(_CAUTION * self._failed_gap * (budget / self._failed_budget) ** _STRETCH)
 
     def record(self, gap: float, budget: float, succeeded: bool) -> None:

@@ -5,19 +5,11 @@ from typing import Protocol
 
 import numpy as np
 
-from pgmbench.solver.jit.kernels import Flags, Floats, Ints
-from pgmbench.solver.model.routes import PackedRoutes, TypedRoute
+from pgmbench.solver.jit.kernels import Flags, Ints
+from pgmbench.solver.model.routes import TypedRoute
 from pgmbench.solver.model.rows import ALL_TYPES, AT_MOST, Rows
 from pgmbench.solver.tree.generation import WarmStart
-
-
-@dataclass(frozen=True)
-class Pool:
-    """Enumerated routes. A node's best solution is made of them, if it costs at most `ceiling`."""
-
-    routes: PackedRoutes
-    costs: Floats
-    ceiling: float
+from pgmbench.solver.tree.pool_scan import Pool
 
 
 @dataclass(frozen=True, eq=False)

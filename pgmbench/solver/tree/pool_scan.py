@@ -1,5 +1,7 @@
 """Price a pool of routes by looking at each. Rank-1 cuts then need no memory, and cost little."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from pgmbench.solver.jit.kernels import Floats, Floats2, Ints, Singles, Singles2, kernel
@@ -7,10 +9,18 @@ from pgmbench.solver.model.duals import Duals
 from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.routes import PackedRoutes
 from pgmbench.solver.model.rows import Rows
-from pgmbench.solver.tree.node import Pool
 
 _BATCH = 200_000  # routes between two looks at the limits
 _VECTOR = 32  # the rows are padded to a multiple of this
+
+
+@dataclass(frozen=True)
+class Pool:
+    """Enumerated routes. A node's best solution is made of them, if it costs at most `ceiling`."""
+
+    routes: PackedRoutes
+    costs: Floats
+    ceiling: float
 
 
 def scan(

@@ -68,7 +68,7 @@ class PricedLp:
         rival = max(
             shared.experience.branching.gain_in(self._round_seconds), _BRANCH_GAIN * gap * doublings
         )
-        done = generation.cut(shared.tuning.rate_weight * rival)
+        done = generation.cut(rival)
         self._round_seconds = shared.meter.elapsed - started
         return done
 

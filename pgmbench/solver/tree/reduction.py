@@ -8,13 +8,14 @@ from pgmbench.solver.labelling.enumeration import enumerate_routes
 from pgmbench.solver.labelling.fixing import WithinGap, unusable_arcs, within_gap
 from pgmbench.solver.model.rows import AT_MOST
 from pgmbench.solver.tree.generation import Generation
-from pgmbench.solver.tree.node import Pool, PoolNode
-from pgmbench.solver.tree.pool_scan import scan
+from pgmbench.solver.tree.node import PoolNode
+from pgmbench.solver.tree.pool_scan import Pool, scan
 from pgmbench.solver.tree.shared import Shared
 
 _MARGIN = 1e-6  # of the gap and of a cost unit, which is added to the gap against rounding
 _FEW_LABELS = 80_000
 _TRIES, _NARROWER = 4, 0.65  # of listing the routes for ever smaller gaps
+_SEARCH_SHARE = 0.05  # of the whole search's time, that a last try may count as its node's
 _FIRST_COLUMNS = 1000  # of a pool's LP
 # What each second of the node adds to the budget of an attempt, and of the last before branching.
 _PATHS_A_SECOND, _LAST_PATHS_A_SECOND, _LAST_LABELS_A_SECOND = 200_000, 500_000, 10_000
@@ -38,9 +39,11 @@ class Reduction:
         """Only what is likely to succeed, on a budget that the node's `seconds` so far repay."""
         shared, tuning, experience = self._shared, self._shared.tuning, self._shared.experience
         self._bound.check()
+        seconds = max(seconds, _SEARCH_SHARE * shared.meter.elapsed * last_try)
         labels = self._labels(int(_LAST_LABELS_A_SECOND * seconds) * last_try)
         paths = (_LAST_PATHS_A_SECOND if last_try else _PATHS_A_SECOND) * seconds
-        paths = min(tuning.fewest_paths + int(paths), tuning.most_paths)
+        least = tuning.fewest_last_paths if last_try else tuning.fewest_paths
+        paths = min(least + int(paths), tuning.most_paths)
         listable, reach = experience.enumeration.gap(paths), tuning.shrinkage * self._tried_at
         if last_try:  # a small instance has few routes, whatever its gap
             reach = max(reach, listable)

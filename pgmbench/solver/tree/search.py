@@ -120,6 +120,7 @@ class Search:
             pass
         bound, length = self._tree.bound, problem.instance.typical_stops / tuning.very_long
         if self._incumbent.cutoff - bound > tuning.arc_gap * length**2 * problem.variable(bound):
+            self._root.two_index.branch_to(fleet)  # the root takes its bound, so no branch may stay
             self._tree = OpenNodes(Node(bound, 0))
 
     def _on_better(self) -> None:

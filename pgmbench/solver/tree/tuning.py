@@ -16,18 +16,17 @@ class Tuning:
     shrinkage: float = 0.8
     fixing_labels: int = 1_000_000  # of a pass that fixes arcs
     # An enumeration gets as many paths as the node's time so far repays, within these limits.
-    # The last try before branching gets all.
     fewest_paths: int = 40_000
+    fewest_last_paths: int = 600_000  # of the last try before branching
     most_paths: int = 2_500_000
     trial_paths: int = 200_000  # of an enumeration to a trial cost
-    trial_share: float = 0.15  # of the root's time, for those
+    trial_share: float = 0.15  # of the time, for those
     # A round of cuts is poor if it closes less than this share of the gap, and a node is given
     # this many poor rounds.
     poor_round: float = 0.03
     root_rounds: int = 3
     node_rounds: int = 1
     pool_rounds: int = 2
-    rate_weight: float = 1.0
     # Above this gap, a node branches on a number of vehicles before it has any rank-1 cut, if its
     # children close this share of the gap, as a geometric mean.
     counting_gap: float = 0.008

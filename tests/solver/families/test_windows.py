@@ -52,7 +52,7 @@ def on_time(times, route):
 @pytest.mark.parametrize("seed", range(21))
 def test_the_networks_times_allow_just_the_feasible_routes_in_both_directions(seed):
     instance = random_instance(seed, 5, windows=True)
-    network, feasible = network_of(instance), set(all_routes(instance))
+    network, feasible = network_of(instance.views[0]), set(all_routes(instance))
     routes = [r for size in range(1, 6) for r in itertools.permutations(range(1, 6), size)]
     routes = [route for route in routes if instance.load(route) <= instance.capacity]
     expected = [route in feasible for route in routes]
@@ -75,7 +75,7 @@ def timed_family(seed):
 @pytest.mark.parametrize("seed", range(28))
 def test_the_sweep_finds_a_route_below_a_threshold_just_when_the_family_has_one(seed):
     instance, ordering, duals, costs = timed_family(seed)
-    network, least = network_of(instance), min(costs.values())
+    network, least = network_of(instance.views[0]), min(costs.values())
     sweep, margin = ParetoSweep(network, Meter()), 1e-9 * instance.distances.max()
     for threshold in (least - margin, least + margin, np.inf):
         found = blank_paths(network, threshold)
@@ -89,7 +89,7 @@ def test_the_sweep_keeps_a_lighter_path_that_is_later_and_dearer():
     distances = np.full((5, 5), 50.0)
     distances[[0, 0, 1, 2, 3, 4], [1, 2, 3, 3, 4, 0]] = 1, 2, 1, 1, 1, 1
     instance = Instance("x", distances, np.array([0, 2, 1, 1, 1]), 3, windows=[[0, 999]] * 5)
-    network, duals = network_of(instance), np.array([0.0, 2, 2, 2, 2])
+    network, duals = network_of(instance.views[0]), np.array([0.0, 2, 2, 2, 2])
     sweep, found = ParetoSweep(network, Meter()), blank_paths(network, 0.0)
     sweep.improve(found, np.arange(1, 5), duals, sweep.completion(duals))
     assert [route for route in as_routes(found.stops) if route] == [(2, 3, 4)]
@@ -111,7 +111,11 @@ def test_the_edges_below_a_limit_are_those_of_the_routes_below_it(seed):
 @pytest.mark.parametrize("seed", range(14))
 def test_insertion_makes_feasible_routes(seed):
     instance = random_instance(seed, windows=True)
-    assert set() < set(inserted_routes(network_of(instance), Meter())) <= set(all_routes(instance))
+    assert (
+        set()
+        < set(inserted_routes(network_of(instance.views[0]), Meter()))
+        <= set(all_routes(instance))
+    )
 
 
 @pytest.mark.parametrize("method", GG_METHODS)

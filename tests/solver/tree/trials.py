@@ -42,7 +42,7 @@ TUNINGS = [
     replace(
         _ALONE, widest_gap=1.0, root_rounds=0, most_paths=150, trial_paths=150, trial_share=1e4
     ),
-    replace(_ALONE, very_long=0.1, arc_nodes=1),
+    replace(_ALONE, very_long=0.1),
 ]
 
 
@@ -128,6 +128,8 @@ def assert_is_solution(instance, routes, stated):
 def trial(seed, fleet=False, threads=1):
     """Checks the answer, and what a stop at any look at the limits would have given."""
     tuning = TUNINGS[seed % len(TUNINGS)]
+    if seed % 16 == 15:  # branch and cut gives way to pricing
+        tuning = replace(tuning, arc_nodes=4, arc_gap=0.0)
     # Short routes would take branch and cut many nodes.
     data = (irregular_fleet if fleet else irregular_instance)(seed, tuning.very_long < 1)
     optimum = integer_optimum(data)

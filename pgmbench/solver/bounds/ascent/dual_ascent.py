@@ -13,12 +13,11 @@ from pgmbench.solver.bounds.ascent.ng_paths import NgPaths
 from pgmbench.solver.bounds.ascent.shares import Shares
 from pgmbench.solver.jit.kernels import Floats
 from pgmbench.solver.model.meter import Meter
-from pgmbench.solver.model.problem import Problem
+from pgmbench.solver.model.problem import TRIP, Problem
 from pgmbench.solver.model.rounding import OF_A_SUM, of_a_path
 from pgmbench.solver.model.simple_bound import round_trips
 
 _NEAREST = 5  # a customer's steps are shares of its mean arc from so many others
-_TRIP = 64  # cost units in a typical trip from the depot and back
 _FIRST_HOP = 0.4  # of that arc, in its first dual
 _FIRST_STEP, _WARM_STEP, _LAST_STEP = 0.1, 0.07, 0.002
 _LONGER, _SHORTER = 1.05, 0.8  # the step, after a round that gains or loses
@@ -95,7 +94,7 @@ class DualAscent:
     def _scale(self) -> Floats:
         """The size of each dual's steps. Arcs may be forbidden, or free at a shared address."""
         arcs = np.take_along_axis(self._network.into, self._problem.nearest[:, :_NEAREST], axis=1)
-        longest = np.maximum(self._trips, _TRIP * self._problem.cost_unit)
+        longest = np.maximum(self._trips, TRIP * self._problem.cost_unit)
         hops = np.minimum(arcs, longest[:, None]).mean(axis=1) if arcs.size else longest
         scale: Floats = hops + 0.1 * max(hops.mean(), self._problem.cost_unit)
         scale[0] = 0
@@ -166,5 +165,5 @@ class DualAscent:
         moved = point + _PULL * share + (1 - _PULL) * level
         moved += steps * self._direction / np.sqrt(self._noise + 0.01)
         self._point = np.maximum(moved, self._margin * steps)
-        fleet_step = self._step * _TRIP * self._problem.cost_unit
+        fleet_step = self._step * TRIP * self._problem.cost_unit
         self._point[0] = min(0.0, point[0] + fleet_step * self._direction[0])
