@@ -1,22 +1,36 @@
-"""The regression check: each method's lead over `bl`, and that of `pgm-lazy` over `cg`."""
+"""The regression check: the methods' leads over `bl` and `cg`, and the work of whole proofs."""
 
 import math
 import statistics
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import tomlkit
 
 from pgmbench.atomic import write_atomically
-from pgmbench.bench.config import Check, Config, Race, RaceRatios, Ratios, shipped_config
+from pgmbench.bench.config import (
+    Check,
+    Config,
+    Proofs,
+    Race,
+    RaceRatios,
+    Ratios,
+    Work,
+    shipped_config,
+)
 from pgmbench.bench.grid import instances
 from pgmbench.cvrp.formats.text import open_text
 from pgmbench.cvrp.instance import Instance
+from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.records import SOLVED, Family, Iteration, Recording
 from pgmbench.solver.model.settings import Settings, carry
-from pgmbench.solver.solve import prepare, warm_up
+from pgmbench.solver.solve import prepare, prepare_search, warm_up
+from pgmbench.solver.tree.tuning import Tuning
+
+BUDGET = "budget"
 
 
 class CheckError(RuntimeError):
@@ -30,6 +44,7 @@ class Finding:
     measure: str
     ratio: float
     floor: float
+    work: float = 0.0  # where the baseline is a budget of work, what was measured
 
     @property
     def passed(self) -> bool:
@@ -101,6 +116,34 @@ def race(long_routes: Race, announce: Callable[[str], None]) -> list[Finding]:
     ]
 
 
+def prove(proofs: Proofs, announce: Callable[[str], None]) -> list[Finding]:
+    """The work of proving known optima, as geometric means. It is the same under any load."""
+    settings, works = carry(shipped_config("standard"), Settings, method="pgm-lazy"), []
+    for instance in (each for batch in proofs.generate for each in batch.instances()):
+        announce(f"{instance.name}: proving the optimum")
+        best = prepare_search(instance, settings, None, 0.0).run()
+        tuning, types = Tuning(heuristic_share=0.0), best.vehicle_types
+        search = prepare_search(instance, settings, best.routes, 0.0, tuning, vehicle_types=types)
+        search.meter.clock = partial(_work_as_seconds, meter := search.meter)
+        again = search.run()
+        if (best.status, again.status, again.cost) != ("optimal", "optimal", best.cost):
+            raise CheckError(f"two searches do not prove the same optimum on {instance.name}")
+        works.append(Work(meter.total_labels + 1, meter.total_pivots + 1, meter.total_lps + 1))
+    means = {
+        name: statistics.geometric_mean(getattr(work, name) for work in works)
+        for name in Work.__struct_fields__
+    }
+    return [
+        Finding(BUDGET, "optimize", name, getattr(proofs.budget, name) / mean, 1.0, mean)
+        for name, mean in means.items()
+    ]
+
+
+def _work_as_seconds(meter: Meter) -> float:
+    """The search decides by its clock, so here that counts work, at about its usual speed."""
+    return 3e-6 * meter.total_labels + 3e-5 * meter.total_pivots + 3e-3 * meter.total_lps
+
+
 def _ratios(pairs: Sequence[tuple[_Costs, _Costs]], name: str) -> list[float]:
     return [getattr(baseline, name) / getattr(own, name) for baseline, own in pairs]
 
@@ -131,11 +174,14 @@ def _solve(
 
 
 def update_floors(path: Path, findings: list[Finding], margin: float) -> None:
-    """Set each floor to the measured ratio less the margin, keeping the file's comments."""
+    """Set each floor and budget to the measurement and a margin, keeping the file's comments."""
     with open_text(path) as text:
         document = tomlkit.parse(text.read())
     check = document["check"]
     for finding in findings:
+        if finding.baseline == BUDGET:
+            check["proofs"]["budget"][finding.measure] = round(finding.work / (1 - margin))
+            continue
         paired = finding.baseline == "bl"
         floors = check["floors"][finding.method] if paired else check["long_routes"]["floors"]
         floors[finding.measure] = float(f"{finding.ratio * (1 - margin):.3g}")

@@ -67,12 +67,24 @@ class Race(msgspec.Struct, frozen=True):
     floors: RaceRatios
 
 
+class Work(msgspec.Struct, frozen=True):
+    labels: Positive
+    pivots: Positive
+    lp_solves: Positive
+
+
+class Proofs(msgspec.Struct, frozen=True):
+    generate: Annotated[tuple[Generate, ...], msgspec.Meta(min_length=1)]
+    budget: Work
+
+
 class Check(msgspec.Struct, frozen=True):
     rmps: Count
     repeats: Count
     margin: Annotated[float, msgspec.Meta(gt=0, lt=1)]
     floors: Annotated[dict[str, Ratios], msgspec.Meta(min_length=1)]
     long_routes: Race | None = None
+    proofs: Proofs | None = None
 
 
 class Part(msgspec.Struct, frozen=True):

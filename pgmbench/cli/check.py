@@ -14,7 +14,8 @@ def check(config: str, update: bool) -> None:
     """Fail if a method has lost its lead over the baseline.
 
     The methods solve the same recorded RMPs, in turns. Their objectives must agree, and each
-    median ratio must reach its floor in the config. Then pgm-lazy races cg on long routes.
+    median ratio must reach its floor in the config. Then pgm-lazy races cg on long routes,
+    and some proofs of optimal routes must keep to a budget of work.
     """
     from pgmbench.bench.config import find_config, load_config
     from pgmbench.report.analysis.grouping import group
@@ -27,11 +28,12 @@ def check(config: str, update: bool) -> None:
         raise InputError("there is no [check] table. Copy the one in the config 'ci'.", path)
     check_methods(chosen.check.floors)
 
-    from pgmbench.bench.check import CheckError, measure, race, update_floors
+    from pgmbench.bench.check import CheckError, measure, prove, race, update_floors
 
     try:
         findings = measure(chosen, chosen.check, say)
         findings += race(chosen.check.long_routes, say) if chosen.check.long_routes else []
+        findings += prove(chosen.check.proofs, say) if chosen.check.proofs else []
     except CheckError as error:
         click.echo(f"FAILED: {error}")
         sys.exit(FAILED)

@@ -53,3 +53,19 @@ def test_update_sets_the_floors_below_the_measurement():
     assert floor == pytest.approx(ratio / 2, rel=0.01)
     assert "less 50%" in output
     assert "# kept" in text
+
+
+def test_a_search_that_has_lost_its_beams_exceeds_its_budget(monkeypatch):
+    proofs = (
+        "[check.proofs]\n"
+        "generate = [{ count = 1, customers = 32, capacity = 35, max_demand = 9 }]\n"
+        "budget = { labels = 1, pivots = 1, lp_solves = 1 }\n"
+    )
+    budgets = []
+    for _ in range(2):
+        check("pgm", "--update", more=proofs)
+        budgets.append(Path("mine.toml").read_text().partition("[check.proofs]")[2])
+    assert budgets[0] == budgets[1]
+    assert "Passed" in check("pgm", more=f"[check.proofs]{budgets[0]}")
+    monkeypatch.setattr("pgmbench.solver.pricing.searches.polished", lambda _, own, __: own[:0])
+    assert "labels      TOO LOW" in check("pgm", more=f"[check.proofs]{budgets[0]}", code=1)

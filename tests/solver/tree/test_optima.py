@@ -1,23 +1,25 @@
 """The search's answers, against an integer program over all routes."""
 
-from tests.solver.tree.trials import PARTS, trial
+from tests.solver.tree.trials import FLEET_BRANCHES, PARTS, trial
 
-# The first seeds, and some that need the rarer parts of the search.
-SEEDS = [*range(8), 15, 19, 33, 141, 149, 150, 153]
-FLEET_SEEDS = range(16)
+# Quick seeds that reach each part of the search twice where they can, since a change moves some.
+SEEDS = [2, 13, 15, 19, 20, 39, 41, 55, 62, 72, 100, 101, 112, 129]
+FLEET_SEEDS = [0, 2, 6, 21, 22, 33, 41, 42, 53, 59, 80, 84, 113, 140, 153]
+
+
+def reached_by(seeds, fleet):
+    reached = set()
+    for seed in seeds:
+        print("seed", seed)  # shown if it fails
+        reached |= trial(seed, fleet)
+    return reached
 
 
 def test_every_part_of_the_search_is_reached_and_gives_the_optimum():
-    reached = set()
-    for seed in SEEDS:
-        print("seed", seed)  # shown if it fails
-        reached |= trial(seed)
-    assert reached >= PARTS - {"pools below the root"} | {"refusals"}
+    # test_nodes.py has the pools below the root.
+    assert reached_by(SEEDS, fleet=False) >= PARTS - {"pools below the root"} | {"refusals"}
 
 
 def test_so_it_does_with_fleets():
-    reached = set()
-    for seed in FLEET_SEEDS:
-        print("seed", seed)
-        reached |= trial(seed, fleet=True)
-    assert reached >= {"capacity cuts", "rank-1 cuts in pricing", "refusals"}
+    rare = {"branches on the two-index LP", "a customer's type, in a pool", "pools below the root"}
+    assert reached_by(FLEET_SEEDS, fleet=True) >= (PARTS | FLEET_BRANCHES) - rare | {"refusals"}
