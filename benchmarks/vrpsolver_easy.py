@@ -1,10 +1,11 @@
 """Time pgmbench beside VRPSolverEasy, which is not a dependency.
 
 Usage: pip install VRPSolverEasy==0.1.3
-       python benchmarks/vrpsolver_easy.py optimum|cuts|lp INSTANCE... > table.csv
+       python benchmarks/vrpsolver_easy.py optimum|cuts|lp [--unrounded] INSTANCE... > table.csv
 
 With `optimum`, both prove the `.sol` file beside each instance optimal, within 120 s. It is given
-that cost, and `pgmbench.optimize` those routes, so both need only show that nothing is cheaper.
+that cost, and `pgmbench.optimize` those routes, so both need only show that nothing is cheaper. It
+also takes fleets whose routes return to their start, and have no other limits than capacity.
 
 With `cuts`, both are timed to its root bound with capacity cuts, less 0.05%. With `lp`, it is timed
 to its bound before any cut, and pgmbench to the LP optimum, which is at least as high. It is given
@@ -21,7 +22,7 @@ import re
 import sys
 import tempfile
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import chdir, suppress
 from pathlib import Path
 from typing import NamedTuple
@@ -29,8 +30,7 @@ from typing import NamedTuple
 from VRPSolverEasy.src.solver import Model
 
 from pgmbench import Instance, Iteration, bound, generate_instance, optimize, read_instance
-from pgmbench.cvrp.formats.solution_reader import read_solution
-from pgmbench.cvrp.instance import Route
+from pgmbench.cvrp.formats.given_solution import CheckedSolution, checked_solution
 
 _BOUND = re.compile(r"ColGenEvalAlg final dual bound: ([\d.e+]+)")
 _OTHER_CUTS = re.compile(r"Rank-1 .* cuts added|R1C\(|Search is finished|[Ss]trong branching")
@@ -51,9 +51,9 @@ def model_of(instance: Instance, cutoff: float, time_limit: float) -> Model:
     """As in its own demos: links with no direction, and a vehicle a customer by default."""
     if (instance.distances != instance.distances.T).any():
         sys.exit(f"{instance.name} has asymmetric distances, which this script does not pass on.")
-    model, nodes = Model(), range(instance.customers + 1)
+    model, nodes, timed = Model(), range(instance.nodes), instance.windows is not None
     windows = [{} for _ in nodes]
-    if instance.windows is not None:
+    if timed:
         service = [0.0 for _ in nodes] if instance.service_times is None else instance.service_times
         windows = [
             {
@@ -63,17 +63,22 @@ def model_of(instance: Instance, cutoff: float, time_limit: float) -> Model:
             }
             for (opens, closes), lasts in zip(instance.windows, service, strict=True)
         ]  # its windows bound the end of service
-    hours = {key: value for key, value in windows[0].items() if key != "service_time"}
-    fleet = instance.vehicles or instance.customers
-    model.add_vehicle_type(
-        1, 0, 0, capacity=instance.capacity, max_number=fleet, var_cost_dist=1, **hours
-    )
-    model.add_depot(0, **windows[0])
-    for v in nodes[1:]:
+    for number, kind in enumerate(instance.vehicle_types, 1):
+        if kind.last_stop != kind.start or kind.shift or kind.max_duration or kind.allowed:
+            sys.exit(
+                f"{instance.name} has limits on its vehicles that this script does not pass on."
+            )
+        hours = {key: value for key, value in windows[kind.start].items() if key != "service_time"}
+        costs = {"fixed_cost": float(kind.fixed_cost), "var_cost_dist": float(kind.distance_cost)}
+        sizes = {"capacity": int(kind.capacity), "max_number": kind.count or instance.customers}
+        model.add_vehicle_type(number, kind.start, kind.start, **costs, **sizes, **hours)
+    for v in nodes[: instance.depots]:
+        model.add_depot(v, **windows[v])
+    for v in nodes[instance.depots :]:
         model.add_customer(v, demand=int(instance.demands[v]), **windows[v])
         for u in range(v):
             distance = float(instance.distances[u, v])
-            model.add_link(u, v, distance=distance, time=distance if hours else 0.0)
+            model.add_link(u, v, distance=distance, time=distance * timed)
     model.set_parameters(time_limit=time_limit, upper_bound=cutoff, print_level=0)
     return model
 
@@ -128,7 +133,7 @@ def race_to_lp(instance: Instance, model: Model) -> list[float]:
     return [first.bound, result.lower_bound, first.priced_s, first.logged_s, ours]
 
 
-def race_to_optimum(instance: Instance, model: Model, routes: Sequence[Route]) -> list[float]:
+def race_to_optimum(instance: Instance, model: Model, known: CheckedSolution) -> list[float]:
     """A time is infinite if the proof was not finished."""
     theirs = multiprocessing.get_context("fork").SimpleQueue()
 
@@ -140,7 +145,7 @@ def race_to_optimum(instance: Instance, model: Model, routes: Sequence[Route]) -
         if model.status == _FOUND_OPTIMAL:
             theirs.put((model.solution.value, seconds))
         elif model.status == _NONE_BETTER:
-            theirs.put((sum(map(instance.cost, routes)), seconds))
+            theirs.put((known.cost, seconds))
 
     with tempfile.TemporaryDirectory() as scratch, chdir(scratch):
         process = multiprocessing.get_context("fork").Process(target=solve)
@@ -148,7 +153,9 @@ def race_to_optimum(instance: Instance, model: Model, routes: Sequence[Route]) -
         process.join(_PROOF_LIMIT_S + 1)  # it looks at its own limit only now and then
         process.kill()
     their_cost, their_s = _UNPROVEN if theirs.empty() else theirs.get()
-    ours = optimize(instance, routes, time_limit=_PROOF_LIMIT_S)
+    ours = optimize(
+        instance, known.routes, vehicle_types=known.vehicle_types, time_limit=_PROOF_LIMIT_S
+    )
     our_cost, our_s = (ours.cost, ours.seconds) if ours.status == "optimal" else _UNPROVEN
     return [their_cost, our_cost, their_s, our_s]
 
@@ -158,16 +165,18 @@ def main(mode: str, *paths: str) -> None:
         optimize(generate_instance(customers=8, windows=windows))
     table = csv.writer(sys.stdout, lineterminator="\n")
     table.writerow(["instance", *(_PROOF_COLUMNS if mode == "optimum" else _BOUND_COLUMNS)])
-    for path in map(Path, paths):
-        instance = read_instance(path)
-        routes = read_solution(path.with_suffix(".sol")).routes
-        known = sum(map(instance.cost, routes))
+    rounding = "none" if "--unrounded" in paths else None
+    for path in (Path(each) for each in paths if each != "--unrounded"):
+        instance = read_instance(path, rounding=rounding)
+        known = checked_solution(instance, path.with_suffix(".sol"), None)
         if mode == "optimum":
-            figures = race_to_optimum(instance, model_of(instance, known, _PROOF_LIMIT_S), routes)
+            figures = race_to_optimum(
+                instance, model_of(instance, known.cost, _PROOF_LIMIT_S), known
+            )
         else:
             race = {"cuts": race_with_cuts, "lp": race_to_lp}[mode]
             step = 1 if (instance.distances % 1 == 0).all() else 0.1
-            figures = race(instance, model_of(instance, known + step, _LIMIT_S))
+            figures = race(instance, model_of(instance, known.cost + step, _LIMIT_S))
         table.writerow([path.stem, *(f"{figure:.3f}" for figure in figures)])
         sys.stdout.flush()
 
