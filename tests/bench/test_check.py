@@ -1,8 +1,10 @@
 import tomllib
+from functools import partial
 from pathlib import Path
 
 import pytest
 
+from pgmbench.solver.tree.tuning import Tuning
 from tests.support import cli
 
 RACE = """[check.long_routes]
@@ -55,10 +57,10 @@ def test_update_sets_the_floors_below_the_measurement():
     assert "# kept" in text
 
 
-def test_a_search_that_has_lost_its_beams_exceeds_its_budget(monkeypatch):
+def test_a_search_that_never_enumerates_exceeds_its_budget(monkeypatch):
     proofs = (
         "[check.proofs]\n"
-        "generate = [{ count = 1, customers = 32, capacity = 35, max_demand = 9 }]\n"
+        "generate = [{ count = 1, customers = 40, capacity = 40, max_demand = 9 }]\n"
         "budget = { labels = 1, pivots = 1, lp_solves = 1 }\n"
     )
     budgets = []
@@ -67,5 +69,5 @@ def test_a_search_that_has_lost_its_beams_exceeds_its_budget(monkeypatch):
         budgets.append(Path("mine.toml").read_text().partition("[check.proofs]")[2])
     assert budgets[0] == budgets[1]
     assert "Passed" in check("pgm", more=f"[check.proofs]{budgets[0]}")
-    monkeypatch.setattr("pgmbench.solver.pricing.searches.polished", lambda _, own, __: own[:0])
+    monkeypatch.setattr("pgmbench.bench.check.Tuning", partial(Tuning, most_paths=0, trial_paths=0))
     assert "labels      TOO LOW" in check("pgm", more=f"[check.proofs]{budgets[0]}", code=1)

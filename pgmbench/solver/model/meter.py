@@ -4,7 +4,6 @@ import math
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
-from functools import cache
 from typing import TypeVar
 
 import numpy as np
@@ -15,7 +14,6 @@ from pgmbench.memory import GB, address_space, usable_bytes
 from pgmbench.solver.model.records import Status
 
 _T = TypeVar("_T")
-_usable_bytes = cache(usable_bytes)  # reading it takes as long as a tiny solve
 
 
 class LimitReached(Exception):
@@ -42,7 +40,7 @@ class Meter:
 
     def __init__(self, time_limit: float = math.inf, memory_limit: float | None = None):
         self._time_limit = time_limit
-        self._memory_bytes = min((memory_limit or math.inf) * GB, _usable_bytes())
+        self._memory_bytes = min((memory_limit or math.inf) * GB, usable_bytes())
         self._address_space = address_space()
         self._started, self._cpu_started = time.perf_counter(), time.process_time()
         self.clock: Callable[[], float] = lambda: time.perf_counter() - self._started
