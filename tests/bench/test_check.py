@@ -57,10 +57,10 @@ def test_update_sets_the_floors_below_the_measurement():
     assert "# kept" in text
 
 
-def test_a_search_that_never_enumerates_exceeds_its_budget(monkeypatch):
+def test_a_search_that_only_branches_exceeds_its_budget(monkeypatch):
     proofs = (
         "[check.proofs]\n"
-        "generate = [{ count = 1, customers = 40, capacity = 40, max_demand = 9 }]\n"
+        "generate = [{ count = 1, customers = 38, capacity = 30, max_demand = 9 }]\n"
         "budget = { labels = 1, pivots = 1, lp_solves = 1 }\n"
     )
     budgets = []
@@ -69,5 +69,6 @@ def test_a_search_that_never_enumerates_exceeds_its_budget(monkeypatch):
         budgets.append(Path("mine.toml").read_text().partition("[check.proofs]")[2])
     assert budgets[0] == budgets[1]
     assert "Passed" in check("pgm", more=f"[check.proofs]{budgets[0]}")
-    monkeypatch.setattr("pgmbench.bench.check.Tuning", partial(Tuning, most_paths=0, trial_paths=0))
-    assert "labels      TOO LOW" in check("pgm", more=f"[check.proofs]{budgets[0]}", code=1)
+    worse = partial(Tuning, most_paths=0, trial_paths=0, root_rounds=0, node_rounds=0)
+    monkeypatch.setattr("pgmbench.bench.check.Tuning", worse)
+    assert "pivots      TOO LOW" in check("pgm", more=f"[check.proofs]{budgets[0]}", code=1)
