@@ -44,7 +44,7 @@ class ArcLp:
         self.solve()
         return True
 
-    def shortcut(self) -> list[Node]:
+    def shortcut(self, waiting: float) -> list[Node]:
         return []
 
     def branch(self) -> list[Node]:

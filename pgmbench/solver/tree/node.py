@@ -59,8 +59,11 @@ class NodeLp(Protocol):
         """Add a round of cuts and solve again. False if that is no longer worth doing."""
         ...
 
-    def shortcut(self) -> list[Node]:
-        """Nodes to take this one's place at once, if that promises more than further cuts."""
+    def shortcut(self, waiting: float) -> list[Node]:
+        """Nodes to take this one's place at once, if that promises more than further cuts.
+
+        `waiting` is the least bound of the nodes that could be solved instead.
+        """
         ...
 
     def branch(self) -> list[Node]: ...

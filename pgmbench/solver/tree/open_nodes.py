@@ -23,8 +23,11 @@ class OpenNodes:
     @property
     def bound(self) -> float:
         with self._lock:
-            least = self._waiting[0][0] if self._waiting else math.inf
-            return min([least, *(bound() for bound in self._in_hand.values())])
+            return min([self.least_waiting, *(bound() for bound in self._in_hand.values())])
+
+    @property
+    def least_waiting(self) -> float:
+        return min((entry[0] for entry in self._waiting[:1]), default=math.inf)
 
     def take(self, cutoff: float, depth_first: bool = False) -> Node | None:
         """The node with the least bound; or the newest, which keeps the tree from growing."""

@@ -91,7 +91,7 @@ class PoolLp:
         self.solve()
         return True
 
-    def shortcut(self) -> list[Node]:
+    def shortcut(self, waiting: float) -> list[Node]:
         return []
 
     def branch(self) -> list[Node]:

@@ -7,7 +7,7 @@ from pgmbench.solver.bounds.lagrangian import CutOff
 from pgmbench.solver.heuristics.construction import rounded
 from pgmbench.solver.model.routes import TypedRoute
 from pgmbench.solver.tree.generation import Generation
-from pgmbench.solver.tree.node import Node, PoolNode
+from pgmbench.solver.tree.node import Node, PoolNode, PricedNode
 from pgmbench.solver.tree.reduction import Reduction
 from pgmbench.solver.tree.shared import Shared
 from pgmbench.solver.tree.strong_branching import on_anything, on_vehicles
@@ -16,6 +16,7 @@ _TRIAL_GAP, _WIDEST_TRIAL = 0.6, 0.25  # shares of the gap, and of the widest th
 _FUTILE = 3  # a trial that finds nothing better counts as this many times its seconds
 _BRANCH_GAIN = 0.1  # of the gap: about what doubling the nodes gains
 _FIRST_TRIAL_S = 0.8  # about what one takes
+_AHEAD = 1.5  # a slow node waits for one whose gap is this many times its own, which sets the bound
 
 # Searches a pool until a deadline, and returns whether it finished.
 Exhaust = Callable[[PoolNode, float], bool]
@@ -39,12 +40,16 @@ class PricedLp:
     def rounded(self) -> list[TypedRoute]:
         return rounded(self._shared.problem, self._generation.lp.fractional())
 
-    def shortcut(self) -> list[Node]:
-        """A pool, if the routes are few enough. Or else a branch on a number of vehicles."""
+    def shortcut(self, waiting: float) -> list[Node]:
+        """A pool, if the routes are few enough; itself, for later; or a branch on vehicles."""
         if pooled := self._reduction.attempt(self._seconds, last_try=False):
             return [pooled]
+        tuning, cutoff = self._shared.tuning, self._bound.cutoff
+        if self._seconds >= tuning.patience and cutoff - waiting > _AHEAD * (cutoff - self.bound):
+            self._generation.settle()
+            return [PricedNode(self.bound, self._depth, self._generation.warm_start())]
         self._trial()
-        tuning, objective = self._shared.tuning, self._generation.objective
+        objective = self._generation.objective
         wide = tuning.counting_gap * self._shared.problem.variable(objective)
         if self._counted or self._bound.cutoff - objective < wide:
             return []

@@ -31,6 +31,7 @@ class Tuning:
     # children close this share of the gap, as a geometric mean.
     counting_gap: float = 0.008
     counting_gain: float = 0.08
+    patience: float = 1.0  # seconds, before a node may have to give way to one with a lower bound
     effort: Effort = _EFFORT
     # From this many stops a route, it tries the two-index LP. It branches and cuts on that if its
     # gap is below this, which grows with the square of the stops, as pricing gets ever slower.

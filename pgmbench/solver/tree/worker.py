@@ -1,5 +1,7 @@
 """What one thread does with a node: solve it, and then cut, enumerate or branch."""
 
+import math
+from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property
 
@@ -35,15 +37,17 @@ class Worker:
             if node.bound <= incumbent.cutoff:
                 lp = self._lp_of(node)
                 tree.follow(node, lambda: lp.bound)
-                children = self._children(lp)
+                children = self._children(
+                    lp, lambda: math.inf if depth_first else tree.least_waiting
+                )
         tree.replace(node, children)
         return True
 
-    def _children(self, lp: NodeLp) -> list[Node]:
+    def _children(self, lp: NodeLp, waiting: Callable[[], float]) -> list[Node]:
         lp.solve()
         while True:
             self._seek_solution(lp)
-            if children := lp.shortcut():
+            if children := lp.shortcut(waiting()):
                 return children
             if not lp.cut():
                 return lp.branch()

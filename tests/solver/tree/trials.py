@@ -20,6 +20,7 @@ from pgmbench.solver.solve import prepare_search
 from pgmbench.solver.tree import strong_branching
 from pgmbench.solver.tree.arc_lp import ArcLp
 from pgmbench.solver.tree.generation import Generation
+from pgmbench.solver.tree.node import PricedNode
 from pgmbench.solver.tree.pool_lp import PoolLp
 from pgmbench.solver.tree.priced_lp import PricedLp
 from pgmbench.solver.tree.reduction import Reduction
@@ -31,7 +32,7 @@ from tests.support import cost, is_on_time
 _ALONE = Tuning(
     heuristic_share=0.0, trial_share=0.0
 )  # so that the tree has to find the optimum too
-_NO_POOL = replace(_ALONE, most_paths=0, trial_paths=0, widest_gap=1.0)
+_NO_POOL = replace(_ALONE, most_paths=0, trial_paths=0, widest_gap=1.0, patience=0.0)
 TUNINGS = [
     Tuning(),
     replace(_ALONE, widest_gap=1.0, pool_rounds=0),
@@ -61,6 +62,11 @@ _SIGNS = {
     "trial costs": (Reduction, "widest_pool", lambda self, node: node),
     "rough solves": (Generation, "solve", lambda self, _: self._pricer.cut_short),
     "vehicles first": (PricedLp, "shortcut", lambda self, nodes: len(nodes) == 2),
+    "nodes put back": (
+        PricedLp,
+        "shortcut",
+        lambda self, nodes: [*map(type, nodes)] == [PricedNode],
+    ),
     "cuts in a pool": (PoolLp, "cut", lambda self, done: done),
     "branches in a pool": (PoolLp, "branch", lambda self, nodes: nodes),
     "branches on the two-index LP": (ArcLp, "branch", lambda self, nodes: nodes),
