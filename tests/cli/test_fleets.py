@@ -3,6 +3,7 @@
 import csv
 import json
 import math
+import re
 import shutil
 from pathlib import Path
 
@@ -63,7 +64,7 @@ def test_a_folder_of_tables_gives_a_plan_under_its_own_name(unrendered):
     assert suffixes == {"sol", "json", "csv", "geojson", "svg"}
     with Path("out/day.1.csv").open(newline="") as file:
         names = [row["name"] for row in csv.DictReader(file)]
-    assert names == [line[7:].split("   ")[0] for line in text.splitlines() if line[:1].isdigit()]
+    assert names == re.findall(r"^\d+ {3,}(.+?) {3,}\d\d:\d\d", text, re.MULTILINE)
     cost = json.loads(Path("out/day.1.json").read_text())["cost"]
     assert evaluate("day.1", "out/day.1.csv").cost == cost
 
