@@ -142,3 +142,11 @@ def as_text(cell: str) -> str:
 def quoted(text: str) -> str:
     """A file's own words, short and safe to print."""
     return repr(text if len(text) <= 40 else text[:40] + "...")
+
+
+def given_twice(what: str, section: str, first: Line, again: Line) -> InputError:
+    return InputError(
+        f"{what} is in {section} twice, first on line {first.number}. "
+        "Correct the number, or remove the row if it is a copy.",
+        line=again.number,
+    )

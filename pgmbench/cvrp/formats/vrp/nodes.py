@@ -3,7 +3,7 @@
 import numpy as np
 
 from pgmbench.cvrp.distances import Array
-from pgmbench.cvrp.formats.text import Line, is_number, number, quoted, whole_number
+from pgmbench.cvrp.formats.text import Line, given_twice, is_number, number, quoted, whole_number
 from pgmbench.cvrp.formats.vrp.syntax import Document
 from pgmbench.cvrp.limits import MAX_DISTANCE
 from pgmbench.errors import InputError
@@ -79,11 +79,7 @@ def _table(lines: list[Line], section: str, nodes: int, *columns: str) -> Table:
         if node < 0:
             raise InputError(f"the node number is {first}. Make it 0 or more.", line=line.number)
         if node in rows:
-            raise InputError(
-                f"node {first} is in {section} twice, first on line {rows[node].number}. "
-                "Correct the number, or remove the row if it is a copy.",
-                line=line.number,
-            )
+            raise given_twice(f"node {first}", section, rows[node], line)
         rows[node] = Line(line.number, " ".join(values))
     mismatch = f"{section} has {len(rows)} rows, but DIMENSION is {nodes}"
     if len(rows) > nodes:

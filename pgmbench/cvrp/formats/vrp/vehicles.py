@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from pgmbench.cvrp.fleet import VehicleType
-from pgmbench.cvrp.formats.text import Line, is_unlimited, number, quoted, whole_number
+from pgmbench.cvrp.formats.text import Line, given_twice, is_unlimited, number, quoted, whole_number
 from pgmbench.cvrp.formats.vrp.clock_times import refuse_clock_times
 from pgmbench.cvrp.formats.vrp.names import parse_name
 from pgmbench.cvrp.formats.vrp.syntax import VEHICLE_KEYS, Document
@@ -95,11 +95,7 @@ def _column(section: str, lines: list[Line], count: int | None) -> list[Line]:
         first, *rest = line.text.split(maxsplit=1)
         vehicle = whole_number(first, "the vehicle's number", line.number)
         if vehicle in rows:
-            raise InputError(
-                f"vehicle {first} is in {section} twice, first on line {rows[vehicle].number}. "
-                "Correct the number, or remove the row if it is a copy.",
-                line=line.number,
-            )
+            raise given_twice(f"vehicle {first}", section, rows[vehicle], line)
         rows[vehicle] = Line(line.number, "".join(rest))
     count, first_number = count or max(1, len(rows)), 0 if 0 in rows else 1
     if len(rows) != count or sorted(rows) != list(range(first_number, first_number + count)):
