@@ -226,6 +226,7 @@ def test_no_way_home_is_cheaper_than_its_completion_bound(seed):
 @pytest.mark.skipif(platform.machine() not in ("x86_64", "AMD64"), reason="reads x86 assembly")
 @pytest.mark.parametrize("kernel", [lanes.sweep_lanes, mu.both_passes])
 def test_the_sweeps_compile_to_vector_instructions(kernel):
+    kernel.load()  # no earlier test in this process need have called it
     uncached = numba.jit(kernel.signatures[0], **jit.OPTIONS)(kernel.py_func)
     assembly = uncached.inspect_asm(kernel.signatures[0])
     assert re.search(r"addpd", assembly)
