@@ -34,8 +34,14 @@ class CapacityCuts:
         needed = -(-(sets @ self._network.demands) // max(self._network.capacity, 1))
         return Rows.entering(sets, AT_LEAST, np.maximum(needed, 1))
 
-    def violated(self, support: Support, most: int, thorough: bool, slight: bool = True) -> Rows:
-        """Some cuts, old or new, that a solution violates; with `slight`, even by very little."""
+    def violated(
+        self, support: Support, most: int, thorough: bool, slight: bool = True, subtours: bool = False
+    ) -> Rows:
+        """Some cuts, old or new, that a solution violates; with `slight`, even by very little.
+
+        Only arcs can form `subtours`. Among routes, a cut that asks for one vehicle repeats the
+        cover rows, and its dual would let theirs drift out of any box.
+        """
         least = _SLIGHTLY if slight else _CLEARLY
         known, nodes = self._constraints.rows, len(support.demands)
         known = known.take((known.sense == AT_LEAST) & ~known.branch)
@@ -44,7 +50,8 @@ class CapacityCuts:
             self._meter.check()
             found, violations = self._search(support, attempt)
             sets, by = np.concatenate([sets, found]), np.append(by, violations)
-            sets, by = sets[by > least], by[by > least]
+            wanted = (by > least) & (subtours | (sets @ support.demands > support.capacity))
+            sets, by = sets[wanted], by[wanted]
             sizes = sets.sum(axis=1)
             ranked = np.argsort(-by / sizes**0.3, kind="stable")  # small sets make sparse rows
             chosen = varied(sets, ranked, _DIFFERENT * np.minimum(sizes, nodes - 1 - sizes), most)

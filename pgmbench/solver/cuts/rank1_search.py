@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pgmbench.solver.jit.kernels import Bytes2, Flags2, Floats, Ints, Ints2, inlined, kernel
+from pgmbench.solver.jit.kernels import Bytes2, Floats, Ints, Ints2, Masks2, inlined, kernel
 from pgmbench.solver.lp.boxed_lp import Fractional
-from pgmbench.solver.model.rows import Rows
+from pgmbench.solver.model.rows import EVERY_EDGE, Rows, bit_of
 
 _VIOLATED = 0.02  # less is not worth a row
 _SWEEPS = 3  # of one local search, over the customers of its cut
@@ -50,7 +50,7 @@ class _Visits(NamedTuple):
 def violated_rank1(
     solution: Fractional, nodes: int, most: int, random: np.random.Generator
 ) -> Rows:
-    """Up to `most` cuts, the best first, whose memories hold every customer."""
+    """Up to `most` cuts, the best first, whose memories hold every edge."""
     partial = solution.values < 1 - 1e-6
     stops, flow = solution.routes.stops[partial], solution.values[partial]
     route, place = np.nonzero(stops)
@@ -73,20 +73,21 @@ def violated_rank1(
         scores.append(violations * pattern.preference)
     cuts = np.concatenate(found)
     chosen = _spread(cuts, np.argsort(-np.concatenate(scores), kind="stable"), most)
-    everyone = np.ones((len(chosen), nodes), bool)
-    return Rows.rank1(cuts[chosen], everyone, np.concatenate(divisors)[chosen])
+    return Rows.rank1(cuts[chosen], np.concatenate(divisors)[chosen])
 
 
-def with_least_memory(cuts: Rows, solution: Fractional, present: Rows) -> Rows:
+def with_least_memory(cuts: Rows, solution: Fractional, present: Rows, by_edges: bool) -> Rows:
     """The same cuts, remembering only as much as keeps their violation.
 
+    That is the edges of some stretches of routes, or unless `by_edges` all among their stops.
     A cut that is `present` with another memory keeps that too, so that it grows and cannot cycle.
     """
-    memory, known = cuts.sets, {row.tobytes(): i for i, row in enumerate(present.multipliers)}
+    memory = cuts.sets * EVERY_EDGE
+    known = {row.tobytes(): i for i, row in enumerate(present.multipliers)}
     for cut, row in enumerate(cuts.multipliers):
         if (old := known.get(row.tobytes())) is not None:
             memory[cut] |= present.memory[old]
-    _remember(solution.routes.stops, cuts.multipliers, cuts.divisor, memory)
+    _remember(solution.routes.stops, cuts.multipliers, cuts.divisor, by_edges, memory)
     return cuts._replace(memory=memory)
 
 
@@ -173,22 +174,26 @@ def _search(
 
 
 @kernel
-def _remember(stops: Ints2, multipliers: Bytes2, divisors: Ints, memory: Flags2) -> None:
-    """Add to each memory a stretch of each route that counts: the one with fewest new stops."""
+def _remember(
+    stops: Ints2, multipliers: Bytes2, divisors: Ints, by_edges: bool, memory: Masks2
+) -> None:
+    """Add to each memory a stretch of each route that counts: the one with fewest new edges."""
     for cut in range(len(multipliers)):
         multiplier, kept = multipliers[cut], memory[cut]
         for route in stops:
             length = total = 0
             while route[length] != 0:
                 total, length = total + multiplier[route[length]], length + 1
-            needed, fewest, first, end = total - total % divisors[cut], length + 1, 0, 0
+            needed, fewest, first, last = total - total % divisors[cut], length + 1, 0, 0
             for start in range(length if needed else 0):
-                stop, collected, new = start, 0, 0
-                while multiplier[route[start]] and stop < length and collected < needed:
-                    collected += multiplier[route[stop]]
-                    new += not kept[route[stop]]
-                    stop += 1
+                stop, collected, new = start, multiplier[route[start]] + 0, 0
+                while collected and stop + 1 < length and collected < needed:
+                    u, v, stop = route[stop], route[stop + 1], stop + 1
+                    collected += multiplier[v]
+                    new += not (kept[v] & bit_of(u) and (kept[u] & bit_of(v) or not by_edges))
                 if collected >= needed and new < fewest:
-                    fewest, first, end = new, start, stop
-            for i in range(first, end):
-                kept[route[i]] = True
+                    fewest, first, last = new, start, stop
+            for i in range(first, last):
+                u, v = route[i], route[i + 1]
+                kept[u] |= bit_of(v) if by_edges else EVERY_EDGE
+                kept[v] |= bit_of(u) if by_edges else EVERY_EDGE

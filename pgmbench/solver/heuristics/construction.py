@@ -14,6 +14,7 @@ from pgmbench.solver.model.problem import Problem
 from pgmbench.solver.model.routes import Routes, TypedRoute, as_stops
 
 _REPAIRS, _REPAIR_ITERATIONS = 40, 500  # a few tenths of a second in all
+_NEW = 0.7
 _REPAIR_TEMPERATURE = 0.3  # in typical arcs
 
 
@@ -60,11 +61,12 @@ def _with_types(views: Sequence[TypeView], routes: Sequence[Route]) -> list[Type
 
 
 def rounded(problem: Problem, solution: Fractional) -> list[TypedRoute]:
-    """The routes by falling weight, while they share no customer. They may leave some out."""
+    """The routes by falling weight, while most of their customers are new. They may leave some out."""
     routes, served = [], set[int]()
     for route in solution.routes[(-solution.values).argsort(kind="stable")].listed():
-        if served.isdisjoint(route.customers):
-            routes.append(route)
+        new = tuple(customer for customer in route.customers if customer not in served)
+        if len(new) >= _NEW * len(route.customers):
+            routes.append(TypedRoute(new, route.vehicle_type))
             served.update(route.customers)
     # Any other type stands for leaving a customer out.
     return [route for route in routes if route.vehicle_type < len(problem.instance.views)]

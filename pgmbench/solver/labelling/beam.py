@@ -1,5 +1,6 @@
 """A cheap search over elementary routes that keeps only a few paths for each vertex."""
 
+import itertools
 from functools import cached_property
 from typing import NamedTuple
 
@@ -17,6 +18,7 @@ from pgmbench.solver.jit.kernels import (
 )
 from pgmbench.solver.jit.vector import NONE, ONE, Word
 from pgmbench.solver.model.meter import Meter
+from pgmbench.solver.model.nearest import NEAREST, nearest_of
 from pgmbench.solver.model.network import FORBIDDEN, Network
 from pgmbench.solver.model.paths import Paths, blank_paths
 from pgmbench.solver.model.prices import Subproblem
@@ -25,6 +27,8 @@ from pgmbench.solver.model.times import service_start
 from pgmbench.solver.model.vehicles import Vehicles
 
 _MOST_CELLS, _MOST_LABELS = 400_000, 2_500_000
+# In turns, the shares of its usual charge that load pays where the levels are bands of time.
+_CHARGES_BY_TIME = 0.15, 0.3, 0.0
 _MOST_VISITED = 16  # beyond these, customers share a bit; that only forbids a few more extensions
 
 
@@ -61,10 +65,17 @@ class BeamSearch:
         self._width, self._nearest, self._detail = width, nearest, detail
         self.vehicle_type = vehicles.network.vehicle_type
         self._avoided: Flags2 | None = None
+        self._charges = itertools.cycle(_CHARGES_BY_TIME)
 
     @property
     def labels(self) -> int:
         return len(self._beam.rank)
+
+    @cached_property
+    def _heads(self) -> Ints2:
+        if self._nearest <= NEAREST:
+            return self._vehicles.nearest
+        return nearest_of(self._network, False, self._meter.check, self._nearest)
 
     @cached_property
     def _beam(self) -> _Beam:
@@ -84,12 +95,12 @@ class BeamSearch:
             quickest = network.times.travel[1:].min(axis=1, initial=horizon)
             pace = self._detail / max(1.5 * quickest.mean(), self._detail * horizon / (most / 2))
             tiny = min(network.longest, int((quickest * pace < 1).sum()))
-            levels, scale, charge = horizon * pace, 0.0, 0 * charge
+            levels, scale = horizon * pace, 0.0
         cells = min(int(levels) + tiny + 1, most) * nodes
         width = max(1, min(self._width, _MOST_LABELS // cells))
         size = cells * width
         return _Beam(
-            heads=self._vehicles.nearest[:, : self._nearest].copy(),
+            heads=self._heads[:, : self._nearest].copy(),
             width=width,
             levels_per_load=scale,
             levels_per_time=pace,
@@ -106,21 +117,23 @@ class BeamSearch:
             best=np.empty(nodes, np.int64),
         )
 
-    def search(self, subproblem: Subproblem) -> Paths:
+    def search(self, subproblem: Subproblem, loads_matter: bool = False) -> Paths:
         """A good route that starts at each customer, whether negative or not, if it finds one."""
         self._meter.check()
         found = blank_paths(self._network, np.inf)
         network, duals, cuts = subproblem
         state = np.empty((len(self._beam.state), cuts.words), np.uint64)
         state[-1] = 0
-        _search(network.reversed(), duals, cuts, self._beam._replace(state=state), found)
+        share = next(self._charges) * loads_matter if network.times.steps else 1.0
+        beam = self._beam._replace(state=state, charge=share * self._beam.charge)
+        _search(network.reversed(), duals, cuts, beam, found)
         return found
 
     def avoid(self, forbidden: Flags2 | None) -> None:
         """From now on, search over the nearest arcs that are not these."""
         if forbidden is self._avoided:
             return
-        nearest, self._avoided = self._vehicles.nearest, forbidden
+        nearest, self._avoided = self._heads, forbidden
         if forbidden is not None:
             order = np.take_along_axis(forbidden.T, nearest, axis=1).argsort(axis=1, kind="stable")
             nearest = np.take_along_axis(nearest, order, axis=1)
@@ -163,18 +176,21 @@ def _extend(
     for word in range(len(visited)):
         visited[word] = beam.visited[parent, word] if parent >= 0 else NONE
     visited[(v >> 6) % _MOST_VISITED] |= ONE << Word(v & 63)
-    state = beam.state[label]
+    state, last = beam.state[label], 0
+    if parent >= 0 and (len(state) or network.timed):
+        last = parent // beam.width % nodes
     if len(state):
-        visit(cuts, beam.state[parent], v, state)
+        visit(cuts, beam.state[parent], last, v, state)
     own_load, arcs, heads = beam.load[label], network.costs[v], beam.heads[v]
     cost: float = beam.rank[label] - beam.charge[v] * own_load
     times, time = network.times, 0.0
     if network.timed:
-        last = parent // beam.width % nodes if parent >= 0 else 0
         time = beam.time[parent] if last else times.earliest[0]
         time = beam.time[label] = service_start(time, times.travel[last, v], times.earliest[v])
     for i in range(len(heads)):
         u = np.uint64(heads[i])  # unsigned indices need no check for wrapping around
+        if arcs[u] >= FORBIDDEN or (network.timed and times.travel[v, u] == np.inf):
+            continue
         load = own_load + network.demands[u]
         reached = int(load * beam.levels_per_load)
         if network.timed:
@@ -185,7 +201,7 @@ def _extend(
         rank = cost + arcs[u] - duals[u] + beam.charge[u] * load
         fresh = visited[(u >> Word(6)) % Word(_MOST_VISITED)] >> (u & Word(63)) & ONE == NONE
         if fresh & (rank < beam.worst[np.uint64(cell)]):
-            rank += fee(cuts, state, heads[i]) if len(state) else 0.0
+            rank += fee(cuts, state, v, heads[i]) if len(state) else 0.0
             _offer(beam, cell, rank, load, label, beam.key[label] ^ beam.salt[u])
     late = network.timed and time + times.travel[v, 0] > times.latest[0]
     return np.inf if late else float(cost + arcs[0])

@@ -9,7 +9,7 @@ from pgmbench.solver.jit.vector import NONE, ONE, Word, lowest_bit
 from pgmbench.solver.labelling.labels import Labels, Neighbourhoods, Query, blank_query, exists
 from pgmbench.solver.labelling.profiles import find_complement, find_profile
 from pgmbench.solver.model.network import Network
-from pgmbench.solver.model.rank1 import ahead_of, completing, fee, visit
+from pgmbench.solver.model.rank1 import ahead_of, carried, completing, fee, visit
 from pgmbench.solver.model.times import service_start
 
 _ABSENT, _ITSELF = -1, -2
@@ -100,7 +100,7 @@ def remember(near: Neighbourhoods, position: Ints, labels: Labels, old: int, new
             memory[new, max(at, 0) >> 6] |= Word(at >= 0) << Word(at & 63)
             bits &= bits - ONE
     if labels.state.shape[1]:
-        visit(labels.rank1, labels.state[old], labels.node[new], labels.state[new])
+        visit(labels.rank1, labels.state[old], u, labels.node[new], labels.state[new])
     return True
 
 
@@ -114,9 +114,9 @@ def beats_from(labels: Labels, label: int, paid: float) -> float:
     for word in range(labels.memory.shape[1]):
         if labels.memory[label, word]:
             return np.inf
-    cuts, cost = labels.rank1, labels.cost[label] - paid
+    cuts, cost, old = labels.rank1, labels.cost[label] - paid, labels.parent[label]
     for word in range(labels.state.shape[1]):
-        bits = labels.state[labels.parent[label], word] & cuts.remembered[labels.node[label], word]
+        bits = carried(cuts, labels.state[old], labels.node[old], labels.node[label], word)
         bits &= cuts.lowest[word]
         while bits:
             cost += cuts.duals[np.uint64(64 * word + lowest_bit(bits))]
@@ -127,7 +127,8 @@ def beats_from(labels: Labels, label: int, paid: float) -> float:
 @inlined
 def fee_of(labels: Labels, old: int, v: int) -> float:
     """What the path of `old` pays to the rank-1 cuts on visiting v."""
-    return fee(labels.rank1, labels.state[old], v) if labels.state.shape[1] else 0.0
+    state = labels.state[old]
+    return fee(labels.rank1, state, labels.node[old], v) if len(state) else 0.0
 
 
 @inlined
@@ -140,11 +141,13 @@ def last_step(network: Network, other: Labels, step: int, v: int, time: float) -
 
 
 @inlined
-def find_risks(labels: Labels, state: Bits, v: int, query: Query) -> None:
-    """Those of joining a path that goes on to v in this state."""
+def find_risks(labels: Labels, state: Bits, u: int, v: int, query: Query) -> None:
+    """Those of joining a path that goes on to v from u, where it has this state."""
     if len(state):
-        completing(labels.rank1, state, v, query.risks)
-        find_complement(labels.profiles, labels.rank1, state, v, query.free)
+        for word in range(len(state)):
+            query.risks[word] = carried(labels.rank1, state, u, v, word)
+        find_complement(labels.profiles, query.risks, v, query.free)
+        completing(labels.rank1, query.risks, query.risks)
 
 
 @inlined
@@ -173,7 +176,7 @@ def is_dominated(network: Network, labels: Labels, scratch: Scratch, step: int, 
         query.banned[word] = ~labels.memory[new, word]
     if len(query.risks):
         ahead_of(labels.rank1, labels.state[new], query.risks)
-        find_profile(labels.profiles, labels.rank1, labels.state[new], v, query.free)
+        find_profile(labels.profiles, labels.state[new], v, query.free)
     cost, load, time = (
         labels.cost[new],
         labels.load[new],
@@ -203,10 +206,9 @@ def is_completed(
         return True
     for word in range(len(query.banned)):
         query.banned[word] = labels.memory[new, word]
-    find_risks(labels, labels.state[labels.parent[new]], v, query)
-    if mirrored:
-        home = -cost - labels.duals[v] - labels.duals[0]
-        return is_joined(network, labels, v, step, home, labels.load[new], time, query)
+    old = labels.parent[new]
+    find_risks(labels, labels.state[old], labels.node[old], v, query)
+    other = labels if mirrored else other
     home = -cost - other.duals[v] - other.duals[0]  # both halves count those two duals
     return is_joined(network, other, v, step, home, labels.load[new], time, query)
 

@@ -1,10 +1,8 @@
 """List the elementary routes within a gap (Baldacci, Christofides and Mingozzi, 2008).
 
-A path is extended only if a label from the other end completes it to a route within the gap. Of
-two paths over the same customers to the same stop, the shorter is kept, unless it is also later.
-That goes by length, and not by reduced cost: putting it in place of the other then turns any
-solution into one that is no worse, so its routes are within the gap too. That solution must stay in
-the same node of the tree, so the two paths must also count the same in every branch's row.
+Paths from both ends go only as far as the middle of the capacity, or of the day. A route is a path
+that has just passed the middle, joined to one from the other end. Many routes share each half,
+but hardly any longer path. Only the shortest order of each set of customers is kept.
 """
 
 from collections.abc import Sequence
@@ -13,57 +11,51 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pgmbench.solver.jit.kernels import (
-    Bits,
-    Bits2,
-    Floats,
-    Floats2,
-    Ints,
-    Shorts2,
-    hot_kernel,
-    inlined,
-)
-from pgmbench.solver.jit.vector import NONE, ONE, Word, scramble, sums_below
-from pgmbench.solver.labelling.cells import find_risks, is_joined, last_step
+from pgmbench.solver.jit.kernels import Bits, Bits2, Floats, Ints, Shorts2, hot_kernel, inlined
+from pgmbench.solver.jit.vector import ONE, Word, lowest_bit, scramble
+from pgmbench.solver.labelling.cells import last_step
 from pgmbench.solver.labelling.fixing import WithinGap
-from pgmbench.solver.labelling.labels import Labels, Neighbourhoods, Query, blank_query
+from pgmbench.solver.labelling.halves import (
+    Halves,
+    Way,
+    ask_for_ends,
+    blank_halves,
+    is_beyond,
+    list_halves,
+    memory_of,
+)
+from pgmbench.solver.labelling.labels import (
+    Labels,
+    Neighbourhoods,
+    blank_labels,
+    blank_query,
+    candidates,
+    clear,
+    fits,
+    labels_for,
+    register,
+)
 from pgmbench.solver.model.meter import Meter
-from pgmbench.solver.model.network import Network
 from pgmbench.solver.model.problem import Problem
-from pgmbench.solver.model.rank1 import fee, visit
 from pgmbench.solver.model.routes import PackedRoutes
 from pgmbench.solver.model.rows import Rows
-from pgmbench.solver.model.times import service_start
+from pgmbench.solver.model.vehicles import Vehicles
 
-# It gives up early if it expects this many times too many paths, once it has made this share.
-_SURELY, _FIRST_GUESS, _LEAST_SLOWING = 1.5, 40, 0.85
-_MEMORY_SHARE = 0.4  # of the free memory, that the paths may take
+_MEMORY_SHARE, _WORDS_A_PATH = 0.4, 36  # of the free memory; beside a path's set and state
+PATHS_A_ROUTE = 3  # of a budget
+_SCANS_A_ROUTE = 600  # of blocks of labels, which bounds the time of the joins
+_NEAR = 32  # customers whose overlap a vector scan sees
+_FIRST_GUESS, _SURELY = 16, 4  # it gives up if one path in so many yields this many times its share
 
 
-class _Paths(NamedTuple):
-    """By their number of stops. Path 0 is the depot; any other that ends there is a route."""
+class _Joined(NamedTuple):
+    """Each route is a first half, and a path from the other end that leads up to its last stop."""
 
-    node: Ints
-    parent: Ints
+    first: Ints
+    second: Ints
     length: Floats
-    cost: Floats  # reduced, and less the gap
-    load: Ints
-    step: Ints
-    time: Floats
-    highest: Ints  # customer
-    key: Bits  # a hash of the customers
-    branches: Bits  # a hash of the counts in the branches' rows
-    visited: Bits2
-    state: Bits2  # in the rank-1 cuts
-    table: Ints  # a hash table of the paths
-
-
-class _Tools(NamedTuple):
-    lengths: Floats2
-    salts: Bits2  # [arc], what it adds to `branches`
-    near: Neighbourhoods
-    heads: Ints  # the rest is scratch
-    query: Query
+    key: Bits
+    table: Ints  # a hash table of the routes, of which 0 is none
 
 
 def enumerate_routes(
@@ -76,15 +68,15 @@ def enumerate_routes(
 ) -> tuple[PackedRoutes, Floats] | None:
     """The routes of each vehicle type and their costs, for a gap of at most that of the labels.
 
-    None if that takes more than `most` paths in all.
+    None if that takes more than `most` paths from either end, or a fraction as many routes.
     """
-    stops, costs, salts = [], [], _salts(branches)
+    stops, costs, salts, routes = [], [], _salts(branches), most // PATHS_A_ROUTE
     for labels, vehicles in zip(within, problem.fleet, strict=True):
-        if not (found := _of_one_type(labels, gap, vehicles.network, salts, most, meter)):
+        if not (found := _of_one_type(labels, gap, vehicles, salts, most, routes, meter)):
             return None
         stops.append(found[0])
         costs.append(found[1] + vehicles.view.fixed_cost)
-        most -= found[2]
+        routes -= len(found[1])
     width = max(part.shape[1] for part in stops)
     wide = np.concatenate([np.pad(part, ((0, 0), (0, width - part.shape[1]))) for part in stops])
     types = np.repeat(np.arange(len(stops)), [len(part) for part in stops])
@@ -92,25 +84,50 @@ def enumerate_routes(
 
 
 def _of_one_type(
-    within: WithinGap, gap: float, true: Network, salts: Bits2, most: int, meter: Meter
-) -> tuple[Shorts2, Floats, int] | None:
-    """The routes, their lengths in the `true` network, and the paths that it took."""
-    network, ends, nodes = within.network, within.ends.labels, len(true.demands)
-    words, rank1_words = -(-nodes // 64), ends.rank1.words
-    most = max(2, min(most, int(_MEMORY_SHARE * meter.free_bytes / 8 / (12 + words + rank1_words))))
-    node, parent, load, step, highest = np.zeros((5, most), np.int64)
-    (length, cost, time), (key, counts) = np.zeros((3, most)), np.zeros((2, most), np.uint64)
-    sets = np.zeros((most, words), np.uint64), np.zeros((most, rank1_words), np.uint64)
-    table = np.zeros(1 << (3 * most // 2).bit_length(), np.int64)
-    paths = _Paths(node, parent, length, cost, load, step, time, highest, key, counts, *sets, table)
-    cost[0], time[0] = within.gap - gap - ends.duals[0], network.times.earliest[0]
-    scratch = np.empty(nodes, np.int64), blank_query(ends)
-    lengths = true.into if within.backwards else true.costs
-    tools = _Tools(lengths, salts, within.near, *scratch)
-    if (size := meter.interruptibly(partial(_enumerate, network, ends, tools, paths))) < 0:
+    within: WithinGap,
+    gap: float,
+    vehicles: Vehicles,
+    salts: Bits2,
+    most: int,
+    most_routes: int,
+    meter: Meter,
+) -> tuple[Shorts2, Floats] | None:
+    """The routes and their lengths."""
+    ways, halves = _ways(within, gap, vehicles, salts), []
+    words = _WORDS_A_PATH + len(ways) * (len(salts) // 64 + within.starts.rank1.words)
+    most = max(2, min(most, int(_MEMORY_SHARE * meter.free_bytes / 8 / words)))
+    for way in ways:
+        paths = blank_halves(way, most)
+        if (size := meter.interruptibly(partial(list_halves, way, paths))) < 0:
+            return None
+        halves.append(Halves._make(field[:size] for field in paths))
+    members = np.ascontiguousarray(vehicles.neighbours[:, :_NEAR])
+    near = Neighbourhoods(members, np.full(len(members), members.shape[1]))
+    way = ways[0]._replace(ends=_as_labels(ways[-1], halves[-1], near), near=near)
+    room = min(most, most_routes) + 1
+    table = np.zeros(1 << (3 * room // 2).bit_length(), np.int64)
+    joined = _Joined(*np.zeros((2, room), np.int64), np.zeros(room), np.zeros(room, np.uint64), table)
+    if (size := meter.interruptibly(partial(_join, way, halves[0], halves[-1], joined))) < 0:
         return None
-    routes = np.flatnonzero(node[1:size] == 0) + 1
-    return _stops(paths, routes, within.backwards), length[routes], size
+    parts = (halves[0], joined.first[1:size]), (halves[-1], joined.second[1:size])
+    return _stops(*(parts[::-1] if within.backwards else parts)), joined.length[1:size].copy()
+
+
+def _ways(within: WithinGap, gap: float, vehicles: Vehicles, salts: Bits2) -> list[Way]:
+    """From one end, and from the other unless that is the same."""
+    network, true, times = within.network, vehicles.network, within.network.times
+    middle = network.capacity / 2
+    if times.steps:  # the other end counts time backwards
+        outward, homeward = (each.time[: each.starts[-1]] for each in (within.starts, within.ends.labels))
+        middle = float(np.median(np.append(outward, -homeward)))
+    lengths = (true.into, true.costs) if within.backwards else (true.costs, true.into)
+    scratch = np.empty(len(salts), np.int64), blank_query(within.ends.labels)
+    limit = gap - within.gap
+    way = Way(network, within.ends.labels, within.near, lengths[0], salts, limit, middle, *scratch)
+    if network.symmetric:
+        return [way]
+    other = way._replace(network=network.reversed(), ends=within.starts, lengths=lengths[1])
+    return [way, other._replace(middle=-middle if times.steps else middle)]
 
 
 def _salts(branches: Rows) -> Bits2:
@@ -123,138 +140,120 @@ def _salts(branches: Rows) -> Bits2:
     return salts
 
 
-def _stops(paths: _Paths, routes: Ints, backwards: bool) -> Shorts2:
-    """Tracing lists a path's last stop first, which is right if it was built backwards."""
-    columns, at = [], paths.parent[routes]
+def _as_labels(way: Way, paths: Halves, near: Neighbourhoods) -> Labels:
+    """With an index, as those of a pass have."""
+    size, ends, times = len(paths.node), way.ends, way.network.times
+    labels = labels_for(blank_labels(way.network, size, 1), ends.duals, ends.rank1, ends.profiles, size)
+    labels = labels._replace(
+        node=paths.node, load=paths.load, cost=paths.cost, time=paths.time, state=paths.state
+    )
+    steps = paths.step
+    if times.steps:
+        steps = 1 + ((paths.time - times.earliest[0]) / times.width).astype(np.int64)
+    order = 1 + np.lexsort((paths.cost[1:], steps[1:]))
+    _index(way._replace(ends=labels, near=near), paths, order, steps)
+    return labels
+
+
+def _stops(outward: tuple[Halves, Ints], homeward: tuple[Halves, Ints]) -> Shorts2:
+    """Tracing lists a path's last stop first, which is right for the way home."""
+    out, home = _traced(*outward), _traced(*homeward)
+    stops = np.zeros((len(out), out.shape[1] + home.shape[1]), np.int16)
+    sizes = np.count_nonzero(out, axis=1)
+    for size in np.unique(sizes):
+        rows = np.flatnonzero(sizes == size)
+        stops[rows, :size] = out[rows, :size][:, ::-1]
+        stops[rows, size : size + home.shape[1]] = home[rows]
+    return np.ascontiguousarray(stops[:, : np.count_nonzero(stops.any(axis=0)) + 1])
+
+
+def _traced(paths: Halves, at: Ints) -> Shorts2:
+    columns = []
     while at.any():
         columns.append(paths.node[at].astype(np.int16))
         at = paths.parent[at]
-    stops = np.column_stack([*columns, np.zeros(len(routes), np.int16)])
-    if not backwards:
-        sizes = np.count_nonzero(stops, axis=1)
-        for size in np.unique(sizes):
-            stops[sizes == size, :size] = stops[sizes == size, :size][:, ::-1]
-    return stops
-
-
-@inlined
-def _has(paths: _Paths, path: int, v: int) -> Word:
-    return Word(paths.visited[path, v >> 6] >> Word(v & 63) & ONE)
-
-
-@inlined
-def _write(network: Network, tools: _Tools, paths: _Paths, old: int, v: int, new: int) -> bool:
-    """Write the path of `old` with one more stop, all but its cost. False if it is infeasible."""
-    u, time = paths.node[old], 0.0
-    paths.load[new] = paths.load[old] + network.demands[v]
-    if network.timed:
-        time = service_start(paths.time[old], network.times.travel[u, v], network.times.earliest[v])
-    if paths.load[new] > network.capacity or (network.timed and time > network.times.latest[v]):
-        return False
-    paths.node[new], paths.parent[new], paths.time[new] = v, old, time if v else 0.0
-    paths.length[new] = paths.length[old] + tools.lengths[u, v]
-    paths.step[new], paths.highest[new] = (
-        paths.step[old] + network.weights[v],
-        max(paths.highest[old], v),
-    )
-    paths.key[new] = paths.key[old] ^ scramble(Word(v))
-    paths.branches[new] = np.add(paths.branches[old], tools.salts[u, v]) if v else NONE
-    for word in range(paths.visited.shape[1]):
-        paths.visited[new, word] = paths.visited[old, word]
-    paths.visited[new, v >> 6] |= ONE << Word(v & 63)
-    return True
-
-
-@inlined
-def _slot(paths: _Paths, new: int) -> int:
-    """Where a path belongs in the table: in place of one that it dominates, or in a free slot.
-
-    It is -1 if the path is dominated itself.
-    """
-    mask, v = len(paths.table) - 1, paths.node[new]
-    slot = np.int64(scramble(paths.key[new] ^ paths.branches[new] ^ Word(v)) & Word(mask))
-    while paths.table[slot] != 0:
-        other = paths.table[slot]
-        same = paths.key[other] == paths.key[new] and paths.node[other] == v
-        same = same and paths.branches[other] == paths.branches[new]
-        for word in range(paths.visited.shape[1] if same else 0):
-            same &= paths.visited[other, word] == paths.visited[new, word]
-        if same:
-            longer, later = (
-                paths.length[new] - paths.length[other],
-                paths.time[new] - paths.time[other],
-            )
-            if longer >= 0 and later >= 0:
-                return -1
-            if longer <= 0 and later <= 0:
-                break
-        slot = (slot + 1) & mask
-    return int(slot)
-
-
-@inlined
-def _is_completed(network: Network, ends: Labels, tools: _Tools, paths: _Paths, new: int) -> bool:
-    old, v, time, near = paths.parent[new], paths.node[new], paths.time[new], tools.near
-    tools.query.banned[0] = NONE
-    for i in range(near.sizes[v]):
-        tools.query.banned[0] |= _has(paths, old, near.members[v, i]) << Word(i)
-    find_risks(ends, paths.state[old], v, tools.query)
-    home = -paths.cost[old] - network.costs[paths.node[old], v] - ends.duals[0]
-    load, step = paths.load[new], paths.step[new]
-    return is_joined(network, ends, v, step, home, load, time, tools.query)
-
-
-@inlined
-def _expected(size: int, count: int, growth: float, before: float, stops_left: int) -> float:
-    """The paths in all, from the last `count` of those with as many stops, and how that grew."""
-    slowing, total, more = min(growth / before, _LEAST_SLOWING), float(size), float(count)
-    for _ in range(stops_left):
-        growth *= slowing
-        more *= growth
-        total += more
-    return total
+    return np.column_stack([*columns, np.zeros(len(at), np.int16)])
 
 
 @hot_kernel
-def _enumerate(network: Network, ends: Labels, tools: _Tools, paths: _Paths, stop: Ints) -> int:
-    """Returns the number of paths, or -1 if they will not fit or `stop[0]` was set."""
-    size, heads, most, stops_left = 1, tools.heads, len(paths.node), network.longest
-    first, count_before, growth = 1, 1, np.inf  # of the paths with one more stop than those in hand
-    for old in range(most):
-        if old == size:
+def _index(way: Way, paths: Halves, order: Ints, steps: Ints) -> None:
+    labels, done = way.ends, 0
+    clear(way.network, labels)
+    last = labels.blocks.last
+    for step in range(1, len(last)):
+        for v in range(last.shape[1]):
+            last[step, v], labels.least[step, v] = last[step - 1, v], np.inf
+        while done < len(order) and steps[order[done]] <= step:
+            path, done = order[done], done + 1
+            labels.memory[path, 0] = memory_of(paths, path, way.near, paths.node[path])
+            register(way.network, labels, step, path, 0.0, way.query.free)
+
+
+@inlined
+def _enter(
+    firsts: Halves, seconds: Halves, joined: _Joined, size: int, first: int, second: int, rest: float
+) -> int:
+    """The route of two paths, unless they overlap. Returns the new size.
+
+    `rest` is its length after the first path.
+    """
+    words = firsts.visited.shape[1]
+    for word in range(words):
+        if firsts.visited[first, word] & seconds.visited[second, word]:
+            return size
+    key, mask = firsts.key[first] ^ seconds.key[second], len(joined.table) - 1
+    slot, length = np.int64(scramble(key) & Word(mask)), firsts.length[first] + rest
+    while joined.table[slot]:
+        route = joined.table[slot]
+        same = joined.key[route] == key
+        for word in range(words if same else 0):
+            own = firsts.visited[first, word] | seconds.visited[second, word]
+            its = firsts.visited[joined.first[route], word]
+            same &= own == its | seconds.visited[joined.second[route], word]
+        if same:
             break
-        if old == first:
-            count, stops_left = size - first, stops_left - 1
-            expected = _expected(size, count, count / count_before, growth, stops_left)
-            if size > most // _FIRST_GUESS and expected > _SURELY * most:
+        slot = (slot + 1) & mask
+    route = joined.table[slot]
+    if not route:
+        route, joined.table[slot], size = size, size, size + 1
+    elif joined.length[route] <= length:
+        return size
+    joined.first[route], joined.second[route] = first, second
+    joined.length[route], joined.key[route] = length, key
+    return size
+
+
+@hot_kernel
+def _join(way: Way, firsts: Halves, seconds: Halves, joined: _Joined, stop: Ints) -> int:
+    """Returns one more than the routes, or -1 if they are too many or `stop[0]` was set."""
+    network, labels, index, query = way.network, way.ends, way.ends.blocks, way.query
+    size, room, timed = 1, len(joined.key), network.timed
+    scans, allowed = 0, _SCANS_A_ROUTE * room
+    for start in range(1, 1 + _FIRST_GUESS):
+        if start == 2 and (size * _FIRST_GUESS > _SURELY * room or scans * _FIRST_GUESS > allowed):
+            return -1
+        for first in range(start, len(firsts.node), _FIRST_GUESS):
+            if size == room or stop[0]:
                 return -1
-            first, count_before, growth = size, count, count / count_before
-        u, cost = paths.node[old], paths.cost[old]
-        if u == 0 and old > 0:
-            continue
-        least = ends.least[last_step(network, ends, paths.step[old], 0, paths.time[old])]
-        count = sums_below(least, network.costs[u], -cost - ends.duals[0], heads)
-        if old > 0 and cost + network.costs[u, 0] < 0:
-            heads[count], count = 0, count + 1
-        # Of a route's two directions, one reaches its highest customer within half the capacity.
-        halfway = network.symmetric and 2 * paths.load[old] > network.capacity
-        for v in heads[:count]:
-            if size == most or stop[0]:
-                return -1
-            if _has(paths, old, v) or (halfway and v > paths.highest[old]):
+            v, time = firsts.node[first], firsts.time[first]
+            if not is_beyond(way, firsts, first):
+                late = timed and time + network.times.travel[v, 0] > network.times.latest[0]
+                if firsts.cost[first] + network.costs[v, 0] < way.limit and not late:
+                    size = _enter(firsts, seconds, joined, size, first, 0, way.lengths[v, 0])
                 continue
-            if not _write(network, tools, paths, old, v, size):
-                continue
-            slot = _slot(paths, size)
-            if slot < 0 or (v and not _is_completed(network, ends, tools, paths, size)):
-                continue
-            new = paths.table[slot]
-            if new:  # it has as many stops, so it has not been extended yet
-                _write(network, tools, paths, old, v, new)
-            else:
-                new, paths.table[slot], size = size, size, size + 1
-            paths.cost[new] = cost + network.costs[u, v] - ends.duals[v]
-            if paths.state.shape[1]:
-                paths.cost[new] += fee(ends.rank1, paths.state[old], v)
-                visit(ends.rank1, paths.state[old], v, paths.state[new])
+            home = ask_for_ends(way, firsts, first)
+            load = network.capacity - firsts.load[first] + network.demands[v]
+            step = last_step(network, labels, firsts.step[first], v, time)
+            block = np.uint64(index.last[step, v])
+            while index.least[block] <= home:
+                hits, scans = candidates(timed, labels, block, home, load, -time, query), scans + 1
+                while hits:
+                    if size == room:
+                        return -1
+                    last = index.label[block, lowest_bit(hits)]
+                    if fits(timed, labels, last, home, load, -time, query):
+                        second, rest = seconds.parent[last], seconds.length[last]
+                        size = _enter(firsts, seconds, joined, size, first, second, rest)
+                    hits &= hits - ONE
+                block = np.uint64(index.previous[block])
     return size

@@ -21,12 +21,16 @@ from pgmbench.solver.labelling.cells import (
     locate,
     remember,
 )
+from pgmbench.solver.labelling.elementary import one_pass
 from pgmbench.solver.labelling.labels import Labels, Neighbourhoods
 from pgmbench.solver.labelling.ng import NgSearch, TooManyLabels
 from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.network import FORBIDDEN, Network
 from pgmbench.solver.model.prices import Prices
 from pgmbench.solver.model.times import step_of
+
+_TIGHTENINGS, _TIGHT_LABELS = 3, 2.5  # further passes at most, and times as many labels for each
+_LOOSE = 1.15  # times the gap, below which only a cycle can have put a route
 
 
 @dataclass(frozen=True)
@@ -42,26 +46,34 @@ class WithinGap:
 
 
 def within_gap(
-    ng: NgSearch, prices: Prices, vehicle_type: int, gap: float, most: int
+    ng: NgSearch, prices: Prices, vehicle_type: int, gap: float, most: int, tight: bool = False
 ) -> WithinGap | None:
-    """None if that takes too many labels.
+    """None if a pass takes over `most` labels.
 
-    The neighbourhoods grow, in steps, to those with which pricing has just ended.
+    The neighbourhoods grow, in steps, to those with which pricing has just ended. An enumeration
+    follows every path that the labels seem to complete, so it repays `tight` ones: from both ends
+    alike, and with no cycle that makes a route far cheaper than any true one.
     """
     subproblem = prices.raised(gap).subproblem(vehicle_type)
     ng.restart()
     found, symmetric = None, subproblem.network.symmetric
+    shares = (0, 1) if symmetric else (0, 0.5, 1)
     try:
         ng.approach(subproblem, most)
-        for share in (0, 1) if symmetric else (0, 0.5, 1):
-            before = ng.labels
-            if share:
-                ng.regrow(share)
-            ng.label(subproblem, most)
-            if symmetric or share:
+        for made in range(len(shares) + _TIGHTENINGS * tight):
+            before, grown = ng.labels, made >= len(shares) - 1
+            if 0 < made < len(shares):
+                ng.regrow(shares[made])
+            if tight and grown:
+                least = one_pass(ng, subproblem, _TIGHT_LABELS * most).least
+            else:
+                least = ng.label(subproblem, most).min()
+            if symmetric or made:
                 network = subproblem.network.reversed() if ng.forward else subproblem.network
                 starts, ends = ng.labels if symmetric else before, ng.guide()
                 found = WithinGap(gap, network, ng.forward, ng.near, starts, ends)
+            if grown and (symmetric or made >= len(shares)) and least > -_LOOSE * gap:
+                break
     except TooManyLabels:
         ng.regrow(1)  # for the next search to grow to
         return found if symmetric else None  # the pass has overwritten the older labels

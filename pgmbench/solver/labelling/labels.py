@@ -178,7 +178,7 @@ def register(
     if network.timed:
         index.time[block, slot] = labels.time[label]
     if labels.state.shape[1]:
-        find_profile(labels.profiles, labels.rank1, labels.state[label], v, profile)
+        find_profile(labels.profiles, labels.state[label], v, profile)
         for group in range(GROUPS):
             labels.profiles.of_labels[block, group, slot] = profile[group]
     index.filled[block] += 1
@@ -206,6 +206,40 @@ def _scan_times(index: Index, block: Word, time: np.float32) -> Word:
 
 
 @inlined
+def candidates(
+    timed: bool, labels: Labels, block: Word, cost: float, load: int, time: float, query: Query
+) -> Word:
+    """A bit for each label of a block that passes the vector tests for `fits`."""
+    index, profiles = labels.blocks, labels.profiles
+    if index.cheapest[block] > cost:
+        return NONE
+    banned = np.uint32(query.banned[0] & _HALF)
+    hits = _scan(index, block, np.float32(cost), np.float32(load), banned)
+    if timed and hits:
+        hits &= _scan_times(index, block, np.float32(time))
+    if labels.state.shape[1] and hits:
+        unit, most = np.float32(profiles.unit), np.float32(cost + _SINGLE_ERROR * abs(cost))
+        hits &= affordable(profiles.of_labels[block], query.free, index.cost[block], unit, most)
+    return hits
+
+
+@inlined
+def fits(
+    timed: bool, labels: Labels, label: int, cost: float, load: int, time: float, query: Query
+) -> bool:
+    """Whether a label is as cheap, light and early as this, and remembers nothing banned.
+
+    Its cost must leave room for the rank-1 duals of the risks that it meets.
+    """
+    clash, spare = NONE, cost - labels.cost[label]
+    for word in range(labels.memory.shape[1]):
+        clash |= labels.memory[label, word] & query.banned[word]
+    if clash or spare < 0 or labels.load[label] > load or (timed and labels.time[label] > time):
+        return False
+    return affords(labels.rank1.duals, labels.state, label, query.risks, spare)
+
+
+@inlined
 def exists(
     timed: bool,
     labels: Labels,
@@ -216,34 +250,17 @@ def exists(
     time: float,
     query: Query,
 ) -> bool:
-    """Whether a label at v is as cheap, light and early as this, and remembers nothing banned.
+    """Whether any label at v `fits`.
 
     Banning all that a path does not remember finds a label that dominates it. Banning what it
-    remembers finds one from the other end that it can be joined to. Its cost must leave room for
-    the rank-1 duals of the risks that it meets.
+    remembers finds one from the other end that it can be joined to.
     """
     index, block = labels.blocks, np.uint64(labels.blocks.last[step, v])
-    banned, risks, profiles = query.banned, query.risks[: labels.state.shape[1]], labels.profiles
-    unit, most = np.float32(profiles.unit), np.float32(cost + _SINGLE_ERROR * abs(cost))
-    rough = np.float32(cost), np.float32(load), np.uint32(banned[0] & _HALF)
     while index.least[block] <= cost:
-        if index.cheapest[block] <= cost:
-            hits = _scan(index, block, rough[0], rough[1], rough[2])
-            if timed and hits:
-                hits &= _scan_times(index, block, np.float32(time))
-            if len(risks) and hits:
-                hits &= affordable(
-                    profiles.of_labels[block], query.free, index.cost[block], unit, most
-                )
-            while hits:
-                label, clash = index.label[block, lowest_bit(hits)], NONE
-                for word in range(labels.memory.shape[1]):
-                    clash |= labels.memory[label, word] & banned[word]
-                fits = clash == NONE and labels.cost[label] <= cost and labels.load[label] <= load
-                fits = fits and (not timed or labels.time[label] <= time)
-                spare = cost - labels.cost[label]
-                if fits and affords(labels.rank1.duals, labels.state, label, risks, spare):
-                    return True
-                hits &= hits - ONE
+        hits = candidates(timed, labels, block, cost, load, time, query)
+        while hits:
+            if fits(timed, labels, index.label[block, lowest_bit(hits)], cost, load, time, query):
+                return True
+            hits &= hits - ONE
         block = np.uint64(index.previous[block])
     return False

@@ -105,6 +105,11 @@ class NgSearch:
         self.near.sizes[:] = self._sizes
 
     @property
+    def loads_matter(self) -> bool:
+        """Whether this search, or the one before it, had to count them."""
+        return self._passes > 0 and (self.with_loads or self._grown[1])
+
+    @property
     def size(self) -> int:
         """The number of labels in the last pass."""
         return int(self.labels.starts[-1])

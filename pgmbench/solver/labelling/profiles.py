@@ -61,11 +61,11 @@ NO_PROFILES = Profiles.of(NO_RANK1)
 
 
 @inlined
-def find_profile(profiles: Profiles, cuts: Rank1, state: Bits, v: int, out: Profile) -> None:
-    """That of a state, as far as v remembers it. No path above it can dominate it for free."""
+def find_profile(profiles: Profiles, state: Bits, v: int, out: Profile) -> None:
+    """That of a state at v. No path above it can dominate it for free."""
     out[:] = 0
     for word in range(len(state)):
-        bits = state[word] & cuts.remembered[v, word]
+        bits = state[word]
         while bits:
             bit = np.uint64(64 * word + lowest_bit(bits))
             out[profiles.group[v, bit]] += profiles.share[bit]
@@ -73,9 +73,9 @@ def find_profile(profiles: Profiles, cuts: Rank1, state: Bits, v: int, out: Prof
 
 
 @inlined
-def find_complement(profiles: Profiles, cuts: Rank1, state: Bits, v: int, out: Profile) -> None:
+def find_complement(profiles: Profiles, state: Bits, v: int, out: Profile) -> None:
     """The highest profile that a path from the other end can have, and join this state for free."""
-    find_profile(profiles, cuts, state, v, out)
+    find_profile(profiles, state, v, out)
     for group in range(GROUPS):
         out[group] = profiles.full[v, group] - out[group]
 

@@ -10,11 +10,11 @@ from pgmbench.solver.model.network import Network
 from pgmbench.solver.model.scans import nearest_customers
 from pgmbench.solver.model.times import Times
 
-_NEAREST = 64
+NEAREST = 64
 _WAIT = 0.2  # the share of a wait that counts as distance
 
 
-def nearest_of(network: Network, and_back: bool, check: Callable[[], None]) -> Ints2:
+def nearest_of(network: Network, and_back: bool, check: Callable[[], None], count: int = NEAREST) -> Ints2:
     """By the arc into the node, or by that and the arc back. `check` is called now and then."""
     nodes, times, found = len(network.demands), network.times, []
     for rows in row_blocks(nodes):
@@ -22,7 +22,7 @@ def nearest_of(network: Network, and_back: bool, check: Callable[[], None]) -> I
         arcs = _in_time(times, rows) if network.timed else network.into[rows]
         if and_back and network.timed:
             arcs += _in_time(times.reversed(), rows)
-        found.append(nearest_customers(arcs, rows.start, min(_NEAREST, nodes - 2)))
+        found.append(nearest_customers(arcs, rows.start, min(count, nodes - 2)))
     return np.concatenate(found)
 
 

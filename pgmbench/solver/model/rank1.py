@@ -1,7 +1,7 @@
 """The duals of rank-1 cuts with limited memory, and what they cost a path as it grows.
 
 For each cut, a path has a remainder: the multipliers that it has collected since it last paid the
-cut's dual, or left the cut's memory. It pays whenever that reaches the divisor.
+cut's dual, or drove an edge outside the cut's memory. It pays whenever that reaches the divisor.
 
 A path's *state* holds all its remainders. Each cut has a field of one bit fewer than its divisor,
 of which the remainder sets that many from the lowest up. So one bit tells whether a remainder has
@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pgmbench.solver.jit.kernels import Bits, Bits2, Floats, Ints, Ints2, inlined, kernel
+from pgmbench.solver.jit.kernels import Bits, Bits2, Floats, Ints, Ints2, Masks2, hot_kernel, inlined, kernel
 from pgmbench.solver.jit.vector import NONE, ONE, Word, lowest_bit
-from pgmbench.solver.model.rows import Rows, with_rows
+from pgmbench.solver.model.rows import CLASSES, Rows, with_rows
 
 MOST_BITS = 900  # of a state; further cuts would slow every comparison of two paths
 
@@ -22,7 +22,8 @@ MOST_BITS = 900  # of a state; further cuts would slow every comparison of two p
 class Rank1(NamedTuple):
     """With no cuts, a state has no words."""
 
-    remembered: Bits2  # [node, word], the fields of the cuts whose memory holds the node
+    remembered: Bits2  # [node, word], the fields of the cuts whose memory reaches the node
+    edges: Bits2  # [node * CLASSES + bit, word], those whose mask of the node has that bit
     lowest: Bits  # the lowest bit of every field
     duals: Floats  # [bit]
     mirror: Ints  # [bit], the one as far from the other end of its field
@@ -38,45 +39,66 @@ class Rank1(NamedTuple):
         bits, owner = end + -end % 64, np.repeat(np.arange(cuts.size), widths)
         within = np.arange(len(owner)) - (widths.cumsum() - widths)[owner]
         used = first[owner] + within
-        remembered, lowest = np.zeros((cuts.memory.shape[1], bits), bool), np.zeros(bits, bool)
-        of_bits, mirror = np.zeros(bits), np.zeros(bits, np.int64)
-        remembered[:, used], lowest[first] = cuts.memory[owner].T, True
+        lowest, of_bits, mirror = np.zeros(bits, bool), np.zeros(bits), np.zeros(bits, np.int64)
+        lowest[first] = True
         of_bits[used], mirror[used] = duals[owner], (first + widths - 1)[owner] - within
+        nodes = cuts.memory.shape[1]
+        remembered, edges = (np.zeros((k * nodes, bits // 64), np.uint64) for k in (1, CLASSES))
+        if cuts.size:
+            _unpack(cuts.memory, first, widths, remembered, edges)
         node, member = np.nonzero(cuts.multipliers.T)
         multipliers = np.column_stack(
             [first[member], cuts.divisor[member], cuts.multipliers[member, node]]
         )
-        starts = np.searchsorted(node, np.arange(len(remembered) + 1))
-        return cls(as_words(remembered), as_words(lowest), of_bits, mirror, starts, multipliers)
+        starts = np.searchsorted(node, np.arange(nodes + 1))
+        words = np.packbits(lowest, bitorder="little").view("<u8")
+        return cls(remembered, edges, words, of_bits, mirror, starts, multipliers)
 
     @property
     def words(self) -> int:
         return len(self.lowest)
 
 
-def as_words(flags: np.ndarray) -> Bits2:
-    """Pack the last axis, whose length is a multiple of 64."""
-    return np.packbits(flags, axis=-1, bitorder="little").view("<u8")
+@with_rows
+@hot_kernel
+def _unpack(memory: Masks2, first: Ints, widths: Ints, remembered: Bits2, edges: Bits2) -> None:
+    for cut in range(len(memory)):
+        word, field = first[cut] >> 6, (ONE << Word(widths[cut])) - ONE << Word(first[cut] & 63)
+        for v in range(len(remembered)):
+            bits = Word(memory[cut, v])
+            remembered[v, word] |= field if bits else NONE
+            while bits:
+                edges[v * CLASSES + lowest_bit(bits), word] |= field
+                bits &= bits - ONE
 
 
 NO_RANK1 = Rank1.of(Rows.none(1), np.zeros(0))
 
 
 @inlined
-def fee(cuts: Rank1, state: Bits, v: int) -> float:
-    """The duals that a path in this state pays on visiting v."""
+def carried(cuts: Rank1, state: Bits, u: int, v: int, word: int) -> Word:
+    """What is left of one word of a state, after the edge from u to v."""
+    tail, head, classes = Word(u), Word(v), Word(CLASSES)
+    there = cuts.edges[head * classes + tail % classes, word]
+    return Word(state[word] & there & cuts.edges[tail * classes + head % classes, word])
+
+
+@inlined
+def fee(cuts: Rank1, state: Bits, u: int, v: int) -> float:
+    """The duals that a path at u, in this state, pays on going on to v."""
     paid = 0.0
     for i in range(cuts.starts[v], cuts.starts[v + 1]):
         bit = Word(cuts.multipliers[i, 0] + cuts.multipliers[i, 1] - cuts.multipliers[i, 2] - 1)
-        paid += cuts.duals[bit] * (state[bit >> Word(6)] >> (bit & Word(63)) & ONE)
+        word = carried(cuts, state, u, v, bit >> Word(6))
+        paid += cuts.duals[bit] * (word >> (bit & Word(63)) & ONE)
     return paid
 
 
 @inlined
-def visit(cuts: Rank1, state: Bits, v: int, after: Bits) -> None:
-    """Write the state after a visit to v."""
+def visit(cuts: Rank1, state: Bits, u: int, v: int, after: Bits) -> None:
+    """Write the state after going on from u to v."""
     for word in range(len(after)):
-        after[word] = state[word] & cuts.remembered[v, word]
+        after[word] = carried(cuts, state, u, v, word)
     for i in range(cuts.starts[v], cuts.starts[v + 1]):
         word, shift = cuts.multipliers[i, 0] >> 6, Word(cuts.multipliers[i, 0] & 63)
         divisor, multiplier = Word(cuts.multipliers[i, 1]), Word(cuts.multipliers[i, 2])
@@ -102,10 +124,10 @@ def ahead_of(cuts: Rank1, state: Bits, risks: Bits) -> None:
 
 
 @inlined
-def completing(cuts: Rank1, state: Bits, v: int, risks: Bits) -> None:
-    """Write the bits that show a path from the other end, at v, to pay on joining this one."""
+def completing(cuts: Rank1, state: Bits, risks: Bits) -> None:
+    """Write the bits that show a path from the other end to pay on joining what one has carried."""
     for word in range(len(risks)):
-        kept = state[word] & cuts.remembered[v, word]
+        kept = state[word]
         tops, mirrored = kept & ~((kept & ~cuts.lowest[word]) >> ONE), NONE
         while tops:
             mirrored |= ONE << Word(cuts.mirror[64 * word + lowest_bit(tops)] & 63)
@@ -116,7 +138,7 @@ def completing(cuts: Rank1, state: Bits, v: int, risks: Bits) -> None:
 @inlined
 def affords(duals: Floats, states: Bits2, path: int, risks: Bits, spare: float) -> bool:
     """Whether the duals of the risks that a path's state meets add up to at most `spare`."""
-    for word in range(len(risks)):
+    for word in range(states.shape[1]):
         bits = states[path, word] & risks[word]
         while bits:
             spare -= duals[np.uint64(64 * word + lowest_bit(bits))]
@@ -132,10 +154,11 @@ def fees(cuts: Rank1, stops: Ints2) -> Floats:
     """All that each route pays."""
     paid, state = np.zeros(len(stops)), np.empty(len(cuts.lowest), np.uint64)
     for row in range(len(stops)):
-        state[:] = NONE
+        state[:], u = NONE, 0
         for v in stops[row]:
             if v == 0:
                 break
-            paid[row] += fee(cuts, state, v)
-            visit(cuts, state, v, state)
+            paid[row] += fee(cuts, state, u, v)
+            visit(cuts, state, u, v, state)
+            u = v
     return paid

@@ -4,12 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pgmbench.solver.jit.kernels import Bytes2, Case, Flags, Flags2, Floats2, Ints, Ints2, kernel
+from pgmbench.solver.jit.kernels import Bytes2, Case, Flags, Flags2, Floats2, Ints, Ints2, Masks2, inlined, kernel
 from pgmbench.solver.model.routes import Routes
 
 AT_LEAST, AT_MOST = 1, -1
 ENTRIES, TOUCHES = 0, 1  # in place of a divisor
 ALL_TYPES = -1  # has every bit set
+
+# A rank-1 cut's memory has a mask for each node, in which bit `u % CLASSES` stands for neighbour u.
+# It holds an edge if each end has the other's bit. A cut is valid with any memory, so it does no
+# harm that nodes share bits.
+CLASSES, EVERY_EDGE = 16, np.uint16(2**16 - 1)
 
 with_rows = Case()  # marks the kernels that only an LP with cuts or branches calls
 
@@ -36,13 +41,14 @@ class Rows(NamedTuple):
 
     The count is of a route's `ENTRIES` into a set of customers, or of whether it `TOUCHES` the set
     at all. Or else the row is a rank-1 cut, which adds up the multipliers of a route's stops, and
-    counts how often the divisor goes into that. The sum starts again outside the cut's memory.
+    counts how often the divisor goes into that. The sum starts again after any edge that is not in
+    the cut's memory.
 
     An LP has each row multiplied by its `sense`, so that no dual is negative.
     """
 
     multipliers: Bytes2  # [row, node]; 1 for the members of a set
-    memory: Flags2
+    memory: Masks2
     divisor: Ints
     sense: Ints
     limit: Ints
@@ -59,14 +65,14 @@ class Rows(NamedTuple):
         types: Ints | int = ALL_TYPES,
     ) -> "Rows":
         fields = (np.full(len(sets), each) for each in (ENTRIES, sense, limit, branch, types))
-        return cls(sets.astype(np.uint8), sets, *fields)
+        return cls(sets.astype(np.uint8), np.zeros(sets.shape, np.uint16), *fields)
 
     @classmethod
-    def rank1(cls, multipliers: Bytes2, memory: Flags2, divisor: Ints) -> "Rows":
+    def rank1(cls, multipliers: Bytes2, divisor: Ints) -> "Rows":
+        """Their memories hold every edge."""
         limit = multipliers.sum(axis=1, dtype=np.int64) // divisor
-        return cls.entering(memory, AT_MOST, limit)._replace(
-            multipliers=multipliers, divisor=divisor
-        )
+        rows = cls.entering(multipliers > 0, AT_MOST, limit)
+        return rows._replace(multipliers=multipliers, divisor=divisor).unordered()
 
     @classmethod
     def none(cls, nodes: int) -> "Rows":
@@ -102,7 +108,7 @@ class Rows(NamedTuple):
     def identities(self) -> list[bytes]:
         """Equal rows have equal bytes."""
         numbers = np.column_stack([self.divisor, self.sense, self.limit, self.branch, self.types])
-        rows = np.hstack([2 * self.multipliers + self.memory, numbers.view(np.uint8)])
+        rows = np.hstack([self.multipliers, self.memory.view(np.uint8), numbers.view(np.uint8)])
         return [row.tobytes() for row in rows]
 
     def distinct(self) -> "Rows":
@@ -111,7 +117,7 @@ class Rows(NamedTuple):
 
     def unordered(self) -> "Rows":
         """Rows that count a route's customers whatever their order: touches, and whole memories."""
-        memory = np.ones_like(self.memory)
+        memory = np.full_like(self.memory, EVERY_EDGE)
         return self._replace(memory=memory, divisor=np.maximum(self.divisor, TOUCHES))
 
     def counts(self, walks: Walks, undirected: bool = False) -> Floats2:
@@ -126,26 +132,33 @@ class Rows(NamedTuple):
             return _entries(walks, np.ascontiguousarray(self.sets.T), undirected)
         multipliers, memory = self.multipliers.T.copy(), self.memory.T.copy()
         divisor = np.maximum(self.divisor, 1).astype(np.uint8)[None]
-        quotients = _quotients(walks, multipliers, memory.view(np.uint8), divisor)
+        quotients = _quotients(walks, multipliers, memory, divisor)
         counts: Floats2 = np.minimum(quotients, np.where(self.is_rank1, np.inf, 1.0))
         counts[:, entering] = self.take(entering)._of_any_type(walks, False)
         return counts
 
 
+@inlined
+def bit_of(neighbour: int) -> np.uint16:
+    return np.uint16(1 << neighbour % CLASSES)
+
+
 @with_rows
 @kernel
-def _quotients(walks: Ints2, multipliers: Bytes2, memory: Bytes2, divisor: Bytes2) -> Bytes2:
+def _quotients(walks: Ints2, multipliers: Bytes2, memory: Masks2, divisor: Bytes2) -> Bytes2:
     """The tables are by [node, row]. A count stops at 255, which only a set's touches reach."""
     counts = np.zeros((len(walks), multipliers.shape[1]), np.uint8)
     remainder = np.empty(multipliers.shape[1], np.uint8)
     for walk in range(len(walks)):
         remainder[:] = 0
         for i in range(1, walks.shape[1]):
-            v, count = walks[walk, i], counts[walk]
+            u, v, count = walks[walk, i - 1], walks[walk, i], counts[walk]
             if v == 0:
                 break
+            tail, head = bit_of(u), bit_of(v)
             for row in range(len(remainder)):
-                total = np.uint8(remainder[row] * memory[v, row] + multipliers[v, row])
+                kept = (np.uint16(memory[v, row] & tail) != 0) & (np.uint16(memory[u, row] & head) != 0)
+                total = np.uint8((remainder[row] if kept else np.uint8(0)) + multipliers[v, row])
                 reached = total >= divisor[0, row]
                 remainder[row] = np.uint8(total - divisor[0, row]) if reached else total
                 count[row] += reached & (count[row] < 255)

@@ -15,7 +15,7 @@ from pgmbench.solver.model.records import Family, FamilyRule, Status
 from pgmbench.solver.model.rmp import Families, Rmp
 from pgmbench.solver.model.routes import Routes
 from pgmbench.solver.pricing.searches import Searches
-from pgmbench.solver.pricing.workspace import WIDER, BeamShape
+from pgmbench.solver.pricing.workspace import BEAMS, BeamShape
 
 _FIRST_WAIT = 6  # iterations
 _LABELS_AN_ITERATION = 2  # for each arc: about what its other work costs
@@ -38,7 +38,10 @@ class Effort:
     # An exact search of more labels in all is expensive. It then waits until the beams find
     # nothing, and is made only once after a round of cuts.
     expensive: float = math.inf
-    beams: tuple[BeamShape, ...] = WIDER
+    # Beyond this many, new cuts remember edges and not nodes. They gain less, but add few labels.
+    by_edges: float = math.inf
+    beams: tuple[BeamShape, ...] = BEAMS
+    beams_by_time: tuple[BeamShape, ...] = BEAMS  # where windows bind more than loads
 
 
 class TooSlow(Exception):
@@ -96,7 +99,7 @@ class BoxedPricer:
         if labels > self._effort.expensive and not self._early.wanted:
             pruning, its_turn = rmp.objective > self._bound.cutoff, self._waited > max(wait, 2)
             self.cut_short = self._searches_left <= 0 and not pruning
-            exact = not self.cut_short and (self._decisive or (pruning and its_turn))
+            exact = not self.cut_short and (self._decisive or pruning)
             enough = _FEW if its_turn else 1
         families = self.searches.first_found(self._in_turn(prices, exact), prices, enough)
         if self._early.due:
@@ -139,6 +142,7 @@ class BoxedPricer:
             self._warm_left = _WARM_SEARCHES
         gap = 1 - bound.value / max(bound.dual_objective(strict), 1e-300)
         worth_it, objective = self._early.wanted and gap > _WORTH_PROVING, self._objective
+        worth_it &= 2 * sum(ng.size for ng in space.ng) < self._first_labels
         worth_it |= (
             0 < -searches.least.min() < max(self._slack(objective), objective - bound.cutoff)
         )

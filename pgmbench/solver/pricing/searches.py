@@ -21,7 +21,7 @@ from pgmbench.solver.model.records import Family, FamilyRule
 from pgmbench.solver.model.rmp import Families
 from pgmbench.solver.model.routes import Routes
 from pgmbench.solver.pricing.protocol import first_seeded, seeded
-from pgmbench.solver.pricing.workspace import NARROW, Workspace
+from pgmbench.solver.pricing.workspace import Workspace
 
 _ASCENT_ROUNDS = 60
 _INITIAL_ROUTES = 5  # for each customer, that the ascent leaves
@@ -86,13 +86,13 @@ class Searches:
         return seeded(best[: self._columns], self._random)
 
     def narrow_beam(self, prices: Prices) -> Paths:
-        return _search(self.space.beams[NARROW], prices)
+        return self._search(self.space.beams[0][1], prices)
 
     def wider_beams(self, prices: Prices) -> Iterator[Routes]:
-        for shape, beams in [*self.space.beams.items()][1:]:
+        for shape, beams in self.space.beams[1:]:
             pairs = zip(beams, self.space.labels, strict=True)
             if repaid := [beam for beam, labels in pairs if labels >= shape.repaid * beam.labels]:
-                yield _search(repaid, prices).routes
+                yield self._search(repaid, prices).routes
 
     def exact(
         self,
@@ -142,6 +142,9 @@ class Searches:
         else:
             self.early.improve(stable())
 
-
-def _search(beams: Sequence[BeamSearch], prices: Prices) -> Paths:
-    return Paths.joined([beam.search(prices.subproblem(beam.vehicle_type)) for beam in beams])
+    def _search(self, beams: Sequence[BeamSearch], prices: Prices) -> Paths:
+        found = [
+            beam.search(prices.subproblem(beam.vehicle_type), self.space.ng[beam.vehicle_type].loads_matter)
+            for beam in beams
+        ]
+        return Paths.joined(found)

@@ -18,22 +18,20 @@ class BeamShape(NamedTuple):
     repaid: float = 0.0  # it is tried if an exact search makes this many times its labels
 
 
-NARROW = BeamShape(1, 16, 2)
-# The last has more arcs, since in a crowded place the nearest are not enough.
-WIDER = BeamShape(6, 16, 3, repaid=5), BeamShape(1, 64, 2)
+# The narrow beam comes first. The last has more arcs, since in a crowd the nearest are not enough.
+BEAMS = BeamShape(1, 16, 2), BeamShape(6, 16, 3, repaid=5), BeamShape(1, 64, 2)
 
 
 class Workspace:
     """Each list has a search for each vehicle type."""
 
-    def __init__(self, problem: Problem, meter: Meter, wider: Sequence[BeamShape] = WIDER):
+    def __init__(self, problem: Problem, meter: Meter, beams: Sequence[BeamShape] = BEAMS):
         fleet = problem.fleet
-        self.beams = {
-            shape: [BeamSearch(each, meter, *shape[:3]) for each in fleet]
-            for shape in (NARROW, *wider)
-        }
+        self.beams = [
+            (shape, [BeamSearch(each, meter, *shape[:3]) for each in fleet]) for shape in beams
+        ]
         self.ng = [NgSearch(each, meter) for each in fleet]
-        self.lowering = Lowering(fleet, meter)
+        self.lowering = Lowering(problem, meter)
         # What one node's searches have learnt is a good guess for the next.
         self.labels = [0] * len(fleet)  # of each type's last exact search
         self.good_routes = (
@@ -45,6 +43,6 @@ class Workspace:
         return sum(self.labels)
 
     def avoid(self, forbidden: Forbidden) -> None:
-        for beams in self.beams.values():
+        for _, beams in self.beams:
             for beam, arcs in zip(beams, forbidden, strict=True):
                 beam.avoid(arcs)

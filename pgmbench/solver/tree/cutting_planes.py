@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Protocol
 
+from pgmbench.solver.bounds.lagrangian import Cutoff
 from pgmbench.solver.context import Context
 from pgmbench.solver.cuts.capacity import CapacityCuts
 from pgmbench.solver.cuts.capacity_search import support_of
@@ -35,10 +36,10 @@ class CuttingPlanes:
     """A master whose answer is stabilised while the box binds, or cuts are still being found."""
 
     def __init__(
-        self, context: Context, method: Method, constraints: Constraints, cuts: CapacityCuts
+        self, context: Context, method: Method, constraints: Constraints, cuts: CapacityCuts, cutoff: Cutoff
     ):
         assert context.centre
-        self._problem, self._cuts = context.problem, cuts
+        self._problem, self._cuts, self._cutoff = context.problem, cuts, cutoff
         self.lp = BoxedLp(constraints, context.meter, context.first_routes, context.centre)
         self._method = method(replace(context, boxed=self.lp.columns))
         self._optimum: Optimum | None = None
@@ -47,7 +48,9 @@ class CuttingPlanes:
 
     def solve(self, new_families: Sequence[Family]) -> Rmp:
         lp, before = self.lp, self._optimum.objective if self._optimum else math.inf
-        if self._optimum and self._solved > 1:  # the first duals are those of too few routes
+        # Duals that may prune the node are large enough, and larger ones are harder to price.
+        enough = before > self._cutoff() and len(new_families) > 0
+        if self._optimum and self._solved > 1 and not enough:  # the first duals are those of too few routes
             lp.move_box(self._optimum)
         self._solved += 1
         objective, finished = self._method.solve(new_families).objective, False

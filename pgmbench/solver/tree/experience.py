@@ -4,9 +4,10 @@ import math
 from dataclasses import dataclass, field
 
 _CAUTION = 0.8  # of the gap at which an attempt failed
-_STRETCH = 0.15  # the power of its budget that an attempt's reach grows by
+_STRETCH = 0.18  # the power of its budget that an attempt's reach grows by
 _AFRESH = 4  # times the budget that failed
 _REGAINED = 1.1
+_TELLING = 30_000
 _FADING = 0.7
 
 
@@ -16,15 +17,19 @@ class Reach:
 
     _failed_gap: float = math.inf
     _failed_budget: float = 1.0
+    _measured: bool = False
 
     def gap(self, budget: float) -> float:
-        if budget > _AFRESH * self._failed_budget:  # beyond some gap, the work no longer grows
-            return math.inf
+        if budget > _AFRESH * self._failed_budget and not self._measured:
+            return math.inf  # beyond some gap, the work no longer grows
         return float(_CAUTION * self._failed_gap * (budget / self._failed_budget) ** _STRETCH)
 
-    def record(self, gap: float, budget: float, succeeded: bool) -> None:
+    def record(self, gap: float, budget: float, succeeded: bool, work: float = 0.0) -> None:
+        """The `work` of a success, if it is known and large, says best what the next will take."""
         if not succeeded:
             self._failed_gap, self._failed_budget = gap, max(budget, 1.0)
+        elif work > _TELLING:
+            self._failed_gap, self._failed_budget, self._measured = gap / _CAUTION, work, True
         elif 2 * gap > self.gap(budget):  # other nodes may be easier than the one that failed
             self._failed_gap *= _REGAINED
 

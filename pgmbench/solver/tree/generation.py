@@ -63,7 +63,7 @@ class Generation:
             start.columns.unpacked(problem.network),
         )
         context = Context(problem, routes, meter, setup.settings.families, start.duals)
-        master = CuttingPlanes(context, setup.method, constraints, CapacityCuts(constraints, meter))
+        master = CuttingPlanes(context, setup.method, constraints, CapacityCuts(constraints, meter), setup.cutoff)
         master.lp.add_rows(start.rows)
         space.avoid(start.forbidden)
         pricer = setup.pricer(constraints, NodeBound(problem, bound, setup.cutoff), space)
@@ -132,7 +132,8 @@ class Generation:
         solution, present = lp.fractional(), lp.rows.take(lp.rows.is_rank1)
         cuts = violated_rank1(solution, present.multipliers.shape[1], _CUTS_A_ROUND, self._random)
         cuts = cuts.take((cuts.divisor - 1).cumsum() <= MOST_BITS - (present.divisor - 1).sum())
-        if not lp.renew_cuts(with_least_memory(cuts, solution, present)):
+        by_edges = self.searches.space.exact_labels > self._setup.effort.by_edges
+        if not lp.renew_cuts(with_least_memory(cuts, solution, present, by_edges)):
             return False
         self._newest = cuts.size
         self.solve(roughly=True)

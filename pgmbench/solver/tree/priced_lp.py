@@ -16,7 +16,10 @@ _TRIAL_GAP, _WIDEST_TRIAL = 0.6, 0.25  # shares of the gap, and of the widest th
 _FUTILE = 3  # a trial that finds nothing better counts as this many times its seconds
 _BRANCH_GAIN = 0.1  # of the gap: about what doubling the nodes gains
 _FIRST_TRIAL_S = 0.8  # about what one takes
-_AHEAD = 1.5  # a slow node waits for one whose gap is this many times its own, which sets the bound
+_LAST_ROUNDS = 6  # of cuts, before the time limit: each one's gain is proven before the next
+# A slow node waits for one whose gap is this many times its own, which sets the search's bound: in
+# the first half of the time, and in the second.
+_AHEAD = 1.5, 1.15
 
 # Searches a pool until a deadline, and returns whether it finished.
 Exhaust = Callable[[PoolNode, float], bool]
@@ -45,13 +48,15 @@ class PricedLp:
         if pooled := self._reduction.attempt(self._seconds, last_try=False):
             return [pooled]
         tuning, cutoff = self._shared.tuning, self._bound.cutoff
-        if self._seconds >= tuning.patience and cutoff - waiting > _AHEAD * (cutoff - self.bound):
+        ahead = _AHEAD[self._shared.meter.remaining < self._shared.meter.elapsed]
+        if self._seconds >= tuning.patience and cutoff - waiting > ahead * (cutoff - self.bound):
             self._generation.settle()
             return [PricedNode(self.bound, self._depth, self._generation.warm_start())]
         self._trial()
         objective = self._generation.objective
         wide = tuning.counting_gap * self._shared.problem.variable(objective)
-        if self._counted or self._bound.cutoff - objective < wide:
+        easy = self._bound.cutoff - objective < wide and self._seconds < tuning.counting_seconds
+        if self._counted or easy:
             return []
         choice = on_vehicles(self._generation, self._depth, self._shared)
         self._counted = choice is not None
@@ -64,6 +69,8 @@ class PricedLp:
         dear as twice the nodes.
         """
         generation, shared, started = self._generation, self._shared, self._shared.meter.elapsed
+        if shared.meter.remaining < _LAST_ROUNDS * self._round_seconds:
+            generation.settle()
         labels = max(generation.searches.space.exact_labels, shared.tuning.effort.expensive)
         doublings, self._labels = (
             math.log2(labels / (self._labels or labels)),

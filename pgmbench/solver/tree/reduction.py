@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from pgmbench.solver.labelling.enumeration import enumerate_routes
+from pgmbench.solver.labelling.enumeration import PATHS_A_ROUTE, enumerate_routes
 from pgmbench.solver.labelling.fixing import WithinGap, unusable_arcs, within_gap
 from pgmbench.solver.model.rows import AT_MOST
 from pgmbench.solver.tree.generation import Generation
@@ -14,6 +14,7 @@ from pgmbench.solver.tree.shared import Shared
 
 _MARGIN = 1e-6  # of the gap and of a cost unit, which is added to the gap against rounding
 _FEW_LABELS = 80_000
+_TIGHT = 0.4  # of the widest gap: above it an enumeration seldom fits, however tight its labels
 _TRIES, _NARROWER = 4, 0.65  # of listing the routes for ever smaller gaps
 _SEARCH_SHARE = 0.05  # of the whole search's time, that a last try may count as its node's
 _FIRST_COLUMNS = 1000  # of a pool's LP
@@ -45,6 +46,7 @@ class Reduction:
         least = tuning.fewest_last_paths if last_try else tuning.fewest_paths
         paths = min(least + int(paths), tuning.most_paths)
         listable, reach = experience.enumeration.gap(paths), tuning.shrinkage * self._tried_at
+        reach = min(reach, max(listable, tuning.fixing_shrinkage * self._tried_at))
         if last_try:  # a small instance has few routes, whatever its gap
             reach = max(reach, listable)
         reach = min(reach, experience.fixing.gap(labels), math.inf if last_try else self.widest_gap)
@@ -54,7 +56,7 @@ class Reduction:
         if not self._bound.proof:
             return None
         gap = self._tried_at = self.gap
-        if not (within := self._within(gap, labels)):
+        if not (within := self._within(gap, labels, tight=gap <= min(listable, _TIGHT * self.widest_gap))):
             return None
         shared.arcs_fixed = True
         self._generation.forbid(tuple(unusable_arcs(each, shared.meter) for each in within))
@@ -64,7 +66,7 @@ class Reduction:
         """For a gap of at most this, and below the node's own, so that no arc is fixed."""
         experience, labels = self._shared.experience, self._labels(0)
         gap = min(gap, experience.fixing.gap(labels), experience.enumeration.gap(paths))
-        within = self._within(gap, labels) if self._bound.proof else None
+        within = self._within(gap, labels, tight=True) if self._bound.proof else None
         for _ in range(_TRIES):
             if within and (node := self._pooled(within, gap, paths)):
                 return node
@@ -75,12 +77,12 @@ class Reduction:
         """Fixing arcs should cost no more than the pricing that it speeds up."""
         return min(_FEW_LABELS + self._space.exact_labels + more, self._shared.tuning.fixing_labels)
 
-    def _within(self, gap: float, most: int) -> list[WithinGap] | None:
+    def _within(self, gap: float, most: int, tight: bool) -> list[WithinGap] | None:
         """For each vehicle type."""
         assert self._bound.proof
         found, prices, space = {}, self._bound.proof.prices, self._space
         for each in np.argsort(space.labels)[::-1].tolist():  # the likeliest to fail first
-            if not (within := within_gap(space.ng[each], prices, each, self._widened(gap), most)):
+            if not (within := within_gap(space.ng[each], prices, each, self._widened(gap), most, tight)):
                 break
             found[each] = within
         self._shared.experience.fixing.record(gap, most, done := len(found) == len(space.ng))
@@ -96,7 +98,8 @@ class Reduction:
         found = enumerate_routes(
             within, self._widened(gap), shared.problem, rows.take(rows.branch), most, shared.meter
         )
-        shared.experience.enumeration.record(gap, most, found is not None)
+        paths = PATHS_A_ROUTE * len(found[1]) if found else 0
+        shared.experience.enumeration.record(gap, most, found is not None, paths)
         if found is None:
             return None
         pool = Pool(*found, ceiling=self._bound.proof.bound + gap)

@@ -13,8 +13,11 @@ from pgmbench.memory import GB
 from pgmbench.solver.heuristics.construction import constructions
 from pgmbench.solver.jit.signals import signals_between_kernels
 from pgmbench.solver.log import OnProgress
-from pgmbench.solver.model.meter import LimitReached
-from pgmbench.solver.model.records import Optimized, Progress, SearchStatus
+from pgmbench.solver.model.meter import LimitReached, Meter
+from pgmbench.solver.model.problem import Problem
+from pgmbench.solver.loop import FirstFamilies
+from pgmbench.solver.families.start import is_bin_packing
+from pgmbench.solver.model.records import Family, Optimized, Progress, SearchStatus
 from pgmbench.solver.model.routes import TypedRoute
 from pgmbench.solver.model.rows import AT_MOST, Rows
 from pgmbench.solver.tree.branching import Branching
@@ -49,7 +52,7 @@ class Search:
         self._incumbent = incumbent = Incumbent(problem, gap, self._on_better)
         heuristic = Heuristic(problem, meter, incumbent, seed, tuning.heuristic_share)
         setup = replace(
-            setup, cutoff=lambda: incumbent.cutoff, between_iterations=heuristic.take_turn
+            setup, first_families=partial(self._first_families, setup.first_families), cutoff=lambda: incumbent.cutoff, between_iterations=heuristic.take_turn
         )
         parts = heuristic, Crew(threads, meter), Branching(problem), np.random.default_rng(seed)
         self._shared, self._root = Shared(setup, tuning, incumbent, *parts), Root(setup)
@@ -99,6 +102,14 @@ class Search:
                 break
         self.meter.heartbeat = self._report
         self._shared.heuristic.take_turn()
+
+    def _first_families(
+        self, otherwise: FirstFamilies, problem: Problem, meter: Meter, first: Family
+    ) -> list[Family]:
+        """A solution spares the search for a feasible RMP, which a tight fleet makes long."""
+        if not (best := self._incumbent.best) or not best[1] or is_bin_packing(problem.instance):
+            return otherwise(problem, meter, first)
+        return [Family(route, 0, (), vehicle_type) for route, vehicle_type in best[1]]
 
     def _suits_arcs(self) -> bool:
         """Branch and cut needs no pricing, but knows nothing of time or of types."""

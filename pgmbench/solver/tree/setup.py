@@ -30,7 +30,8 @@ class Setup:
     between_iterations: Callable[[], None] = lambda: None  # other work that gets a turn there
 
     def workspace(self) -> Workspace:
-        return Workspace(self.problem, self.meter, self.effort.beams)
+        effort, by_time = self.effort, self.problem.network.times.steps
+        return Workspace(self.problem, self.meter, effort.beams_by_time if by_time else effort.beams)
 
     def pricer(self, constraints: Constraints, bound: NodeBound, space: Workspace) -> BoxedPricer:
         """That of a node. No other node may be using the workspace."""

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 from pgmbench.solver.pricing.boxed import Effort
 from pgmbench.solver.pricing.workspace import BeamShape
 
-_BEAMS = BeamShape(1, 64, 2), BeamShape(6, 32, 3, repaid=0.7), BeamShape(20, 32, 3, repaid=1)
-_EFFORT = Effort(slack=0.15, first_limit=150_000, expensive=15_000, beams=_BEAMS)
+_BEAMS = BeamShape(1, 16, 2), BeamShape(1, 64, 2), BeamShape(6, 32, 3, 0.7), BeamShape(20, 32, 3, 1)
+# With windows a route moves on to a far cluster once the near ones have closed, so it needs long arcs.
+_BEAMS_BY_TIME = BeamShape(1, 32, 2), BeamShape(1, 256, 3, 0.1), BeamShape(6, 256, 3, 0.7)
+_EFFORT = Effort(0.15, 150_000, expensive=15_000, by_edges=60_000, beams=_BEAMS, beams_by_time=_BEAMS_BY_TIME)
 
 
 @dataclass(frozen=True)
@@ -14,6 +16,7 @@ class Tuning:
     # Arcs are fixed, and routes enumerated, below this gap and whenever it has shrunk by this much.
     widest_gap: float = 0.02
     shrinkage: float = 0.8
+    fixing_shrinkage: float = 0.55  # if the routes are likely to be too many to list
     fixing_labels: int = 1_000_000  # of a pass that fixes arcs
     # An enumeration gets as many paths as the node's time so far repays, within these limits.
     fewest_paths: int = 40_000
@@ -30,6 +33,7 @@ class Tuning:
     # Above this gap, a node branches on a number of vehicles before it has any rank-1 cut, if its
     # children close this share of the gap, as a geometric mean.
     counting_gap: float = 0.008
+    counting_seconds: float = 2.0
     counting_gain: float = 0.08
     patience: float = 1.0  # seconds, before a node may have to give way to one with a lower bound
     effort: Effort = _EFFORT

@@ -77,7 +77,7 @@ class TwoIndexLp:
     def cut(self, thorough: bool) -> bool:
         arcs, flows = self.flow
         support = support_of(self._network, arcs[:, 0], arcs[:, 1], flows)
-        cuts = self._cuts.violated(support, _CUTS_A_ROUND, thorough, slight=thorough)
+        cuts = self._cuts.violated(support, _CUTS_A_ROUND, thorough, slight=thorough, subtours=True)
         return self._rows.renew(cuts, self._walks)
 
     def whole_walks(self) -> tuple[list[Route], list[Route]]:

@@ -2,13 +2,16 @@
 
 import math
 
-from pgmbench.solver.heuristics.annealing.rings import take_out, touch
+import numpy as np
+
+from pgmbench.solver.heuristics.annealing.rings import refresh, take_out, touch
 from pgmbench.solver.heuristics.annealing.state import TRIAL, Model, State, uniform
 from pgmbench.solver.jit.kernels import inlined
 
 _MEAN_REMOVED, _LONGEST_STRING = 10, 10
 _MEAN_SPARED = 30  # so most split strings reach both ends of their route
 _WHOLE, _LONGEST_ROUTE = 0.04, 40  # the share of iterations that empty a route, of up to this size
+_SWAP, _SWAP_NEAR = 0.2, 10  # the share that first exchange two routes' tails, near the seed
 _MOST_ABSENT = 10  # that an iteration tries to bring back
 
 
@@ -23,6 +26,7 @@ def ruin(model: Model, state: State) -> None:
     longest = min(_LONGEST_STRING, customers / max(1, routes))
     strings = int(1 + uniform(status) * (4 * _MEAN_REMOVED / (1 + longest) - 1))
     absent, whole = 0, uniform(status) < _WHOLE
+    swapped = _swap_near(model, state, seed) if uniform(status) < _SWAP else (0, 0)
     for k in range(model.nearest.shape[1] + 1):
         v = model.nearest[seed, k - 1] if k else seed
         r = stops[v].route
@@ -39,6 +43,32 @@ def ruin(model: Model, state: State) -> None:
                 length = size
             touch(state, r)
             _remove_string(state, v, length, size)
+    for r in swapped:
+        if r:
+            touch(state, r)
+
+
+@inlined
+def _swap_near(model: Model, state: State, v: int) -> tuple[int, int]:
+    """Put v and all that follows it after a neighbour, whose route gives its own tail in return.
+
+    No few insertions do that to long routes. Returns the two routes, or zeros.
+    """
+    stops, customers = state.stops[TRIAL], len(state.customers) - 1
+    near = min(_SWAP_NEAR, model.nearest.shape[1])
+    u = model.nearest[v, int(uniform(state.status[0]) * near)] if near else v
+    routes, before = (np.int64(stops[u].route), np.int64(stops[v].route)), np.int64(stops[v].previous)
+    if min(routes) == 0 or routes[0] == routes[1]:
+        return 0, 0
+    stops[u].next, stops[before].next = v, stops[u].next
+    for last in (u, before):
+        r = stops[last].route
+        while stops[last].next <= customers:
+            last = np.int64(stops[last].next)
+            stops[last].route = r
+        stops[last].next = customers + r
+        refresh(model, state, r, state.routes[TRIAL, r].vehicle)
+    return routes
 
 
 @inlined

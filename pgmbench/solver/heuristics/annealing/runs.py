@@ -1,7 +1,8 @@
 """Ever longer runs of the annealing, each from its own temperature and with its own fleet.
 
 Runs end in very different solutions, and differ most in their numbers of vehicles. So many short
-ones do better than one long one, until an instance is so large that no run gets to settle.
+ones do better than one long one, until an instance is so large that no run gets to settle. Between
+them, brief cool runs start from an LP's routes, or from a mix of two earlier results.
 """
 
 import itertools
@@ -9,12 +10,15 @@ import random
 from collections.abc import Callable, Iterator, Sequence
 
 from pgmbench.solver.heuristics.annealing.annealer import LARGE, Annealer
+from pgmbench.solver.heuristics.annealing.elite import Elite
 from pgmbench.solver.model.problem import Problem
 from pgmbench.solver.model.routes import TypedRoute
 
 # Temperatures, in typical arcs. A hot run forgets its start, and a warm one keeps its outline.
-_HOT, _WARM, _COLD = 1.0, 0.35, 0.05
+_HOT, _WARM, _COOL, _COLD = 1.0, 0.35, 0.15, 0.05
 _STARTS = _HOT, _WARM, 2 * _HOT, _WARM
+_CROSSED = 0.8  # the share of runs that mix two solutions
+_BRIEF = 0.5  # the length of a cool run, as a share of the very first
 _RATIONED = 0.35  # the share of runs that have one vehicle fewer than their start
 _GROWTH, _LARGE_GROWTH = 1.15, 4.0  # from one run to the next
 _STEP_S, _FIRST_STEP = 0.02, 200  # between looks at the limits; the first is in iterations
@@ -36,17 +40,29 @@ class Runs:
         customers = problem.instance.customers
         self._large = customers > LARGE
         self._iterations = float(customers * min(max(customers, 10), 100))
+        self._brief, self._elite = _BRIEF * self._iterations, Elite(problem.network.costs, self._random)
         self._starts = itertools.cycle([_HOT] if self._large else _STARTS)
         self._step, self._runs = _FIRST_STEP, 0
         self._longest_s, self._rate = 0.0, 0.0  # of any run so far; iterations a second
-        self.suggested: Sequence[TypedRoute] = ()  # partial routes, for the next warm run
+        self.suggested: Sequence[TypedRoute] = ()  # partial routes, to start a run from
+        self._hint = self.suggested  # the last that a brief run has tried
 
     def run(self, best: Sequence[TypedRoute], seconds: float) -> Iterator[bool]:
         """One run, in steps. It cools faster if it would otherwise take longer than this."""
+        self._annealer.end_rationing()
+        if self._runs and not self._large and self._hint is not self.suggested:
+            self._hint = self.suggested
+            yield from self._run_from(self._hint, _COOL, self._brief, seconds)
+        elif self._elite.ready and self._random.random() < _CROSSED:
+            yield from self._run_from(self._elite.crossed(), _COOL, self._brief, seconds)
+        else:
+            yield from self._full_run(best, seconds)
+
+    def _full_run(self, best: Sequence[TypedRoute], seconds: float) -> Iterator[bool]:
         annealer, hot, start = self._annealer, next(self._starts), best
-        annealer.end_rationing()
         if self.suggested and (hot == _WARM or not best):
-            start, self.suggested = self.suggested, ()
+            start, self._hint = self.suggested, ()
+            self.suggested = ()
         elif best and self._runs and not self._large and self._random.random() < _RATIONED:
             fewer = self._random.choice(best).vehicle_type
             annealer.ration(fewer, sum(route.vehicle_type == fewer for route in best) - 1)
@@ -55,19 +71,26 @@ class Runs:
             hot = _WARM if seconds < self._longest_s else hot  # too short to win back what is lost
             if self._iterations * _LARGE_GROWTH / 2 > self._rate * seconds > 0:
                 self._iterations = 2 * self._rate * seconds  # the last long run takes all the time
-        annealer.start_from(start)
+        yield from self._run_from(start, hot, self._iterations, seconds)
+        self._iterations *= _LARGE_GROWTH if self._large else _GROWTH
+        self._runs += 1
+
+    def _run_from(
+        self, start: Sequence[TypedRoute], hot: float, iterations: float, seconds: float
+    ) -> Iterator[bool]:
+        self._annealer.start_from(start)
         self._reported = 0
         try:
-            yield from self._cool(hot, seconds)
+            yield from self._cool(hot, int(iterations), seconds)
         except (Exception, KeyboardInterrupt):  # but not when it is dropped half done
             self._report()
             raise
         self._report()
-        self._iterations *= _LARGE_GROWTH if self._large else _GROWTH
-        self._runs += 1
+        if self._annealer.improvements and not self._large:
+            self._elite.offer(self._annealer.best(), self._annealer.best_cost)
 
-    def _cool(self, hot: float, seconds: float) -> Iterator[bool]:
-        annealer, total, done, progress = self._annealer, int(self._iterations), 0, 0.0
+    def _cool(self, hot: float, total: int, seconds: float) -> Iterator[bool]:
+        annealer, done, progress = self._annealer, 0, 0.0
         started = now = reported_at = self._clock()
         arc = annealer.typical_arc
         for until in 0.1, 0.5, 1.0:
