@@ -42,10 +42,16 @@ from pgmbench.solver.model.rows import Rows
 from pgmbench.solver.model.vehicles import Vehicles
 
 _MEMORY_SHARE, _WORDS_A_PATH = 0.4, 36  # of the free memory; beside a path's set and state
-PATHS_A_ROUTE = 3  # of a budget
+_PATHS_A_ROUTE = 3  # of a budget
 _SCANS_A_ROUTE = 600  # of blocks of labels, which bounds the time of the joins
 _NEAR = 32  # customers whose overlap a vector scan sees
 _FIRST_GUESS, _SURELY = 16, 4  # it gives up if one path in so many yields this many times its share
+
+
+class Enumerated(NamedTuple):
+    routes: PackedRoutes
+    costs: Floats
+    paths: int  # the least budget that would have been enough
 
 
 class _Joined(NamedTuple):
@@ -65,22 +71,24 @@ def enumerate_routes(
     branches: Rows,
     most: int,
     meter: Meter,
-) -> tuple[PackedRoutes, Floats] | None:
-    """The routes of each vehicle type and their costs, for a gap of at most that of the labels.
+) -> Enumerated | None:
+    """The routes of each vehicle type, for a gap of at most that of the labels.
 
     None if that takes more than `most` paths from either end, or a fraction as many routes.
     """
-    stops, costs, salts, routes = [], [], _salts(branches), most // PATHS_A_ROUTE
+    stops, costs, salts, routes = [], [], _salts(branches), most // _PATHS_A_ROUTE
+    paths = 0
     for labels, vehicles in zip(within, problem.fleet, strict=True):
         if not (found := _of_one_type(labels, gap, vehicles, salts, most, routes, meter)):
             return None
         stops.append(found[0])
         costs.append(found[1] + vehicles.view.fixed_cost)
-        routes -= len(found[1])
+        routes, paths = routes - len(found[1]), max(paths, found[2])
     width = max(part.shape[1] for part in stops)
     wide = np.concatenate([np.pad(part, ((0, 0), (0, width - part.shape[1]))) for part in stops])
     types = np.repeat(np.arange(len(stops)), [len(part) for part in stops])
-    return PackedRoutes(wide, types), np.concatenate(costs)
+    paths = max(paths, _PATHS_A_ROUTE * len(wide))
+    return Enumerated(PackedRoutes(wide, types), np.concatenate(costs), paths)
 
 
 def _of_one_type(
@@ -91,8 +99,8 @@ def _of_one_type(
     most: int,
     most_routes: int,
     meter: Meter,
-) -> tuple[Shorts2, Floats] | None:
-    """The routes and their lengths."""
+) -> tuple[Shorts2, Floats, int] | None:
+    """The routes, their lengths, and the most paths from either end."""
     ways, halves = _ways(within, gap, vehicles, salts), []
     words = _WORDS_A_PATH + len(ways) * (len(salts) // 64 + within.starts.rank1.words)
     most = max(2, min(most, int(_MEMORY_SHARE * meter.free_bytes / 8 / words)))
@@ -110,7 +118,8 @@ def _of_one_type(
     if (size := meter.interruptibly(partial(_join, way, halves[0], halves[-1], joined))) < 0:
         return None
     parts = (halves[0], joined.first[1:size]), (halves[-1], joined.second[1:size])
-    return _stops(*(parts[::-1] if within.backwards else parts)), joined.length[1:size].copy()
+    stops = _stops(*(parts[::-1] if within.backwards else parts))
+    return stops, joined.length[1:size].copy(), max(len(each.node) for each in halves)
 
 
 def _ways(within: WithinGap, gap: float, vehicles: Vehicles, salts: Bits2) -> list[Way]:

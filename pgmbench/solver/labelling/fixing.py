@@ -57,13 +57,13 @@ def within_gap(
     subproblem = prices.raised(gap).subproblem(vehicle_type)
     ng.restart()
     found, symmetric = None, subproblem.network.symmetric
-    shares = (0, 1) if symmetric else (0, 0.5, 1)
+    shares = [(0.0, False), *ng.ramp[symmetric:]]
     try:
         ng.approach(subproblem, most)
         for made in range(len(shares) + _TIGHTENINGS * tight):
             before, grown = ng.labels, made >= len(shares) - 1
             if 0 < made < len(shares):
-                ng.regrow(shares[made])
+                ng.regrow(*shares[made])
             if tight and grown:
                 least = one_pass(ng, subproblem, _TIGHT_LABELS * most).least
             else:

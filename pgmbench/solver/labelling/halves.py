@@ -174,13 +174,17 @@ def list_halves(way: Way, paths: Halves, stop: Ints) -> int:
             continue
         u, cost = paths.node[old], paths.cost[old]
         least = ends.least[last_step(network, ends, paths.step[old], 0, paths.time[old])]
-        count = sums_below(least, network.costs[u], way.limit - cost - ends.duals[0], heads)
+        room = way.limit - cost - ends.duals[0]
+        count = sums_below(least, network.costs[u], room, heads)
         for v in heads[:count]:
             if size == most or stop[0]:
                 return -1
             if _has(paths, old, v) or not _write(way, paths, old, v, size):
                 continue
-            slot, load, time = _slot(paths, size), paths.load[size], paths.time[size]
+            step, load, time = paths.step[size], paths.load[size], paths.time[size]
+            if ends.least[last_step(network, ends, step, v, time), v] + network.costs[u, v] > room:
+                continue
+            slot = _slot(paths, size)
             if slot < 0:
                 continue
             new = paths.table[slot]
@@ -188,7 +192,7 @@ def list_halves(way: Way, paths: Halves, stop: Ints) -> int:
                 paths.parent[new], paths.length[new] = old, paths.length[size]
                 paths.time[new] = time
             else:
-                home, step = ask_for_ends(way, paths, size), paths.step[size]
+                home = ask_for_ends(way, paths, size)
                 if not is_joined(network, ends, v, step, home, load, time, way.query):
                     continue
                 new, paths.table[slot], size = size, size, size + 1

@@ -82,7 +82,7 @@ class NgSearch:
             self.near.sizes[:] = sizes
         return labels
 
-    def regrow(self, share: float) -> None:
+    def regrow(self, share: float, loads: bool = True) -> None:
         """After a restart, give the neighbourhoods this share of what they had gained before it.
 
         They stay within one word. Nothing else may have changed them since the restart.
@@ -92,7 +92,13 @@ class NgSearch:
             first = self._first_size
             sizes = first + (share * (np.minimum(grown.sizes, _WORD - 1) - first)).astype(np.int64)
             self.near = Neighbourhoods(grown.members[:, :_WORD].copy(), sizes)
-            self.with_loads |= with_loads and share == 1  # the other passes prune that one
+            self.with_loads |= with_loads and loads
+
+    @property
+    def ramp(self) -> list[tuple[float, bool]]:
+        """After a restart, the steps by which to `regrow`. Each pass prunes the next, larger one."""
+        by_time = self._vehicles.network.times.steps > 0
+        return [(0.5, False), *[(1.0, False)] * (by_time and self._grown[1]), (1.0, True)]
 
     def follow(self, other: "NgSearch") -> None:
         """Go on from another search's last pass, without disturbing it."""

@@ -19,7 +19,7 @@ from pgmbench.solver.pricing.workspace import BEAMS, BeamShape
 
 _FIRST_WAIT = 6  # iterations
 _LABELS_AN_ITERATION = 2  # for each arc: about what its other work costs
-_RAMP, _WARM_SEARCHES, _MOSTLY_GROWTH = (0.5, 1.0), 8, 2.5
+_WARM_SEARCHES, _MOSTLY_GROWTH = 8, 2.5
 _FEW = 10  # routes
 _WORTH_PROVING = 2e-4  # of the objective, between it and the bound
 
@@ -124,6 +124,8 @@ class BoxedPricer:
 
     def _in_turn(self, prices: Prices, exact: bool) -> Iterator[Routes]:
         yield self.searches.narrow_beam(prices).routes
+        if len(self._space.reserve) and self._space.exact_labels > self._effort.expensive:
+            yield self.searches.reserved(prices)
         yield from self.searches.wider_beams(prices)
         if exact:
             self._waited, self._searches_left = 0, self._searches_left - 1
@@ -186,10 +188,10 @@ class BoxedPricer:
             return None
         most = min(self._limit, self._hard_limit(own))
         try:
-            for share in _RAMP:
+            for step in ng.ramp:
                 ng.label(own, most)
                 self._space.labels[own.network.vehicle_type] += ng.size
-                ng.regrow(share)
+                ng.regrow(*step)
             return one_pass(ng, own, most)
         except TooManyLabels:
             self._warm_left = 0

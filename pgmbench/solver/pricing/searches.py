@@ -14,12 +14,12 @@ from pgmbench.solver.labelling.beam import BeamSearch
 from pgmbench.solver.labelling.elementary import Pass
 from pgmbench.solver.labelling.ng import NgSearch
 from pgmbench.solver.model.meter import Meter
-from pgmbench.solver.model.paths import Paths, negative_routes
+from pgmbench.solver.model.paths import Paths, negative_routes, priced
 from pgmbench.solver.model.prices import Prices
 from pgmbench.solver.model.problem import Problem
 from pgmbench.solver.model.records import Family, FamilyRule
 from pgmbench.solver.model.rmp import Families
-from pgmbench.solver.model.routes import Routes
+from pgmbench.solver.model.routes import Routes, widened
 from pgmbench.solver.pricing.protocol import first_seeded, seeded
 from pgmbench.solver.pricing.workspace import Workspace
 
@@ -87,6 +87,13 @@ class Searches:
 
     def narrow_beam(self, prices: Prices) -> Paths:
         return self._search(self.space.beams[0][1], prices)
+
+    def reserved(self, prices: Prices) -> Routes:
+        reserve = self.space.reserve
+        costs = priced(reserve, prices)
+        negative = np.flatnonzero(costs < self._problem.pricing_threshold(prices.duals))
+        best = reserve[negative[costs[negative].argsort(kind="stable")[: self._columns]]]
+        return Routes(widened(best.stops, self._problem.network.longest + 1), best.vehicle_type)
 
     def wider_beams(self, prices: Prices) -> Iterator[Routes]:
         for shape, beams in self.space.beams[1:]:

@@ -34,9 +34,8 @@ class Workspace:
         self.lowering = Lowering(problem, meter)
         # What one node's searches have learnt is a good guess for the next.
         self.labels = [0] * len(fleet)  # of each type's last exact search
-        self.good_routes = (
-            problem.no_routes
-        )  # of the first ascent, to offer whenever they are negative
+        # To offer whenever they are negative: the first ascent's, and the best that were enumerated.
+        self.good_routes = self.reserve = problem.no_routes
 
     @property
     def exact_labels(self) -> int:

@@ -16,7 +16,8 @@ _TRIAL_GAP, _WIDEST_TRIAL = 0.6, 0.25  # shares of the gap, and of the widest th
 _FUTILE = 3  # a trial that finds nothing better counts as this many times its seconds
 _BRANCH_GAIN = 0.1  # of the gap: about what doubling the nodes gains
 _FIRST_TRIAL_S = 0.8  # about what one takes
-_LAST_ROUNDS = 6  # of cuts, before the time limit: each one's gain is proven before the next
+_HOPELESS = 1.2  # times the widest gap whose routes can be listed
+_CLOSING_PATHS_A_SECOND = 60_000  # of the time that is left
 # A slow node waits for one whose gap is this many times its own, which sets the search's bound: in
 # the first half of the time, and in the second.
 _AHEAD = 1.5, 1.15
@@ -55,8 +56,7 @@ class PricedLp:
         self._trial()
         objective = self._generation.objective
         wide = tuning.counting_gap * self._shared.problem.variable(objective)
-        easy = self._bound.cutoff - objective < wide and self._seconds < tuning.counting_seconds
-        if self._counted or easy:
+        if self._counted or self._bound.cutoff - objective < wide:
             return []
         choice = on_vehicles(self._generation, self._depth, self._shared)
         self._counted = choice is not None
@@ -69,8 +69,6 @@ class PricedLp:
         dear as twice the nodes.
         """
         generation, shared, started = self._generation, self._shared, self._shared.meter.elapsed
-        if shared.meter.remaining < _LAST_ROUNDS * self._round_seconds:
-            generation.settle()
         labels = max(generation.searches.space.exact_labels, shared.tuning.effort.expensive)
         doublings, self._labels = (
             math.log2(labels / (self._labels or labels)),
@@ -88,6 +86,7 @@ class PricedLp:
         self._generation.settle()
         if pooled := self._reduction.attempt(self._seconds, last_try=True):
             return [pooled]
+        self._trial(settled=True)
         self._generation.settle()
         self._shared.incumbent.offer(self.rounded())  # fixing arcs may have made the optimum whole
         self._bound.check()
@@ -96,21 +95,26 @@ class PricedLp:
         self._shared.experience.branching.record(choice.gain, self._seconds)
         return choice.children
 
-    def _trial(self) -> None:
+    def _trial(self, settled: bool = False) -> None:
         """Search the pool of the solutions that cost little more than the bound.
 
-        If the incumbent is poor, it is likely to hold a better one. If not, the bound rises.
+        If the incumbent is poor, it is likely to hold a better one. If not, the bound rises, and
+        sooner than by any other means. That is all that counts once no proof can end in time.
         """
         shared, tuning, experience = self._shared, self._shared.tuning, self._shared.experience
-        started = shared.meter.elapsed
-        allowed = tuning.trial_share * started - experience.trial_seconds
-        if shared.incumbent.given or allowed < _FIRST_TRIAL_S:
+        meter, generation, paths = shared.meter, self._generation, tuning.trial_paths
+        allowed = tuning.trial_share * meter.elapsed - experience.trial_seconds
+        closing = tuning.closing_share * (1 + 1.5 * (settled or not self._round_seconds))
+        if meter.remaining < closing * (meter.elapsed + meter.remaining) and self._gains_by_trial():
+            allowed = meter.remaining / 4
+            paths = min(max(paths, int(_CLOSING_PATHS_A_SECOND * allowed)), tuning.most_paths)
+        elif shared.incumbent.given or allowed < _FIRST_TRIAL_S or settled:
             return
-        self._generation.settle()
-        begun, cost, reduction = shared.meter.elapsed, shared.incumbent.cost, self._reduction
+        generation.settle()
+        begun, cost, reduction = meter.elapsed, shared.incumbent.cost, self._reduction
         try:
             gap = min(_TRIAL_GAP * reduction.gap, _WIDEST_TRIAL * reduction.widest_gap)
-            node = reduction.widest_pool(gap, tuning.trial_paths)
+            node = reduction.widest_pool(gap, paths)
             if node and self._exhaust(node, shared.meter.elapsed + 2 * allowed):
                 if node.pool.ceiling >= self._bound.cutoff:
                     raise CutOff
@@ -118,6 +122,13 @@ class PricedLp:
         finally:
             seconds = shared.meter.elapsed - begun
             experience.trial_seconds += seconds * (_FUTILE if shared.incumbent.cost == cost else 1)
+
+    def _gains_by_trial(self) -> bool:
+        """Whether the node is far from enumeration, and one would add much to its bound."""
+        reach, tuning = self._shared.experience.enumeration.gap, self._shared.tuning
+        objective = self._generation.objective
+        far = self._bound.cutoff - objective > _HOPELESS * reach(tuning.most_paths)
+        return far and objective + reach(tuning.trial_paths) / 2 > self.bound
 
     @property
     def _seconds(self) -> float:

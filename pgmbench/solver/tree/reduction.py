@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
-from pgmbench.solver.labelling.enumeration import PATHS_A_ROUTE, enumerate_routes
+from pgmbench.solver.labelling.enumeration import enumerate_routes
 from pgmbench.solver.labelling.fixing import WithinGap, unusable_arcs, within_gap
+from pgmbench.solver.model.routes import Routes
 from pgmbench.solver.model.rows import AT_MOST
 from pgmbench.solver.tree.generation import Generation
 from pgmbench.solver.tree.node import PoolNode
@@ -15,8 +16,10 @@ from pgmbench.solver.tree.shared import Shared
 _MARGIN = 1e-6  # of the gap and of a cost unit, which is added to the gap against rounding
 _FEW_LABELS = 80_000
 _TIGHT = 0.4  # of the widest gap: above it an enumeration seldom fits, however tight its labels
-_TRIES, _NARROWER = 4, 0.65  # of listing the routes for ever smaller gaps
+_PROBED = 4  # times the paths of a trial, from which a failure is dear
+_TRIES, _NARROWER = 4, 0.6  # of listing the routes for ever smaller gaps
 _SEARCH_SHARE = 0.05  # of the whole search's time, that a last try may count as its node's
+_RESERVE = 30_000
 _FIRST_COLUMNS = 1000  # of a pool's LP
 # What each second of the node adds to the budget of an attempt, and of the last before branching.
 _PATHS_A_SECOND, _LAST_PATHS_A_SECOND, _LAST_LABELS_A_SECOND = 200_000, 500_000, 10_000
@@ -50,16 +53,24 @@ class Reduction:
         if last_try:  # a small instance has few routes, whatever its gap
             reach = max(reach, listable)
         reach = min(reach, experience.fixing.gap(labels), math.inf if last_try else self.widest_gap)
+        if self._space.exact_labels > tuning.effort.by_edges:  # a failure would be dear
+            reach = min(reach, self.widest_gap / 2)
         if self._bound.cutoff - self._generation.objective > reach:
             return None
         self._generation.settle()
         if not self._bound.proof:
             return None
         gap = self._tried_at = self.gap
-        if not (within := self._within(gap, labels, tight=gap <= min(listable, _TIGHT * self.widest_gap))):
+        tight = gap <= min(listable, _TIGHT * self.widest_gap)
+        if not (within := self._within(gap, labels, tight)):
             return None
         shared.arcs_fixed = True
         self._generation.forbid(tuple(unusable_arcs(each, shared.meter) for each in within))
+        if tight and paths > _PROBED * tuning.trial_paths:  # a small pool foretells the size
+            probe = self._narrowed(within, gap, tuning.trial_paths)
+            if not probe or probe.pool.ceiling >= self._bound.proof.bound + gap:
+                return probe
+            listable = experience.enumeration.gap(paths)
         return self._pooled(within, gap, paths) if gap <= listable else None
 
     def widest_pool(self, gap: float, paths: int) -> PoolNode | None:
@@ -67,8 +78,12 @@ class Reduction:
         experience, labels = self._shared.experience, self._labels(0)
         gap = min(gap, experience.fixing.gap(labels), experience.enumeration.gap(paths))
         within = self._within(gap, labels, tight=True) if self._bound.proof else None
+        return self._narrowed(within, gap, paths) if within else None
+
+    def _narrowed(self, within: list[WithinGap], gap: float, paths: int) -> PoolNode | None:
+        gap = min(gap, self._shared.experience.enumeration.gap(paths))
         for _ in range(_TRIES):
-            if within and (node := self._pooled(within, gap, paths)):
+            if node := self._pooled(within, gap, paths):
                 return node
             gap *= _NARROWER
         return None
@@ -98,17 +113,18 @@ class Reduction:
         found = enumerate_routes(
             within, self._widened(gap), shared.problem, rows.take(rows.branch), most, shared.meter
         )
-        paths = PATHS_A_ROUTE * len(found[1]) if found else 0
-        shared.experience.enumeration.record(gap, most, found is not None, paths)
+        shared.experience.enumeration.record(gap, most, found is not None, found.paths if found else 0)
         if found is None:
             return None
-        pool = Pool(*found, ceiling=self._bound.proof.bound + gap)
+        pool = Pool(found.routes, found.costs, ceiling=self._bound.proof.bound + gap)
         routes = np.arange(len(pool.costs))
         optimum = self._generation.lp.columns.optimum()
         # Routes that enter a set often need not be many, so such a branch has to be left out.
         kept = ~rows.branch | (rows.sense == AT_MOST) | rows.counts_vehicles
         rows, of_rows = rows.unordered().take(kept), optimum.later_duals[kept]
         costs = scan(pool, routes, optimum.duals, rows, of_rows, shared.meter)
-        first = np.sort(costs.argsort(kind="stable")[:_FIRST_COLUMNS])
+        ranked = costs.argsort(kind="stable")
+        first, best = np.sort(ranked[:_FIRST_COLUMNS]), ranked[:_RESERVE]
+        self._space.reserve = Routes(pool.routes.stops[best].astype(np.int64), pool.routes.vehicle_type[best].astype(np.int64))
         rows = rows.take((of_rows > 0) | rows.branch)
         return PoolNode(self._bound.value, self._depth, rows.distinct(), pool, routes, first)

@@ -21,8 +21,9 @@ class Tuning:
     # An enumeration gets as many paths as the node's time so far repays, within these limits.
     fewest_paths: int = 40_000
     fewest_last_paths: int = 600_000  # of the last try before branching
-    most_paths: int = 2_500_000
+    most_paths: int = 6_000_000
     trial_paths: int = 200_000  # of an enumeration to a trial cost
+    closing_share: float = 0.2  # of the time limit, at its end, in which trials raise the bound
     trial_share: float = 0.15  # of the time, for those
     # A round of cuts is poor if it closes less than this share of the gap, and a node is given
     # this many poor rounds.
@@ -33,7 +34,6 @@ class Tuning:
     # Above this gap, a node branches on a number of vehicles before it has any rank-1 cut, if its
     # children close this share of the gap, as a geometric mean.
     counting_gap: float = 0.008
-    counting_seconds: float = 2.0
     counting_gain: float = 0.08
     patience: float = 1.0  # seconds, before a node may have to give way to one with a lower bound
     effort: Effort = _EFFORT
