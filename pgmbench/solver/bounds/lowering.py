@@ -1,6 +1,6 @@
 """Make duals feasible, and so a bound: lower them until no route is negative."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -32,7 +32,10 @@ class Lowering:
     """It has searches of its own, so that it disturbs none that are under way."""
 
     def __init__(self, problem: Problem, meter: Meter):
-        fleet, self._routes = problem.fleet, problem.instance.customers / problem.instance.typical_stops
+        fleet, self._routes = (
+            problem.fleet,
+            problem.instance.customers / problem.instance.typical_stops,
+        )
         self._meter, self._searches = meter, [NgSearch(vehicles, meter) for vehicles in fleet]
 
     def prove(self, bound: NodeBound, prices: Prices, begun: Begun, seconds: float) -> None:
@@ -47,7 +50,9 @@ class Lowering:
         while max(counts) < _MOST_PASSES:
             least = np.array([last.least for last in lasts])
             bound.prove(prices, least)
-            if least.min() >= 0 or -least.min() * self._routes > _HOPELESS * bound.dual_objective(prices):
+            if least.min() >= 0 or -least.min() * self._routes > _HOPELESS * bound.dual_objective(
+                prices
+            ):
                 return
             worst = int(least.argmin())
             ng, last = self._searches[worst], lasts[worst]

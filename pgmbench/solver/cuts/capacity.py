@@ -35,7 +35,12 @@ class CapacityCuts:
         return Rows.entering(sets, AT_LEAST, np.maximum(needed, 1))
 
     def violated(
-        self, support: Support, most: int, thorough: bool, slight: bool = True, subtours: bool = False
+        self,
+        support: Support,
+        most: int,
+        thorough: bool,
+        slight: bool = True,
+        subtours: bool = False,
     ) -> Rows:
         """Some cuts, old or new, that a solution violates; with `slight`, even by very little.
 

@@ -1,4 +1,4 @@
-"""Solutions that take next to no search: from scratch, or from the routes of an LP's optimum."""
+"""Solutions that take next to no search."""
 
 from collections.abc import Iterator, Sequence
 
@@ -8,13 +8,11 @@ from pgmbench.solver.heuristics.annealing.annealer import Annealer
 from pgmbench.solver.heuristics.insertion import inserted_routes
 from pgmbench.solver.heuristics.polish import polished
 from pgmbench.solver.heuristics.savings import savings_family
-from pgmbench.solver.lp.boxed_lp import Fractional
 from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.problem import Problem
 from pgmbench.solver.model.routes import Routes, TypedRoute, as_stops
 
 _REPAIRS, _REPAIR_ITERATIONS = 40, 500  # a few tenths of a second in all
-_NEW = 0.7
 _REPAIR_TEMPERATURE = 0.3  # in typical arcs
 
 
@@ -58,15 +56,3 @@ def _with_types(views: Sequence[TypeView], routes: Sequence[Route]) -> list[Type
             typed.append(TypedRoute(route, min(fits)[-1]))
             spare[typed[-1].vehicle_type] -= 1
     return typed
-
-
-def rounded(problem: Problem, solution: Fractional) -> list[TypedRoute]:
-    """The routes by falling weight, while most of their customers are new. They may leave some out."""
-    routes, served = [], set[int]()
-    for route in solution.routes[(-solution.values).argsort(kind="stable")].listed():
-        new = tuple(customer for customer in route.customers if customer not in served)
-        if len(new) >= _NEW * len(route.customers):
-            routes.append(TypedRoute(new, route.vehicle_type))
-            served.update(route.customers)
-    # Any other type stands for leaving a customer out.
-    return [route for route in routes if route.vehicle_type < len(problem.instance.views)]

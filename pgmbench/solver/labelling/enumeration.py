@@ -42,8 +42,10 @@ from pgmbench.solver.model.rows import Rows
 from pgmbench.solver.model.vehicles import Vehicles
 
 _MEMORY_SHARE, _WORDS_A_PATH = 0.4, 36  # of the free memory; beside a path's set and state
+_BYTES_A_ROUTE = 400
 _PATHS_A_ROUTE = 3  # of a budget
 _SCANS_A_ROUTE = 600  # of blocks of labels, which bounds the time of the joins
+_MOVE = 0.025  # of the day or the capacity, for e times as many paths from one end
 _NEAR = 32  # customers whose overlap a vector scan sees
 _FIRST_GUESS, _SURELY = 16, 4  # it gives up if one path in so many yields this many times its share
 
@@ -52,6 +54,38 @@ class Enumerated(NamedTuple):
     routes: PackedRoutes
     costs: Floats
     paths: int  # the least budget that would have been enough
+
+
+class Middles:
+    """Where the paths from both ends meet: for each vehicle type, a time or a load as driven.
+
+    Paths multiply with every stop, so it moves towards the end that had more of them last time.
+    """
+
+    def __init__(self) -> None:
+        self._driven: dict[int, float] = {}
+
+    def of(self, within: WithinGap) -> float:
+        """As the `starts` of these labels count."""
+        if (driven := self._driven.get(within.network.vehicle_type)) is not None:
+            return _turned(within, driven)
+        if not within.network.times.steps:
+            return within.network.capacity / 2
+        out, home = (each.time[: each.starts[-1]] for each in (within.starts, within.ends.labels))
+        return float(np.median(np.append(out, -home)))
+
+    def balance(self, within: WithinGap, paths: list[int]) -> None:
+        network, times = within.network, within.network.times
+        if len(paths) > 1 and not network.symmetric:
+            span = times.latest[0] - times.earliest[0] if times.steps else network.capacity
+            move = _MOVE * span * np.clip(np.log(paths[1] / paths[0]), -2, 2)
+            self._driven[network.vehicle_type] = _turned(within, float(self.of(within) + move))
+
+
+def _turned(within: WithinGap, middle: float) -> float:
+    if not within.backwards or within.network.symmetric:
+        return middle
+    return -middle if within.network.times.steps else within.network.capacity - middle
 
 
 class _Joined(NamedTuple):
@@ -71,19 +105,25 @@ def enumerate_routes(
     branches: Rows,
     most: int,
     meter: Meter,
+    middles: Middles | None = None,
 ) -> Enumerated | None:
     """The routes of each vehicle type, for a gap of at most that of the labels.
 
     None if that takes more than `most` paths from either end, or a fraction as many routes.
     """
     stops, costs, salts, routes = [], [], _salts(branches), most // _PATHS_A_ROUTE
-    paths = 0
+    paths, middles = 0, middles or Middles()
     for labels, vehicles in zip(within, problem.fleet, strict=True):
-        if not (found := _of_one_type(labels, gap, vehicles, salts, most, routes, meter)):
+        ways = _ways(labels, gap, vehicles, salts, middles.of(labels))
+        halves = _halves(ways, most, meter)
+        middles.balance(labels, [len(each.node) for each in halves] + [2 * most])
+        if len(halves) < len(ways):
+            return None
+        if not (found := _routes(labels, ways, halves, vehicles, routes, meter)):
             return None
         stops.append(found[0])
         costs.append(found[1] + vehicles.view.fixed_cost)
-        routes, paths = routes - len(found[1]), max(paths, found[2])
+        routes, paths = routes - len(found[1]), max(paths, *(len(each.node) for each in halves))
     width = max(part.shape[1] for part in stops)
     wide = np.concatenate([np.pad(part, ((0, 0), (0, width - part.shape[1]))) for part in stops])
     types = np.repeat(np.arange(len(stops)), [len(part) for part in stops])
@@ -91,44 +131,47 @@ def enumerate_routes(
     return Enumerated(PackedRoutes(wide, types), np.concatenate(costs), paths)
 
 
-def _of_one_type(
-    within: WithinGap,
-    gap: float,
-    vehicles: Vehicles,
-    salts: Bits2,
-    most: int,
-    most_routes: int,
-    meter: Meter,
-) -> tuple[Shorts2, Floats, int] | None:
-    """The routes, their lengths, and the most paths from either end."""
-    ways, halves = _ways(within, gap, vehicles, salts), []
-    words = _WORDS_A_PATH + len(ways) * (len(salts) // 64 + within.starts.rank1.words)
-    most = max(2, min(most, int(_MEMORY_SHARE * meter.free_bytes / 8 / words)))
+def _halves(ways: list[Way], most: int, meter: Meter) -> list[Halves]:
+    """Those of each way, up to the first that has too many."""
+    words = _WORDS_A_PATH + len(ways) * (len(ways[0].heads) // 64 + ways[0].ends.rank1.words)
+    most, halves = max(2, min(most, int(_MEMORY_SHARE * meter.free_bytes / 8 / words))), []
     for way in ways:
         paths = blank_halves(way, most)
         if (size := meter.interruptibly(partial(list_halves, way, paths))) < 0:
-            return None
+            break
         halves.append(Halves._make(field[:size] for field in paths))
+    return halves
+
+
+def _routes(
+    within: WithinGap,
+    ways: list[Way],
+    halves: list[Halves],
+    vehicles: Vehicles,
+    most: int,
+    meter: Meter,
+) -> tuple[Shorts2, Floats] | None:
+    """With their lengths."""
     members = np.ascontiguousarray(vehicles.neighbours[:, :_NEAR])
     near = Neighbourhoods(members, np.full(len(members), members.shape[1]))
     way = ways[0]._replace(ends=_as_labels(ways[-1], halves[-1], near), near=near)
-    room = min(most, most_routes) + 1
+    room = 1 + max(1, min(most, int(_MEMORY_SHARE * meter.free_bytes / _BYTES_A_ROUTE)))
     table = np.zeros(1 << (3 * room // 2).bit_length(), np.int64)
-    joined = _Joined(*np.zeros((2, room), np.int64), np.zeros(room), np.zeros(room, np.uint64), table)
+    joined = _Joined(
+        *np.zeros((2, room), np.int64), np.zeros(room), np.zeros(room, np.uint64), table
+    )
     if (size := meter.interruptibly(partial(_join, way, halves[0], halves[-1], joined))) < 0:
         return None
     parts = (halves[0], joined.first[1:size]), (halves[-1], joined.second[1:size])
     stops = _stops(*(parts[::-1] if within.backwards else parts))
-    return stops, joined.length[1:size].copy(), max(len(each.node) for each in halves)
+    return stops, joined.length[1:size].copy()
 
 
-def _ways(within: WithinGap, gap: float, vehicles: Vehicles, salts: Bits2) -> list[Way]:
+def _ways(
+    within: WithinGap, gap: float, vehicles: Vehicles, salts: Bits2, middle: float
+) -> list[Way]:
     """From one end, and from the other unless that is the same."""
     network, true, times = within.network, vehicles.network, within.network.times
-    middle = network.capacity / 2
-    if times.steps:  # the other end counts time backwards
-        outward, homeward = (each.time[: each.starts[-1]] for each in (within.starts, within.ends.labels))
-        middle = float(np.median(np.append(outward, -homeward)))
     lengths = (true.into, true.costs) if within.backwards else (true.costs, true.into)
     scratch = np.empty(len(salts), np.int64), blank_query(within.ends.labels)
     limit = gap - within.gap
@@ -136,7 +179,7 @@ def _ways(within: WithinGap, gap: float, vehicles: Vehicles, salts: Bits2) -> li
     if network.symmetric:
         return [way]
     other = way._replace(network=network.reversed(), ends=within.starts, lengths=lengths[1])
-    return [way, other._replace(middle=-middle if times.steps else middle)]
+    return [way, other._replace(middle=-middle if times.steps else network.capacity - middle)]
 
 
 def _salts(branches: Rows) -> Bits2:
@@ -152,7 +195,9 @@ def _salts(branches: Rows) -> Bits2:
 def _as_labels(way: Way, paths: Halves, near: Neighbourhoods) -> Labels:
     """With an index, as those of a pass have."""
     size, ends, times = len(paths.node), way.ends, way.network.times
-    labels = labels_for(blank_labels(way.network, size, 1), ends.duals, ends.rank1, ends.profiles, size)
+    labels = labels_for(
+        blank_labels(way.network, size, 1), ends.duals, ends.rank1, ends.profiles, size
+    )
     labels = labels._replace(
         node=paths.node, load=paths.load, cost=paths.cost, time=paths.time, state=paths.state
     )
@@ -200,7 +245,13 @@ def _index(way: Way, paths: Halves, order: Ints, steps: Ints) -> None:
 
 @inlined
 def _enter(
-    firsts: Halves, seconds: Halves, joined: _Joined, size: int, first: int, second: int, rest: float
+    firsts: Halves,
+    seconds: Halves,
+    joined: _Joined,
+    size: int,
+    first: int,
+    second: int,
+    rest: float,
 ) -> int:
     """The route of two paths, unless they overlap. Returns the new size.
 

@@ -12,6 +12,7 @@ from pgmbench.solver.lp.route_pool import PooledRouteLp
 from pgmbench.solver.model.constraints import Constraints, Forbidden
 from pgmbench.solver.model.duals import Duals
 from pgmbench.solver.model.meter import Meter
+from pgmbench.solver.model.records import WeightedRoute
 from pgmbench.solver.model.routes import Routes
 from pgmbench.solver.model.rows import Rows, Walks
 
@@ -29,6 +30,10 @@ class Fractional:
     def of(cls, routes: Routes, values: Floats) -> "Fractional":
         used = values > _UNUSED
         return cls(routes[used], values[used])
+
+    def listed(self) -> list[WeightedRoute]:
+        used = zip(self.routes.listed(), self.values.tolist(), strict=True)
+        return [WeightedRoute(route.customers, x, route.vehicle_type) for route, x in used]
 
     def arcs(self) -> tuple[Ints, Ints, Floats]:
         """The tail, head and flow of each arc of each route."""

@@ -14,7 +14,9 @@ NEAREST = 64
 _WAIT = 0.2  # the share of a wait that counts as distance
 
 
-def nearest_of(network: Network, and_back: bool, check: Callable[[], None], count: int = NEAREST) -> Ints2:
+def nearest_of(
+    network: Network, and_back: bool, check: Callable[[], None], count: int = NEAREST
+) -> Ints2:
     """By the arc into the node, or by that and the arc back. `check` is called now and then."""
     nodes, times, found = len(network.demands), network.times, []
     for rows in row_blocks(nodes):

@@ -12,7 +12,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pgmbench.solver.jit.kernels import Bits, Bits2, Floats, Ints, Ints2, Masks2, hot_kernel, inlined, kernel
+from pgmbench.solver.jit.kernels import (
+    Bits,
+    Bits2,
+    Floats,
+    Ints,
+    Ints2,
+    Masks2,
+    hot_kernel,
+    inlined,
+    kernel,
+)
 from pgmbench.solver.jit.vector import NONE, ONE, Word, lowest_bit
 from pgmbench.solver.model.rows import CLASSES, Rows, with_rows
 

@@ -4,7 +4,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pgmbench.solver.jit.kernels import Bytes2, Case, Flags, Flags2, Floats2, Ints, Ints2, Masks2, inlined, kernel
+from pgmbench.solver.jit.kernels import (
+    Bytes2,
+    Case,
+    Flags,
+    Flags2,
+    Floats2,
+    Ints,
+    Ints2,
+    Masks2,
+    inlined,
+    kernel,
+)
 from pgmbench.solver.model.routes import Routes
 
 AT_LEAST, AT_MOST = 1, -1
@@ -157,7 +168,9 @@ def _quotients(walks: Ints2, multipliers: Bytes2, memory: Masks2, divisor: Bytes
                 break
             tail, head = bit_of(u), bit_of(v)
             for row in range(len(remainder)):
-                kept = (np.uint16(memory[v, row] & tail) != 0) & (np.uint16(memory[u, row] & head) != 0)
+                kept = (np.uint16(memory[v, row] & tail) != 0) & (
+                    np.uint16(memory[u, row] & head) != 0
+                )
                 total = np.uint8((remainder[row] if kept else np.uint8(0)) + multipliers[v, row])
                 reached = total >= divisor[0, row]
                 remainder[row] = np.uint8(total - divisor[0, row]) if reached else total

@@ -151,7 +151,9 @@ class Searches:
 
     def _search(self, beams: Sequence[BeamSearch], prices: Prices) -> Paths:
         found = [
-            beam.search(prices.subproblem(beam.vehicle_type), self.space.ng[beam.vehicle_type].loads_matter)
+            beam.search(
+                prices.subproblem(beam.vehicle_type), self.space.ng[beam.vehicle_type].loads_matter
+            )
             for beam in beams
         ]
         return Paths.joined(found)

@@ -4,7 +4,7 @@ All nodes share one LP, whose capacity cuts hold everywhere. Only the rows of br
 """
 
 from pgmbench.solver.bounds.lagrangian import CutOff
-from pgmbench.solver.model.routes import TypedRoute
+from pgmbench.solver.model.records import WeightedRoute
 from pgmbench.solver.model.rows import Walks
 from pgmbench.solver.tree.branching import Flow, undecided
 from pgmbench.solver.tree.node import ArcNode, Node
@@ -30,11 +30,11 @@ class ArcLp:
             self._check()
         self._check()
 
-    def rounded(self) -> list[TypedRoute]:
+    def routes(self) -> list[WeightedRoute]:
         """The routes that whole edges form, each in its cheaper direction."""
         view = self._shared.problem.envelope.view
         ways = [(walk, walk[::-1]) for walk in self._lp.whole_walks()[0]]
-        return [TypedRoute(min(both, key=view.cost), 0) for both in ways]
+        return [WeightedRoute(min(both, key=view.cost), 1.0) for both in ways]
 
     def cut(self) -> bool:
         """A whole solution that is not feasible cannot be branched on, so it is always cut off."""

@@ -36,7 +36,12 @@ class CuttingPlanes:
     """A master whose answer is stabilised while the box binds, or cuts are still being found."""
 
     def __init__(
-        self, context: Context, method: Method, constraints: Constraints, cuts: CapacityCuts, cutoff: Cutoff
+        self,
+        context: Context,
+        method: Method,
+        constraints: Constraints,
+        cuts: CapacityCuts,
+        cutoff: Cutoff,
     ):
         assert context.centre
         self._problem, self._cuts, self._cutoff = context.problem, cuts, cutoff
@@ -50,7 +55,9 @@ class CuttingPlanes:
         lp, before = self.lp, self._optimum.objective if self._optimum else math.inf
         # Duals that may prune the node are large enough, and larger ones are harder to price.
         enough = before > self._cutoff() and len(new_families) > 0
-        if self._optimum and self._solved > 1 and not enough:  # the first duals are those of too few routes
+        if (
+            self._optimum and self._solved > 1 and not enough
+        ):  # the first duals are those of too few routes
             lp.move_box(self._optimum)
         self._solved += 1
         objective, finished = self._method.solve(new_families).objective, False

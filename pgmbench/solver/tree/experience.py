@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass, field
 
+from pgmbench.solver.labelling.enumeration import Middles
+
 _CAUTION = 0.8  # of the gap at which an attempt failed
 _STRETCH = 0.2  # the power of its budget that an attempt's reach grows by
 _AFRESH = 4  # times the budget that failed
@@ -53,4 +55,5 @@ class Experience:
     fixing: Reach = field(default_factory=Reach)
     enumeration: Reach = field(default_factory=Reach)
     branching: Rate = field(default_factory=Rate)
+    middles: Middles = field(default_factory=Middles)
     trial_seconds: float = 0.0

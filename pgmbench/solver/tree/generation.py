@@ -63,7 +63,9 @@ class Generation:
             start.columns.unpacked(problem.network),
         )
         context = Context(problem, routes, meter, setup.settings.families, start.duals)
-        master = CuttingPlanes(context, setup.method, constraints, CapacityCuts(constraints, meter), setup.cutoff)
+        master = CuttingPlanes(
+            context, setup.method, constraints, CapacityCuts(constraints, meter), setup.cutoff
+        )
         master.lp.add_rows(start.rows)
         space.avoid(start.forbidden)
         pricer = setup.pricer(constraints, NodeBound(problem, bound, setup.cutoff), space)

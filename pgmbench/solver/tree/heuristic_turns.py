@@ -8,11 +8,12 @@ from pgmbench.solver.heuristics.annealing.annealer import LARGE
 from pgmbench.solver.heuristics.annealing.runs import Runs
 from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.problem import Problem
-from pgmbench.solver.model.routes import TypedRoute
+from pgmbench.solver.model.records import WeightedRoute
 from pgmbench.solver.tree.incumbent import Incumbent
 
 _PATIENCE = 2  # its share fades once it has run this many times as long as its last gain took
 _LEAST_SHARE = 0.2  # of the full share
+_WIDE, _WIDE_SHARE = 0.008, 0.8  # a gap that says that better routes are likely, and the share then
 _GIVEN_WAIT_S = 2.0  # before it tries to beat a user's routes, which may be proven by then
 _FIRST_RUN_S = 2.0  # at most, so that a large instance soon gets a bound too
 _LONGEST_RUN = 0.5  # of the time that is left
@@ -34,12 +35,20 @@ class Heuristic:
         self._spent = self._spent_by_last_gain = self._resumed = 0.0
         self._run: Iterator[bool] | None = None
         self._lock = threading.Lock()
-        self.suggested: Sequence[TypedRoute] = ()  # routes of an LP's optimum, to start a run from
+        self._suggested: Sequence[WeightedRoute] = ()
+        self._least_share = _LEAST_SHARE
 
     @cached_property
     def _runs(self) -> Runs:
         meter, offer = self._meter, self._incumbent.offer
         return Runs(self._problem, self._seed, offer, meter.check, self._own_time)
+
+    def suggest(self, routes: Sequence[WeightedRoute], bound: float) -> None:
+        """An LP's optimum, for runs to start from, and its bound."""
+        driven = len(self._problem.instance.views)
+        self._suggested = [route for route in routes if route.vehicle_type < driven]
+        wide = self._incumbent.cutoff - bound > _WIDE * self._problem.variable(bound)
+        self._least_share = _WIDE_SHARE if wide else _LEAST_SHARE
 
     def take_turn(self) -> None:
         """Whole runs until it has had its share, if it is behind."""
@@ -66,11 +75,9 @@ class Heuristic:
 
     def _new_run(self) -> Iterator[bool]:
         best, seconds = self._incumbent.best, _LONGEST_RUN * self._meter.remaining
-        if self.suggested:
-            self._runs.suggested, self.suggested = self.suggested, ()
         if not self._spent:
             self._due, seconds = self._meter.elapsed, min(seconds, _FIRST_RUN_S)
-        return self._runs.run(best[1] if best else (), seconds)
+        return self._runs.run(best[1] if best else (), seconds, self._suggested)
 
     def _own_time(self) -> float:
         return self._spent + self._meter.elapsed - self._resumed
@@ -80,5 +87,5 @@ class Heuristic:
         self._spent += seconds
         if gained or not self._spent_by_last_gain:
             self._spent_by_last_gain = self._spent
-        share = min(max(_PATIENCE * self._spent_by_last_gain / self._spent, _LEAST_SHARE), 1)
+        share = min(max(_PATIENCE * self._spent_by_last_gain / self._spent, self._least_share), 1)
         self._due += seconds / (share * self._full_share)

@@ -40,7 +40,8 @@ class Incumbent:
 
     def offer(self, routes: Iterable[TypedRoute], given: bool = False) -> bool:
         """Returns whether they are a better solution."""
-        routes = [route for route in routes if route.customers]
+        driven = len(self._instance.views)  # any later type stands for leaving a customer out
+        routes = [route for route in routes if route.customers and route.vehicle_type < driven]
         try:
             types = [route.vehicle_type for route in routes]
             cost = checked_cost(self._instance, self.in_stops(routes), types)

@@ -6,7 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from pgmbench.solver.jit.kernels import Flags, Ints
-from pgmbench.solver.model.routes import TypedRoute
+from pgmbench.solver.model.records import WeightedRoute
 from pgmbench.solver.model.rows import ALL_TYPES, AT_MOST, Rows
 from pgmbench.solver.tree.generation import WarmStart
 from pgmbench.solver.tree.pool_scan import Pool
@@ -51,8 +51,8 @@ class NodeLp(Protocol):
 
     def solve(self) -> None: ...
 
-    def rounded(self) -> list[TypedRoute]:
-        """Routes of its optimum that share no customer. If that is whole, they are all of it."""
+    def routes(self) -> list[WeightedRoute]:
+        """Those of its optimum. If that is whole, they are all of it."""
         ...
 
     def cut(self) -> bool:

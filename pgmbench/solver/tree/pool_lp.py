@@ -8,7 +8,6 @@ from pgmbench.solver.bounds.lagrangian import CutOff
 from pgmbench.solver.cuts.capacity import CapacityCuts
 from pgmbench.solver.cuts.capacity_search import support_of
 from pgmbench.solver.cuts.rank1_search import violated_rank1
-from pgmbench.solver.heuristics.construction import rounded
 from pgmbench.solver.jit.kernels import Flags, Floats, Ints
 from pgmbench.solver.lp.boxed_lp import Fractional
 from pgmbench.solver.lp.columns import shortfall_columns
@@ -17,8 +16,8 @@ from pgmbench.solver.lp.highs import WARM_PRIMAL, Lp
 from pgmbench.solver.lp.route_lp import RouteLp
 from pgmbench.solver.model.constraints import Constraints
 from pgmbench.solver.model.duals import Duals
+from pgmbench.solver.model.records import WeightedRoute
 from pgmbench.solver.model.rounding import of_a_scan
-from pgmbench.solver.model.routes import TypedRoute
 from pgmbench.solver.model.rows import AT_MOST, Rows, Walks
 from pgmbench.solver.tree.branching import Flow, Split, pair, split
 from pgmbench.solver.tree.node import Node, PoolNode, bars_types, is_pair
@@ -74,8 +73,8 @@ class PoolLp:
                 return
             self._raise_prices()
 
-    def rounded(self) -> list[TypedRoute]:
-        return rounded(self._problem, self._solution)
+    def routes(self) -> list[WeightedRoute]:
+        return self._solution.listed()
 
     def cut(self) -> bool:
         if self._tail.reached(self._optimum.objective, self._cutoff):

@@ -4,8 +4,8 @@ import math
 from collections.abc import Callable
 
 from pgmbench.solver.bounds.lagrangian import CutOff
-from pgmbench.solver.heuristics.construction import rounded
-from pgmbench.solver.model.routes import TypedRoute
+from pgmbench.solver.heuristics.rounding import rounded
+from pgmbench.solver.model.records import WeightedRoute
 from pgmbench.solver.tree.generation import Generation
 from pgmbench.solver.tree.node import Node, PoolNode, PricedNode
 from pgmbench.solver.tree.reduction import Reduction
@@ -41,8 +41,8 @@ class PricedLp:
     def solve(self) -> None:
         self._generation.solve()
 
-    def rounded(self) -> list[TypedRoute]:
-        return rounded(self._shared.problem, self._generation.lp.fractional())
+    def routes(self) -> list[WeightedRoute]:
+        return self._generation.lp.fractional().listed()
 
     def shortcut(self, waiting: float) -> list[Node]:
         """A pool, if the routes are few enough; itself, for later; or a branch on vehicles."""
@@ -88,7 +88,9 @@ class PricedLp:
             return [pooled]
         self._trial(settled=True)
         self._generation.settle()
-        self._shared.incumbent.offer(self.rounded())  # fixing arcs may have made the optimum whole
+        self._shared.incumbent.offer(
+            rounded(self.routes())
+        )  # fixing arcs may have made the optimum whole
         self._bound.check()
         choice = on_anything(self._generation, self._depth, self._shared)
         # A branch costs one more node like this one.

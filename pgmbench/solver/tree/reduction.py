@@ -14,7 +14,7 @@ from pgmbench.solver.tree.pool_scan import Pool, scan
 from pgmbench.solver.tree.shared import Shared
 
 _MARGIN = 1e-6  # of the gap and of a cost unit, which is added to the gap against rounding
-_FEW_LABELS = 80_000
+_FEW_LABELS, _TRIAL_LABELS = 80_000, 250_000
 _TIGHT = 0.4  # of the widest gap: above it an enumeration seldom fits, however tight its labels
 _PROBED = 4  # times the paths of a trial, from which a failure is dear
 _TRIES, _NARROWER = 4, 0.6  # of listing the routes for ever smaller gaps
@@ -75,7 +75,7 @@ class Reduction:
 
     def widest_pool(self, gap: float, paths: int) -> PoolNode | None:
         """For a gap of at most this, and below the node's own, so that no arc is fixed."""
-        experience, labels = self._shared.experience, self._labels(0)
+        experience, labels = self._shared.experience, min(self._labels(0), _TRIAL_LABELS)
         gap = min(gap, experience.fixing.gap(labels), experience.enumeration.gap(paths))
         within = self._within(gap, labels, tight=True) if self._bound.proof else None
         return self._narrowed(within, gap, paths) if within else None
@@ -97,7 +97,9 @@ class Reduction:
         assert self._bound.proof
         found, prices, space = {}, self._bound.proof.prices, self._space
         for each in np.argsort(space.labels)[::-1].tolist():  # the likeliest to fail first
-            if not (within := within_gap(space.ng[each], prices, each, self._widened(gap), most, tight)):
+            if not (
+                within := within_gap(space.ng[each], prices, each, self._widened(gap), most, tight)
+            ):
                 break
             found[each] = within
         self._shared.experience.fixing.record(gap, most, done := len(found) == len(space.ng))
@@ -111,9 +113,17 @@ class Reduction:
         assert self._bound.proof
         shared, rows = self._shared, self._generation.lp.rows
         found = enumerate_routes(
-            within, self._widened(gap), shared.problem, rows.take(rows.branch), most, shared.meter
+            within,
+            self._widened(gap),
+            shared.problem,
+            rows.take(rows.branch),
+            most,
+            shared.meter,
+            shared.experience.middles,
         )
-        shared.experience.enumeration.record(gap, most, found is not None, found.paths if found else 0)
+        shared.experience.enumeration.record(
+            gap, most, found is not None, found.paths if found else 0
+        )
         if found is None:
             return None
         pool = Pool(found.routes, found.costs, ceiling=self._bound.proof.bound + gap)
@@ -125,6 +135,9 @@ class Reduction:
         costs = scan(pool, routes, optimum.duals, rows, of_rows, shared.meter)
         ranked = costs.argsort(kind="stable")
         first, best = np.sort(ranked[:_FIRST_COLUMNS]), ranked[:_RESERVE]
-        self._space.reserve = Routes(pool.routes.stops[best].astype(np.int64), pool.routes.vehicle_type[best].astype(np.int64))
+        self._space.reserve = Routes(
+            pool.routes.stops[best].astype(np.int64),
+            pool.routes.vehicle_type[best].astype(np.int64),
+        )
         rows = rows.take((of_rows > 0) | rows.branch)
         return PoolNode(self._bound.value, self._depth, rows.distinct(), pool, routes, first)

@@ -74,7 +74,11 @@ class Root:
         self._solve_two_index()
         setup, constraints = self._setup, self._constraints
         new_master = partial(
-            CuttingPlanes, method=setup.method, constraints=constraints, cuts=self._cuts, cutoff=setup.cutoff
+            CuttingPlanes,
+            method=setup.method,
+            constraints=constraints,
+            cuts=self._cuts,
+            cutoff=setup.cutoff,
         )
         parts = self.problem, self._pricer, self._meter, setup.settings.families
         master, families = set_up(new_master, setup.first_families, *parts)

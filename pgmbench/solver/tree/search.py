@@ -10,13 +10,13 @@ import numpy as np
 
 from pgmbench.cvrp.solution import unserved
 from pgmbench.memory import GB
+from pgmbench.solver.families.start import is_bin_packing
 from pgmbench.solver.heuristics.construction import constructions
 from pgmbench.solver.jit.signals import signals_between_kernels
 from pgmbench.solver.log import OnProgress
+from pgmbench.solver.loop import FirstFamilies
 from pgmbench.solver.model.meter import LimitReached, Meter
 from pgmbench.solver.model.problem import Problem
-from pgmbench.solver.loop import FirstFamilies
-from pgmbench.solver.families.start import is_bin_packing
 from pgmbench.solver.model.records import Family, Optimized, Progress, SearchStatus
 from pgmbench.solver.model.routes import TypedRoute
 from pgmbench.solver.model.rows import AT_MOST, Rows
@@ -52,7 +52,10 @@ class Search:
         self._incumbent = incumbent = Incumbent(problem, gap, self._on_better)
         heuristic = Heuristic(problem, meter, incumbent, seed, tuning.heuristic_share)
         setup = replace(
-            setup, first_families=partial(self._first_families, setup.first_families), cutoff=lambda: incumbent.cutoff, between_iterations=heuristic.take_turn
+            setup,
+            first_families=partial(self._first_families, setup.first_families),
+            cutoff=lambda: incumbent.cutoff,
+            between_iterations=heuristic.take_turn,
         )
         parts = heuristic, Crew(threads, meter), Branching(problem), np.random.default_rng(seed)
         self._shared, self._root = Shared(setup, tuning, incumbent, *parts), Root(setup)

@@ -31,7 +31,9 @@ class Setup:
 
     def workspace(self) -> Workspace:
         effort, by_time = self.effort, self.problem.network.times.steps
-        return Workspace(self.problem, self.meter, effort.beams_by_time if by_time else effort.beams)
+        return Workspace(
+            self.problem, self.meter, effort.beams_by_time if by_time else effort.beams
+        )
 
     def pricer(self, constraints: Constraints, bound: NodeBound, space: Workspace) -> BoxedPricer:
         """That of a node. No other node may be using the workspace."""

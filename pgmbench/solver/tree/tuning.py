@@ -8,7 +8,9 @@ from pgmbench.solver.pricing.workspace import BeamShape
 _BEAMS = BeamShape(1, 16, 2), BeamShape(1, 64, 2), BeamShape(6, 32, 3, 0.7), BeamShape(20, 32, 3, 1)
 # With windows a route moves on to a far cluster once the near ones have closed, so it needs long arcs.
 _BEAMS_BY_TIME = BeamShape(1, 32, 2), BeamShape(1, 256, 3, 0.1), BeamShape(6, 256, 3, 0.7)
-_EFFORT = Effort(0.15, 150_000, expensive=15_000, by_edges=60_000, beams=_BEAMS, beams_by_time=_BEAMS_BY_TIME)
+_EFFORT = Effort(
+    0.15, 150_000, expensive=15_000, by_edges=60_000, beams=_BEAMS, beams_by_time=_BEAMS_BY_TIME
+)
 
 
 @dataclass(frozen=True)
@@ -17,7 +19,7 @@ class Tuning:
     widest_gap: float = 0.02
     shrinkage: float = 0.8
     fixing_shrinkage: float = 0.55  # if the routes are likely to be too many to list
-    fixing_labels: int = 1_000_000  # of a pass that fixes arcs
+    fixing_labels: int = 500_000  # of a pass that fixes arcs
     # An enumeration gets as many paths as the node's time so far repays, within these limits.
     fewest_paths: int = 40_000
     fewest_last_paths: int = 600_000  # of the last try before branching

@@ -7,6 +7,7 @@ from functools import cached_property
 
 from pgmbench.solver.bounds.lagrangian import CutOff
 from pgmbench.solver.cuts.capacity import CapacityCuts
+from pgmbench.solver.heuristics.rounding import rounded
 from pgmbench.solver.model.constraints import Constraints
 from pgmbench.solver.tree.arc_lp import ArcLp
 from pgmbench.solver.tree.generation import Generation
@@ -57,8 +58,8 @@ class Worker:
         incumbent, heuristic = self._shared.incumbent, self._shared.heuristic
         while True:
             cost = incumbent.cost
-            heuristic.suggested = routes = lp.rounded()
-            incumbent.offer(routes)
+            incumbent.offer(rounded(routes := lp.routes()))
+            heuristic.suggest(routes, lp.bound)
             heuristic.take_turn()
             if lp.bound > incumbent.cutoff:
                 raise CutOff

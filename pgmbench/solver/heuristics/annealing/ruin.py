@@ -57,7 +57,10 @@ def _swap_near(model: Model, state: State, v: int) -> tuple[int, int]:
     stops, customers = state.stops[TRIAL], len(state.customers) - 1
     near = min(_SWAP_NEAR, model.nearest.shape[1])
     u = model.nearest[v, int(uniform(state.status[0]) * near)] if near else v
-    routes, before = (np.int64(stops[u].route), np.int64(stops[v].route)), np.int64(stops[v].previous)
+    routes, before = (
+        (np.int64(stops[u].route), np.int64(stops[v].route)),
+        np.int64(stops[v].previous),
+    )
     if min(routes) == 0 or routes[0] == routes[1]:
         return 0, 0
     stops[u].next, stops[before].next = v, stops[u].next

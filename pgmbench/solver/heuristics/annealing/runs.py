@@ -11,13 +11,15 @@ from collections.abc import Callable, Iterator, Sequence
 
 from pgmbench.solver.heuristics.annealing.annealer import LARGE, Annealer
 from pgmbench.solver.heuristics.annealing.elite import Elite
+from pgmbench.solver.heuristics.rounding import rounded
 from pgmbench.solver.model.problem import Problem
+from pgmbench.solver.model.records import WeightedRoute
 from pgmbench.solver.model.routes import TypedRoute
 
 # Temperatures, in typical arcs. A hot run forgets its start, and a warm one keeps its outline.
 _HOT, _WARM, _COOL, _COLD = 1.0, 0.35, 0.15, 0.05
 _STARTS = _HOT, _WARM, 2 * _HOT, _WARM
-_CROSSED = 0.8  # the share of runs that mix two solutions
+_ROUNDED, _CROSSED = 0.4, 0.48  # the shares of runs that round an LP, and that mix two solutions
 _BRIEF = 0.5  # the length of a cool run, as a share of the very first
 _RATIONED = 0.35  # the share of runs that have one vehicle fewer than their start
 _GROWTH, _LARGE_GROWTH = 1.15, 4.0  # from one run to the next
@@ -40,29 +42,37 @@ class Runs:
         customers = problem.instance.customers
         self._large = customers > LARGE
         self._iterations = float(customers * min(max(customers, 10), 100))
-        self._brief, self._elite = _BRIEF * self._iterations, Elite(problem.network.costs, self._random)
+        self._brief, self._elite = (
+            _BRIEF * self._iterations,
+            Elite(problem.network.costs, self._random),
+        )
         self._starts = itertools.cycle([_HOT] if self._large else _STARTS)
         self._step, self._runs = _FIRST_STEP, 0
         self._longest_s, self._rate = 0.0, 0.0  # of any run so far; iterations a second
-        self.suggested: Sequence[TypedRoute] = ()  # partial routes, to start a run from
-        self._hint = self.suggested  # the last that a brief run has tried
+        self._tried: Sequence[
+            WeightedRoute
+        ] = ()  # the last LP's routes that a run has started from
 
-    def run(self, best: Sequence[TypedRoute], seconds: float) -> Iterator[bool]:
+    def run(
+        self, best: Sequence[TypedRoute], seconds: float, suggested: Sequence[WeightedRoute] = ()
+    ) -> Iterator[bool]:
         """One run, in steps. It cools faster if it would otherwise take longer than this."""
         self._annealer.end_rationing()
-        if self._runs and not self._large and self._hint is not self.suggested:
-            self._hint = self.suggested
-            yield from self._run_from(self._hint, _COOL, self._brief, seconds)
-        elif self._elite.ready and self._random.random() < _CROSSED:
+        new, self._tried, luck = suggested is not self._tried, suggested, self._random.random()
+        if suggested and self._runs and not self._large and (new or luck < _ROUNDED):
+            start = rounded(suggested, None if new else self._random)
+            yield from self._run_from(start, _COOL, self._brief, seconds)
+        elif self._elite.ready and luck < _ROUNDED + _CROSSED:
             yield from self._run_from(self._elite.crossed(), _COOL, self._brief, seconds)
         else:
-            yield from self._full_run(best, seconds)
+            yield from self._full_run(best, seconds, suggested)
 
-    def _full_run(self, best: Sequence[TypedRoute], seconds: float) -> Iterator[bool]:
+    def _full_run(
+        self, best: Sequence[TypedRoute], seconds: float, suggested: Sequence[WeightedRoute]
+    ) -> Iterator[bool]:
         annealer, hot, start = self._annealer, next(self._starts), best
-        if self.suggested and (hot == _WARM or not best):
-            start, self._hint = self.suggested, ()
-            self.suggested = ()
+        if suggested and (hot == _WARM or not best):
+            start = rounded(suggested, self._random)
         elif best and self._runs and not self._large and self._random.random() < _RATIONED:
             fewer = self._random.choice(best).vehicle_type
             annealer.ration(fewer, sum(route.vehicle_type == fewer for route in best) - 1)
