@@ -1,6 +1,6 @@
 """Make duals feasible, and so a bound: lower them until no route is negative."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -13,14 +13,13 @@ from pgmbench.solver.model.duals import Duals
 from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.network import Network
 from pgmbench.solver.model.prices import Prices
-from pgmbench.solver.model.problem import Problem
+from pgmbench.solver.model.vehicles import Vehicles
 
 _MOST_PASSES = 40  # for each vehicle type
 _LEAST_PASSES = 2.5  # the time that one bound may always take, in that of its first pass
 _FIRST_PART, _PART_STEP = 0.25, 0.05  # of the way that the duals are lowered in a pass
 _SLIGHT = 1e-4  # of their sum: so small a drop is made at once
 _LABELS_A_SECOND = 300_000  # roughly
-_HOPELESS = 1.0
 _REPEATS = 3  # the power of its visits by which a customer shares a shortfall
 _OVERSHOOT = 1.02  # so that near copies of a route are mended with it
 
@@ -31,11 +30,7 @@ Begun = Mapping[int, tuple[NgSearch, Pass]]
 class Lowering:
     """It has searches of its own, so that it disturbs none that are under way."""
 
-    def __init__(self, problem: Problem, meter: Meter):
-        fleet, self._routes = (
-            problem.fleet,
-            problem.instance.customers / problem.instance.typical_stops,
-        )
+    def __init__(self, fleet: Sequence[Vehicles], meter: Meter):
         self._meter, self._searches = meter, [NgSearch(vehicles, meter) for vehicles in fleet]
 
     def prove(self, bound: NodeBound, prices: Prices, begun: Begun, seconds: float) -> None:
@@ -50,9 +45,7 @@ class Lowering:
         while max(counts) < _MOST_PASSES:
             least = np.array([last.least for last in lasts])
             bound.prove(prices, least)
-            if least.min() >= 0 or -least.min() * self._routes > _HOPELESS * bound.dual_objective(
-                prices
-            ):
+            if least.min() >= 0:
                 return
             worst = int(least.argmin())
             ng, last = self._searches[worst], lasts[worst]

@@ -54,15 +54,17 @@ class Way(NamedTuple):
     query: Query
 
 
+def hash_table(entries: int) -> Ints:
+    return np.zeros(1 << (3 * entries // 2).bit_length(), np.int64)
+
+
 def blank_halves(way: Way, most: int) -> Halves:
-    words = -(-len(way.heads) // 64), way.ends.rank1.words
-    paths = Halves(
-        *np.zeros((4, most), np.int64),
-        *np.zeros((3, most)),
-        *np.zeros((2, most), np.uint64),
-        *(np.zeros((most, each), np.uint64) for each in words),
-        np.zeros(1 << (3 * most // 2).bit_length(), np.int64),
-    )
+    node, parent, load, step = np.zeros((4, most), np.int64)
+    (length, cost, time), (key, counts) = np.zeros((3, most)), np.zeros((2, most), np.uint64)
+    visited = np.zeros((most, -(-len(way.heads) // 64)), np.uint64)
+    state = np.zeros((most, way.ends.rank1.words), np.uint64)
+    table = hash_table(most)
+    paths = Halves(node, parent, load, step, length, cost, time, key, counts, visited, state, table)
     paths.cost[0], paths.time[0] = -way.ends.duals[0], way.network.times.earliest[0]
     return paths
 

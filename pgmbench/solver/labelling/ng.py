@@ -96,7 +96,7 @@ class NgSearch:
 
     @property
     def ramp(self) -> list[tuple[float, bool]]:
-        """After a restart, the steps by which to `regrow`. Each pass prunes the next, larger one."""
+        """After a restart, the steps by which to `regrow`. Each one's pass prunes the next."""
         by_time = self._vehicles.network.times.steps > 0
         return [(0.5, False), *[(1.0, False)] * (by_time and self._grown[1]), (1.0, True)]
 

@@ -129,8 +129,11 @@ class Problem:
         return Duals(centre.fleet, np.minimum(centre.customers, _MOST_DUAL * self.cost_unit))
 
     def pricing_threshold(self, duals: Duals) -> float:
-        """Below all that a master may have left, and below the rounding error of huge duals."""
-        return -max(2 * self.tolerance, 1e-11 * duals.largest)
+        """Below all that a master may have left, and below the rounding error of huge duals.
+
+        A count of vehicles has a dual as large as their fixed cost, which folded duals do not show.
+        """
+        return -max(2 * self.tolerance, 1e-11 * max(duals.largest, self.fixed_costs.max()))
 
     def unmoved(self, before: Duals, after: Duals) -> bool:
         """Whether two duals are too close for a negative route to have been priced out between."""

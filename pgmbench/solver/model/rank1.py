@@ -86,7 +86,7 @@ NO_RANK1 = Rank1.of(Rows.none(1), np.zeros(0))
 
 
 @inlined
-def carried(cuts: Rank1, state: Bits, u: int, v: int, word: int) -> Word:
+def carried(cuts: Rank1, state: Bits, u: int, v: int, word: int | Word) -> Word:
     """What is left of one word of a state, after the edge from u to v."""
     tail, head, classes = Word(u), Word(v), Word(CLASSES)
     there = cuts.edges[head * classes + tail % classes, word]

@@ -31,11 +31,11 @@ class Workspace:
             (shape, [BeamSearch(each, meter, *shape[:3]) for each in fleet]) for shape in beams
         ]
         self.ng = [NgSearch(each, meter) for each in fleet]
-        self.lowering = Lowering(problem, meter)
+        self.lowering = Lowering(fleet, meter)
         # What one node's searches have learnt is a good guess for the next.
         self.labels = [0] * len(fleet)  # of each type's last exact search
-        # To offer whenever they are negative: the first ascent's, and the best that were enumerated.
-        self.good_routes = self.reserve = problem.no_routes
+        self.good_routes = problem.no_routes  # of the first ascent, to offer whenever negative
+        self.reserve = problem.no_routes  # the best of the last enumeration, to price like a beam
 
     @property
     def exact_labels(self) -> int:

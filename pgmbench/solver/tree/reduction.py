@@ -17,6 +17,7 @@ _MARGIN = 1e-6  # of the gap and of a cost unit, which is added to the gap again
 _FEW_LABELS, _TRIAL_LABELS = 80_000, 250_000
 _TIGHT = 0.4  # of the widest gap: above it an enumeration seldom fits, however tight its labels
 _PROBED = 4  # times the paths of a trial, from which a failure is dear
+_SUNK = 1.1  # with the labels paid for, a gap this far beyond the forecast is worth a try
 _TRIES, _NARROWER = 4, 0.6  # of listing the routes for ever smaller gaps
 _SEARCH_SHARE = 0.05  # of the whole search's time, that a last try may count as its node's
 _RESERVE = 30_000
@@ -54,7 +55,7 @@ class Reduction:
             reach = max(reach, listable)
         reach = min(reach, experience.fixing.gap(labels), math.inf if last_try else self.widest_gap)
         if self._space.exact_labels > tuning.effort.by_edges:  # a failure would be dear
-            reach = min(reach, self.widest_gap / 2)
+            reach = min(reach, self.widest_gap / 2, math.inf if last_try else listable)
         if self._bound.cutoff - self._generation.objective > reach:
             return None
         self._generation.settle()
@@ -70,7 +71,7 @@ class Reduction:
             probe = self._narrowed(within, gap, tuning.trial_paths)
             if not probe or probe.pool.ceiling >= self._bound.proof.bound + gap:
                 return probe
-            listable = experience.enumeration.gap(paths)
+            listable = _SUNK * experience.enumeration.gap(paths)
         return self._pooled(within, gap, paths) if gap <= listable else None
 
     def widest_pool(self, gap: float, paths: int) -> PoolNode | None:

@@ -6,10 +6,15 @@ from pgmbench.solver.pricing.boxed import Effort
 from pgmbench.solver.pricing.workspace import BeamShape
 
 _BEAMS = BeamShape(1, 16, 2), BeamShape(1, 64, 2), BeamShape(6, 32, 3, 0.7), BeamShape(20, 32, 3, 1)
-# With windows a route moves on to a far cluster once the near ones have closed, so it needs long arcs.
+# With windows, a route moves on to a far cluster once the near ones have closed.
 _BEAMS_BY_TIME = BeamShape(1, 32, 2), BeamShape(1, 256, 3, 0.1), BeamShape(6, 256, 3, 0.7)
 _EFFORT = Effort(
-    0.15, 150_000, expensive=15_000, by_edges=60_000, beams=_BEAMS, beams_by_time=_BEAMS_BY_TIME
+    slack=0.15,
+    first_limit=150_000,
+    expensive=15_000,
+    by_edges=60_000,
+    beams=_BEAMS,
+    beams_by_time=_BEAMS_BY_TIME,
 )
 
 
@@ -24,7 +29,7 @@ class Tuning:
     fewest_paths: int = 40_000
     fewest_last_paths: int = 600_000  # of the last try before branching
     most_paths: int = 6_000_000
-    trial_paths: int = 200_000  # of an enumeration to a trial cost
+    trial_paths: int = 160_000  # of an enumeration to a trial cost
     closing_share: float = 0.2  # of the time limit, at its end, in which trials raise the bound
     trial_share: float = 0.15  # of the time, for those
     # A round of cuts is poor if it closes less than this share of the gap, and a node is given

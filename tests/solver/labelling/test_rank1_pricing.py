@@ -12,6 +12,7 @@ from pgmbench.solver.labelling.beam import BeamSearch
 from pgmbench.solver.labelling.elementary import passes
 from pgmbench.solver.labelling.enumeration import enumerate_routes
 from pgmbench.solver.labelling.fixing import unusable_arcs, within_gap
+from pgmbench.solver.labelling.middles import Middles
 from pgmbench.solver.labelling.ng import NgSearch
 from pgmbench.solver.lp.boxed_lp import Fractional
 from pgmbench.solver.model.constraints import Constraints
@@ -20,7 +21,7 @@ from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.paths import priced
 from pgmbench.solver.model.problem import Problem
 from pgmbench.solver.model.routes import Routes, as_routes, as_stops
-from pgmbench.solver.model.rows import Rows, Walks
+from pgmbench.solver.model.rows import CLASSES, EVERY_EDGE, Rows, Walks
 from tests.support import all_routes, cost, random_duals, random_instance, reduced_cost, symmetric
 
 PATTERNS = [((1, 1, 1), 2), ((2, 1, 1, 1), 3), ((3, 3, 2, 2, 1), 4), ((3, 2, 2, 1, 1), 5)]
@@ -29,11 +30,15 @@ cases = pytest.mark.parametrize(
 )
 
 
+def holds(memory, u, v):
+    return int(memory[u]) >> v % CLASSES & int(memory[v]) >> u % CLASSES & 1
+
+
 def count(cuts, cut, route):
-    """By the definition: a remainder is forgotten outside the memory."""
+    """By the definition: a remainder is forgotten on an edge outside the memory."""
     total = remainder = 0
-    for v in route:
-        collected = remainder * cuts.memory[cut, v] + int(cuts.multipliers[cut, v])
+    for u, v in itertools.pairwise((0, *route)):
+        collected = remainder * holds(cuts.memory[cut], u, v) + int(cuts.multipliers[cut, v])
         paid, remainder = divmod(collected, int(cuts.divisor[cut]))
         total += paid
     return total
@@ -49,9 +54,10 @@ def priced_case(seed, kind):
     for cut in range(size):
         pattern, divisors[cut] = PATTERNS[random.integers(4)]
         weights[cut, 1 + random.permutation(7)[: len(pattern)]] = pattern
-    memory = (weights > 0) | (random.random((size, 8)) < 0.4)
-    memory[:, 0] = False
-    cuts, problem = Rows.rank1(weights, memory, divisors).distinct(), Problem.of(instance)
+    some_edges = random.integers(2**16, size=(size, 8), dtype=np.uint16)
+    memory = np.where(random.random((size, 8)) < 0.5, EVERY_EDGE, some_edges)
+    cuts = Rows.rank1(weights, divisors)._replace(memory=memory).distinct()
+    problem = Problem.of(instance)
     constraints = Constraints(problem)
     constraints.number(cuts)
     duals = random_duals(instance, seed)
@@ -100,15 +106,20 @@ def test_arc_fixing_and_enumeration_keep_every_route_within_the_gap(seed, kind):
     search = NgSearch(problem.envelope, Meter())
     search.restart()
     search.with_loads = True
-    within = within_gap(search, prices, 0, gap, 10**6)
+    within = within_gap(search, prices, 0, gap, 10**6, tight=seed % 2 == 1)
 
     unusable = unusable_arcs(within, Meter())
     assert not any(unusable[(0, *route), (*route, 0)].any() for route in wanted)
     assert unusable.sum() > len(unusable) or len(wanted) > 20
 
-    pool, lengths = enumerate_routes([within], gap, problem, Rows.none(8), 10**5, Meter())
+    middles = Middles()
+    for _ in range(seed):  # any middle must do
+        middles.balance(within, [1, 10] if seed % 3 else [10, 1])
+    found = enumerate_routes([within], gap, problem, Rows.none(8), 10**5, Meter(), middles)
+    pool, lengths = found.routes, found.costs
     listed = as_routes(pool.stops)
     assert lengths.tolist() == pytest.approx([cost(instance, route) for route in listed])
+    assert len({*map(frozenset, listed)}) == len(listed)
     assert all(costs[route] - least < gap * (1 + 1e-9) for route in listed)
     # Of each set of customers, only the shortest order is needed.
     ranked = sorted(costs, key=lambda route: (cost(instance, route), -costs[route]), reverse=True)
@@ -116,11 +127,14 @@ def test_arc_fixing_and_enumeration_keep_every_route_within_the_gap(seed, kind):
     assert {key for key in needed if needed[key] in wanted} <= {*map(frozenset, listed)}
 
 
-def test_an_odd_cycle_of_half_routes_is_cut_off_with_no_more_memory_than_it_needs():
-    stops = np.array([[1, 4, 2, 0, 0], [2, 3, 5, 0, 0], [6, 3, 1, 0, 0]])
+@pytest.mark.parametrize("by_edges", [False, True])
+def test_an_odd_cycle_of_half_routes_is_cut_off_with_no_more_memory_than_it_needs(by_edges):
+    stops = np.array([[1, 4, 20, 0, 0], [20, 3, 5, 0, 0], [6, 3, 1, 0, 0]])
     solution = Fractional(Routes.of_type(stops), np.full(3, 0.5))
-    found = violated_rank1(solution, 7, 1, np.random.default_rng(0))
-    cuts = with_least_memory(found, solution, Rows.none(7))
-    assert (cuts.multipliers.tolist(), cuts.limit.tolist()) == ([[0, 1, 1, 1, 0, 0, 0]], [1])
-    assert np.flatnonzero(cuts.memory[0]).tolist() == [1, 2, 3, 4]
+    found = violated_rank1(solution, 21, 1, np.random.default_rng(0))
+    cuts = with_least_memory(found, solution, Rows.none(21), by_edges)
+    assert (np.flatnonzero(cuts.multipliers[0]).tolist(), cuts.limit.tolist()) == ([1, 3, 20], [1])
+    assert np.flatnonzero(cuts.memory[0]).tolist() == [1, 3, 4, 20]
     assert solution.values @ cuts.counts(Walks.of(solution.routes)) == 1.5
+    detour = Walks.of(Routes.of_type(np.array([[1, 4, 3, 0]])))  # no route drove from 4 to 3
+    assert cuts.counts(detour).item() == (not by_edges)

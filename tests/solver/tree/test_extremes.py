@@ -40,7 +40,7 @@ def test_a_forced_huge_arc_does_not_widen_the_tolerance_to_the_other_costs(seed)
     assert found.cost - 1e13 == pytest.approx(rest, abs=0.01)
 
 
-@pytest.mark.parametrize("unit", [1, 1 / 7])
+@pytest.mark.parametrize("unit", [1, 1 / 7, 1 / 3, 1 / 11])
 @pytest.mark.parametrize("arcs", [np.s_[0, 1:], np.s_[1:, 0]])
 def test_a_fixed_cost_on_the_depots_arcs_takes_no_more_nodes_than_few_vehicles_do(arcs, unit):
     plain = generate_instance(1, customers=24, capacity=20, max_demand=7)

@@ -13,6 +13,7 @@ from pgmbench import Instance
 from pgmbench.api import search_settings
 from pgmbench.solver.labelling import enumeration
 from pgmbench.solver.labelling.fixing import within_gap
+from pgmbench.solver.labelling.middles import Middles
 from pgmbench.solver.labelling.ng import NgSearch
 from pgmbench.solver.model.constraints import Constraints
 from pgmbench.solver.model.duals import Duals
@@ -127,8 +128,8 @@ def test_enumeration_loses_routes_only_if_it_ignores_the_counts_of_branches(heed
         prices = constraints.prices(duals)
         search.restart()
         within = within_gap(search, prices, 0, gap, 10**6)
-        found = enumeration.enumerate_routes([within], gap, problem, row, 10**5, meter)
-        lost += lost_routes(seed, costs_of(*found), prices, gap)
+        found = enumeration.enumerate_routes([within], gap, problem, row, 10**5, meter, Middles())
+        lost += lost_routes(seed, costs_of(found.routes, found.costs), prices, gap)
     assert bool(lost) != heeded
 
 

@@ -12,10 +12,13 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from unittest import mock
 
+import numpy as np
+
 from pgmbench import InputError, Instance
 from pgmbench.api import search_settings
-from pgmbench.solver.model.rows import ALL_TYPES
+from pgmbench.solver.model.rows import ALL_TYPES, EVERY_EDGE
 from pgmbench.solver.pricing.boxed import Effort
+from pgmbench.solver.pricing.searches import Searches
 from pgmbench.solver.solve import prepare_search
 from pgmbench.solver.tree import strong_branching
 from pgmbench.solver.tree.arc_lp import ArcLp
@@ -36,12 +39,18 @@ _NO_POOL = replace(_ALONE, most_paths=0, trial_paths=0, widest_gap=1.0, patience
 TUNINGS = [
     Tuning(),
     replace(_ALONE, widest_gap=1.0, pool_rounds=0),
-    replace(_ALONE, widest_gap=1.0, root_rounds=0, counting_gap=1.0),
+    replace(_ALONE, widest_gap=1.0, root_rounds=0, counting_gap=1.0, trial_paths=60),
     replace(_NO_POOL, root_rounds=0, node_rounds=0),
-    replace(_NO_POOL, effort=replace(Tuning().effort, expensive=5)),
+    replace(_NO_POOL, effort=replace(Tuning().effort, expensive=5, by_edges=5)),
     replace(_NO_POOL, effort=Effort(slack=0.2, first_limit=20, hard_limit=80)),
     replace(
-        _ALONE, widest_gap=1.0, root_rounds=0, most_paths=150, trial_paths=150, trial_share=1e4
+        _ALONE,
+        widest_gap=1.0,
+        root_rounds=0,
+        most_paths=150,
+        trial_paths=150,
+        trial_share=1e4,
+        effort=replace(Tuning().effort, expensive=5),
     ),
     replace(_ALONE, very_long=0.1),
 ]
@@ -50,6 +59,8 @@ TUNINGS = [
 _SIGNS = {
     "rank-1 cuts in pricing": (Generation, "cut", lambda self, done: done),
     "memories": (Generation, "cut", lambda self, done: _forgets(self.lp.rows)),
+    "memories of edges": (Generation, "cut", lambda self, _: _holds_edges(self.lp.rows)),
+    "reserves": (Searches, "reserved", lambda self, _: True),
     "capacity cuts": (Generation, "solve", lambda self, _: self.lp.rows.size > 1),
     "undone rounds": (Generation, "_undo", lambda self, _: True),
     "fixed arcs": (
@@ -92,6 +103,10 @@ def _forbids_much(arcs):
 
 def _forgets(rows):
     return not rows.memory[rows.is_rank1, 1:].all()
+
+
+def _holds_edges(rows):
+    return not np.isin(rows.memory, (0, EVERY_EDGE)).all()
 
 
 @contextmanager

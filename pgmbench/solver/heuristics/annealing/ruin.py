@@ -58,7 +58,7 @@ def _swap_near(model: Model, state: State, v: int) -> tuple[int, int]:
     near = min(_SWAP_NEAR, model.nearest.shape[1])
     u = model.nearest[v, int(uniform(state.status[0]) * near)] if near else v
     routes, before = (
-        (np.int64(stops[u].route), np.int64(stops[v].route)),
+        (int(np.int64(stops[u].route)), int(np.int64(stops[v].route))),
         np.int64(stops[v].previous),
     )
     if min(routes) == 0 or routes[0] == routes[1]:
