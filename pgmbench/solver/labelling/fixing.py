@@ -30,6 +30,7 @@ from pgmbench.solver.model.prices import Prices
 from pgmbench.solver.model.times import step_of
 
 _TIGHTENINGS, _TIGHT_LABELS = 3, 2.5  # further passes at most, and times as many labels for each
+_WORD = 64  # neighbours, which fixing and enumeration keep in one word
 _LOOSE = 1.15  # times the gap, below which only a cycle can have put a route
 
 
@@ -72,7 +73,8 @@ def within_gap(
                 network = subproblem.network.reversed() if ng.forward else subproblem.network
                 starts, ends = ng.labels if symmetric else before, ng.guide()
                 found = WithinGap(gap, network, ng.forward, ng.near, starts, ends)
-            if grown and (symmetric or made >= len(shares)) and least > -_LOOSE * gap:
+            enough = (symmetric or made >= len(shares)) and least > -_LOOSE * gap
+            if grown and (enough or ng.near.sizes.max() >= _WORD):
                 break
     except TooManyLabels:
         ng.regrow(1)  # for the next search to grow to

@@ -18,6 +18,8 @@ class Middles:
 
     def of(self, within: WithinGap) -> float:
         """As the `starts` of these labels count."""
+        if within.network.symmetric:  # the same paths then serve both ends
+            return within.network.capacity / 2
         if (driven := self._driven.get(within.network.vehicle_type)) is not None:
             return _turned(within, driven)
         if not within.network.times.steps:
@@ -34,6 +36,6 @@ class Middles:
 
 
 def _turned(within: WithinGap, middle: float) -> float:
-    if not within.backwards or within.network.symmetric:
+    if not within.backwards:
         return middle
     return -middle if within.network.times.steps else within.network.capacity - middle

@@ -99,9 +99,15 @@ class Generation:
         self.lp.forbid(arcs)
         self.searches.space.avoid(self.lp.constraints.forbidden)
 
+    @property
+    def settled(self) -> bool:
+        """Not if it was solved roughly, or forbidden arcs have left it short of routes."""
+        return not self._pricer.cut_short and not self.lp.box_binds(
+            self.lp.columns.solve_with_pool()
+        )
+
     def settle(self) -> None:
-        """Solve again if that was done roughly, or forbidden arcs have left it short of routes."""
-        if self._pricer.cut_short or self.lp.box_binds(self.lp.columns.solve_with_pool()):
+        if not self.settled:
             self.solve()
 
     def explore(self, rounds: int, enough: float) -> float:

@@ -48,7 +48,7 @@ class Heuristic:
         driven = len(self._problem.instance.views)
         self._suggested = [route for route in routes if route.vehicle_type < driven]
         wide = self._incumbent.cutoff - bound > _WIDE * self._problem.variable(bound)
-        self._least_share = _WIDE_SHARE if wide else _LEAST_SHARE
+        self._least_share = _WIDE_SHARE if wide and not self._incumbent.given else _LEAST_SHARE
 
     def take_turn(self) -> None:
         """Whole runs until it has had its share, if it is behind."""

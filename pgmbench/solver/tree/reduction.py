@@ -20,7 +20,7 @@ _PROBED = 4  # times the paths of a trial, from which a failure is dear
 _SUNK = 1.1  # with the labels paid for, a gap this far beyond the forecast is worth a try
 _TRIES, _NARROWER = 4, 0.6  # of listing the routes for ever smaller gaps
 _SEARCH_SHARE = 0.05  # of the whole search's time, that a last try may count as its node's
-_RESERVE = 30_000
+_RESERVE = 30_000  # routes that pricing keeps at hand
 _FIRST_COLUMNS = 1000  # of a pool's LP
 # What each second of the node adds to the budget of an attempt, and of the last before branching.
 _PATHS_A_SECOND, _LAST_PATHS_A_SECOND, _LAST_LABELS_A_SECOND = 200_000, 500_000, 10_000
@@ -49,14 +49,10 @@ class Reduction:
         paths = (_LAST_PATHS_A_SECOND if last_try else _PATHS_A_SECOND) * seconds
         least = tuning.fewest_last_paths if last_try else tuning.fewest_paths
         paths = min(least + int(paths), tuning.most_paths)
-        listable, reach = experience.enumeration.gap(paths), tuning.shrinkage * self._tried_at
-        reach = min(reach, max(listable, tuning.fixing_shrinkage * self._tried_at))
-        if last_try:  # a small instance has few routes, whatever its gap
-            reach = max(reach, listable)
-        reach = min(reach, experience.fixing.gap(labels), math.inf if last_try else self.widest_gap)
-        if self._space.exact_labels > tuning.effort.by_edges:  # a failure would be dear
-            reach = min(reach, self.widest_gap / 2, math.inf if last_try else listable)
-        if self._bound.cutoff - self._generation.objective > reach:
+        listable = experience.enumeration.gap(paths)
+        if self._bound.cutoff - self._generation.objective > self._reach(
+            listable, labels, last_try
+        ):
             return None
         self._generation.settle()
         if not self._bound.proof:
@@ -73,6 +69,17 @@ class Reduction:
                 return probe
             listable = _SUNK * experience.enumeration.gap(paths)
         return self._pooled(within, gap, paths) if gap <= listable else None
+
+    def _reach(self, listable: float, labels: int, last_try: bool) -> float:
+        """The widest gap at which an attempt is likely to pay."""
+        tuning, tried = self._shared.tuning, self._tried_at
+        listing = listable if last_try else min(listable, tuning.shrinkage * tried)
+        fixing, widest = tuning.fixing_shrinkage * tried, self.widest_gap
+        if self._space.exact_labels > tuning.effort.by_edges:  # fixing alone then gains little
+            fixing, widest = fixing if last_try else 0.0, widest / 2
+        elif last_try:  # a small instance has few routes, whatever its gap
+            widest = math.inf
+        return min(max(listing, fixing), widest, self._shared.experience.fixing.gap(labels))
 
     def widest_pool(self, gap: float, paths: int) -> PoolNode | None:
         """For a gap of at most this, and below the node's own, so that no arc is fixed."""
@@ -98,9 +105,8 @@ class Reduction:
         assert self._bound.proof
         found, prices, space = {}, self._bound.proof.prices, self._space
         for each in np.argsort(space.labels)[::-1].tolist():  # the likeliest to fail first
-            if not (
-                within := within_gap(space.ng[each], prices, each, self._widened(gap), most, tight)
-            ):
+            within = within_gap(space.ng[each], prices, each, self._widened(gap), most, tight)
+            if not within:
                 break
             found[each] = within
         self._shared.experience.fixing.record(gap, most, done := len(found) == len(space.ng))

@@ -113,8 +113,9 @@ def test_arc_fixing_and_enumeration_keep_every_route_within_the_gap(seed, kind):
     assert unusable.sum() > len(unusable) or len(wanted) > 20
 
     middles = Middles()
-    for _ in range(seed):  # any middle must do
-        middles.balance(within, [1, 10] if seed % 3 else [10, 1])
+    one_way = replace(within, network=within.network._replace(symmetric=False))
+    for _ in range(seed):  # any middle must do, even one that other prices have left
+        middles.balance(one_way, [1, 10] if seed % 3 else [10, 1])
     found = enumerate_routes([within], gap, problem, Rows.none(8), 10**5, Meter(), middles)
     pool, lengths = found.routes, found.costs
     listed = as_routes(pool.stops)

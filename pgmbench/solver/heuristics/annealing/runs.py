@@ -42,25 +42,20 @@ class Runs:
         customers = problem.instance.customers
         self._large = customers > LARGE
         self._iterations = float(customers * min(max(customers, 10), 100))
-        self._brief, self._elite = (
-            _BRIEF * self._iterations,
-            Elite(problem.network.costs, self._random),
-        )
+        self._brief = _BRIEF * self._iterations
+        self._elite = Elite(problem.network.costs, self._random)
         self._starts = itertools.cycle([_HOT] if self._large else _STARTS)
         self._step, self._runs = _FIRST_STEP, 0
         self._longest_s, self._rate = 0.0, 0.0  # of any run so far; iterations a second
-        self._tried: Sequence[
-            WeightedRoute
-        ] = ()  # the last LP's routes that a run has started from
 
     def run(
         self, best: Sequence[TypedRoute], seconds: float, suggested: Sequence[WeightedRoute] = ()
     ) -> Iterator[bool]:
         """One run, in steps. It cools faster if it would otherwise take longer than this."""
         self._annealer.end_rationing()
-        new, self._tried, luck = suggested is not self._tried, suggested, self._random.random()
-        if suggested and self._runs and not self._large and (new or luck < _ROUNDED):
-            start = rounded(suggested, None if new else self._random)
+        luck = self._random.random()
+        if suggested and self._runs and not self._large and luck < _ROUNDED:
+            start = rounded(suggested, self._random)
             yield from self._run_from(start, _COOL, self._brief, seconds)
         elif self._elite.ready and luck < _ROUNDED + _CROSSED:
             yield from self._run_from(self._elite.crossed(), _COOL, self._brief, seconds)
