@@ -40,6 +40,11 @@ class Reduction:
     def widest_gap(self) -> float:
         return self._shared.tuning.widest_gap * self._shared.problem.variable(self._bound.value)
 
+    @property
+    def _large(self) -> bool:
+        """If not, the routes may be few whatever the gap, and a small pool foretells nothing."""
+        return self._space.exact_labels > self._shared.tuning.effort.expensive
+
     def attempt(self, seconds: float, last_try: bool) -> PoolNode | None:
         """Only what is likely to succeed, on a budget that the node's `seconds` so far repay."""
         shared, tuning, experience = self._shared, self._shared.tuning, self._shared.experience
@@ -63,7 +68,7 @@ class Reduction:
             return None
         shared.arcs_fixed = True
         self._generation.forbid(tuple(unusable_arcs(each, shared.meter) for each in within))
-        if tight and paths > _PROBED * tuning.trial_paths:  # a small pool foretells the size
+        if tight and self._large and paths > _PROBED * tuning.trial_paths:  # to forecast the size
             probe = self._narrowed(within, gap, tuning.trial_paths)
             if not probe or probe.pool.ceiling >= self._bound.proof.bound + gap:
                 return probe
@@ -128,9 +133,8 @@ class Reduction:
             shared.meter,
             shared.experience.middles,
         )
-        shared.experience.enumeration.record(
-            gap, most, found is not None, found.paths if found else 0
-        )
+        work = found.paths if found and self._large else 0
+        shared.experience.enumeration.record(gap, most, found is not None, work)
         if found is None:
             return None
         pool = Pool(found.routes, found.costs, ceiling=self._bound.proof.bound + gap)

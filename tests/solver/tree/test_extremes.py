@@ -12,6 +12,7 @@ import pytest
 from pgmbench import Instance, generate_instance, optimize
 from pgmbench.api import search_settings
 from pgmbench.solver.labelling import ng
+from pgmbench.solver.pricing import feasibility
 from pgmbench.solver.solve import prepare_search
 from pgmbench.solver.tree.root import Root
 from pgmbench.solver.tree.tuning import Tuning
@@ -59,6 +60,16 @@ def test_branch_and_cut_outlasts_a_poor_first_tour(seed, monkeypatch):
     distances = np.triu(np.random.default_rng(seed).integers(5, 90, (22, 22)), 1)
     instance = Instance("tour", distances + distances.T, np.sign(np.arange(22)), 21, 1)
     assert without_heuristic(instance, [range(1, 22)]).status == "optimal"
+
+
+def test_a_solution_spares_a_tight_fleet_the_search_for_a_feasible_lp(monkeypatch):
+    free = generate_instance(2, customers=20, capacity=10, max_demand=3, windows=60)
+    best = optimize(free)
+    times = {"windows": free.windows, "service_times": free.service_times}
+    tight = Instance("tight", free.distances, free.demands, 10, len(best.routes), **times)
+    monkeypatch.delattr(feasibility, "_suffice")  # so that such a search would fail
+    found = optimize(tight, solution=best.routes)
+    assert (found.status, found.cost) == ("optimal", best.cost)
 
 
 def test_a_wide_gap_loses_nothing_of_the_first_bound():

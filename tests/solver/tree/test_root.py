@@ -10,6 +10,7 @@ from scipy.optimize import linprog
 from pgmbench import InputError, Instance, bound, generate_instance
 from pgmbench.api import FASTEST
 from pgmbench.solver.cuts.capacity import CapacityCuts
+from pgmbench.solver.cuts.capacity_search import support_of
 from pgmbench.solver.model.constraints import Constraints
 from pgmbench.solver.model.duals import Duals
 from pgmbench.solver.model.meter import Meter
@@ -111,6 +112,16 @@ def test_the_two_index_bound_is_valid_in_every_round_and_ends_at_its_lp(seed):
     while lp.round():
         assert lp.bound <= optimum
     assert lp.objective * (1 - 1e-6) <= lp.bound <= optimum
+
+
+def test_only_arcs_get_cuts_that_ask_for_one_vehicle():
+    problem = Problem.of(generate_instance(customers=8, capacity=3))
+    cuts = CapacityCuts(Constraints(problem), Meter())
+    tails, heads = np.array([[0, 1], [1, 2], [2, 0]]).T
+    half = support_of(problem.network, tails, heads, np.full(3, 0.5))  # the box covers the rest
+    cuts._constraints.number(cuts.rows(np.isin(range(9), [1, 2])[None]))
+    assert cuts.violated(half, 99, thorough=True, subtours=True).limit.min() == 1
+    assert cuts.violated(half, 99, thorough=True).limit.min() > 1
 
 
 @pytest.mark.parametrize("seed", range(6))

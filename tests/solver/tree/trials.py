@@ -8,7 +8,7 @@ import itertools
 import math
 import sys
 from collections import Counter
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, nullcontext
 from dataclasses import replace
 from unittest import mock
 
@@ -137,6 +137,13 @@ def watching():
         yield reached
 
 
+def _closing(throughout):
+    """As if the time limit were always near, and no proof."""
+    if not throughout:
+        return nullcontext()
+    return mock.patch.multiple("pgmbench.solver.tree.trial", _CLOSING=(2, 2), _HOPELESS=0.0)
+
+
 def assert_is_solution(instance, routes, stated):
     assert sorted(itertools.chain(*routes)) == [*range(1, instance.customers + 1)]
     assert len(routes) <= (instance.vehicles or len(routes))
@@ -171,7 +178,7 @@ def trial(seed, fleet=False, threads=1):
             check()
 
         search.meter.check = stop_and_go_on
-        with watching() as reached:
+        with watching() as reached, _closing(seed % 16 == 14):
             result = search.run()
     except InputError:
         assert optimum is None
