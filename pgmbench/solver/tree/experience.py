@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from pgmbench.solver.labelling.middles import Middles
 
 _CAUTION = 0.8  # of the gap at which an attempt failed
-_STRETCH = 0.22  # the power of its budget that an attempt's reach grows by
+_STRETCH = 0.2  # the power of its budget that an attempt's reach grows by
 _AFRESH = 4  # times the budget that failed
 _REGAINED = 1.1
-_TELLING = 30_000
+_TELLING = 10_000  # paths
 _FADING = 0.7
 
 

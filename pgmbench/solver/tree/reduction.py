@@ -17,7 +17,7 @@ _MARGIN = 1e-6  # of the gap and of a cost unit, which is added to the gap again
 _FEW_LABELS, _TRIAL_LABELS = 80_000, 250_000
 _TIGHT = 0.4  # of the widest gap: above it an enumeration seldom fits, however tight its labels
 _PROBED = 4  # times the paths of a trial, from which a failure is dear
-_SUNK = 1.1  # with the labels paid for, a gap this far beyond the forecast is worth a try
+_DEAR = 0.5  # of the widest gap, for a node whose exact searches are large
 _TRIES, _NARROWER = 4, 0.6  # of listing the routes for ever smaller gaps
 _SEARCH_SHARE = 0.05  # of the whole search's time, that a last try may count as its node's
 _RESERVE = 30_000  # routes that pricing keeps at hand
@@ -72,7 +72,7 @@ class Reduction:
             probe = self._narrowed(within, gap, tuning.trial_paths)
             if not probe or probe.pool.ceiling >= self._bound.proof.bound + gap:
                 return probe
-            listable = _SUNK * experience.enumeration.gap(paths)
+            listable = experience.enumeration.gap(paths)
         return self._pooled(within, gap, paths) if gap <= listable else None
 
     def _reach(self, listable: float, labels: int, last_try: bool) -> float:
@@ -80,8 +80,8 @@ class Reduction:
         tuning, tried = self._shared.tuning, self._tried_at
         listing = listable if last_try else min(listable, tuning.shrinkage * tried)
         fixing, widest = tuning.fixing_shrinkage * tried, self.widest_gap
-        if self._space.exact_labels > tuning.effort.by_edges:  # fixing alone then gains little
-            fixing, widest = fixing if last_try else 0.0, widest / 2
+        if self._space.exact_labels > tuning.effort.by_edges:  # a failure would be dear
+            widest *= _DEAR
         elif last_try:  # a small instance has few routes, whatever its gap
             widest = math.inf
         return min(max(listing, fixing), widest, self._shared.experience.fixing.gap(labels))

@@ -133,6 +133,14 @@ class Annealer:
         """How many ever better feasible solutions it has had since its last start."""
         return int(self._status["improvements"])
 
+    @property
+    def best_cost(self) -> float:
+        """Less the prizes of all optional customers. Only if there have been `improvements`."""
+        routes = self._state.routes[BEST][self._state.routes[BEST]["length"] > 0]
+        prizes = self._state.customers["prize"][[v for r in self.best() for v in r.customers]]
+        fixed = self._model.vehicles["fixed_cost"][routes["vehicle"]]
+        return float(routes["cost"].sum() + fixed.sum() - prizes[prizes < FORBIDDING].sum())
+
     def best(self) -> list[TypedRoute]:
         """Only if there have been `improvements`."""
         n, routes, found = self._customers, self._state.routes[BEST], []

@@ -2,7 +2,7 @@
 
 Runs end in very different solutions, and differ most in their numbers of vehicles. So many short
 ones do better than one long one, until an instance is so large that no run gets to settle. Between
-them, brief cool runs start from an LP's routes.
+them, brief cool runs start from an LP's routes, or from a mix of two earlier results.
 """
 
 import itertools
@@ -10,6 +10,7 @@ import random
 from collections.abc import Callable, Iterator, Sequence
 
 from pgmbench.solver.heuristics.annealing.annealer import LARGE, Annealer
+from pgmbench.solver.heuristics.annealing.elite import Elite
 from pgmbench.solver.heuristics.rounding import rounded
 from pgmbench.solver.model.problem import Problem
 from pgmbench.solver.model.records import WeightedRoute
@@ -18,7 +19,7 @@ from pgmbench.solver.model.routes import TypedRoute
 # Temperatures, in typical arcs. A hot run forgets its start, and a warm one keeps its outline.
 _HOT, _WARM, _COOL, _COLD = 1.0, 0.35, 0.15, 0.05
 _STARTS = _HOT, _WARM, 2 * _HOT, _WARM
-_ROUNDED = 0.8  # the share of runs that are cool
+_ROUNDED, _CROSSED = 0.4, 0.48  # the shares of runs that round an LP, and that mix two solutions
 _BRIEF = 0.5  # the length of a cool run, as a share of the very first
 _RATIONED = 0.35  # the share of runs that have one vehicle fewer than their start
 _GROWTH, _LARGE_GROWTH = 1.15, 4.0  # from one run to the next
@@ -42,18 +43,25 @@ class Runs:
         self._large = customers > LARGE
         self._iterations = float(customers * min(max(customers, 10), 100))
         self._brief = _BRIEF * self._iterations
+        self._elite = Elite(problem.network.costs, self._random)
         self._starts = itertools.cycle([_HOT] if self._large else _STARTS)
         self._step, self._runs = _FIRST_STEP, 0
         self._longest_s, self._rate = 0.0, 0.0  # of any run so far; iterations a second
+        self._tried: Sequence[WeightedRoute] = ()  # the last LP's routes that began a run
+        self._just_tried = False
 
     def run(
         self, best: Sequence[TypedRoute], seconds: float, suggested: Sequence[WeightedRoute] = ()
     ) -> Iterator[bool]:
         """One run, in steps. It cools faster if it would otherwise take longer than this."""
         self._annealer.end_rationing()
-        if suggested and self._runs and not self._large and self._random.random() < _ROUNDED:
-            start = rounded(suggested, self._random)
+        luck, new = self._random.random(), suggested is not self._tried and not self._just_tried
+        self._just_tried = new  # or a stream of LPs would crowd out all other runs
+        if suggested and self._runs and not self._large and (new or luck < _ROUNDED):
+            start, self._tried = rounded(suggested, None if new else self._random), suggested
             yield from self._run_from(start, _COOL, self._brief, seconds)
+        elif self._elite.ready and luck < _ROUNDED + _CROSSED:
+            yield from self._run_from(self._elite.crossed(), _COOL, self._brief, seconds)
         else:
             yield from self._full_run(best, seconds, suggested)
 
@@ -86,6 +94,8 @@ class Runs:
             self._report()
             raise
         self._report()
+        if self._annealer.improvements and not self._large:
+            self._elite.offer(self._annealer.best(), self._annealer.best_cost)
 
     def _cool(self, hot: float, total: int, seconds: float) -> Iterator[bool]:
         annealer, done, progress = self._annealer, 0, 0.0
