@@ -8,6 +8,7 @@ from pgmbench.solver.jit.kernels import Flags, Floats, Ints
 from pgmbench.solver.lp.box import Box
 from pgmbench.solver.lp.extra_rows import ExtraRows
 from pgmbench.solver.lp.highs import WARM_PRIMAL, Lp, Optimum
+from pgmbench.solver.lp.route_lp import weighted
 from pgmbench.solver.lp.route_pool import PooledRouteLp
 from pgmbench.solver.model.constraints import Constraints, Forbidden
 from pgmbench.solver.model.duals import Duals
@@ -32,8 +33,7 @@ class Fractional:
         return cls(routes[used], values[used])
 
     def listed(self) -> list[WeightedRoute]:
-        used = zip(self.routes.listed(), self.values.tolist(), strict=True)
-        return [WeightedRoute(route.customers, x, route.vehicle_type) for route, x in used]
+        return weighted(self.routes, self.values)
 
     def arcs(self) -> tuple[Ints, Ints, Floats]:
         """The tail, head and flow of each arc of each route."""

@@ -22,6 +22,11 @@ _MOST, _KEEP = 3.5, 2.0  # columns a row, before and after shedding
 _MOST_WARM_WORK = 10**7  # new entries times rows. Beyond it, the interior-point solver is faster.
 
 
+def weighted(routes: Routes, values: Floats) -> list[WeightedRoute]:
+    pairs = zip(routes.listed(), values.tolist(), strict=True)
+    return [WeightedRoute(route.customers, x, route.vehicle_type) for route, x in pairs]
+
+
 class RouteLp:
     overlap = 8.0
 
@@ -98,8 +103,7 @@ class RouteLp:
 
         def in_use() -> list[WeightedRoute]:
             values = optimum.values[is_route]
-            used = zip(routes[values > 0].listed(), values[values > 0].tolist(), strict=True)
-            return [WeightedRoute(route.customers, x, route.vehicle_type) for route, x in used]
+            return weighted(routes[values > 0], values[values > 0])
 
         return Rmp(optimum.objective, optimum.duals, in_use)
 

@@ -55,9 +55,8 @@ class CuttingPlanes:
         lp, before = self.lp, self._optimum.objective if self._optimum else math.inf
         # Duals that may prune the node are large enough, and larger ones are harder to price.
         enough = before > self._cutoff() and len(new_families) > 0
-        if (
-            self._optimum and self._solved > 1 and not enough
-        ):  # the first duals are those of too few routes
+        telling = self._solved > 1  # the first duals are those of too few routes
+        if self._optimum and telling and not enough:
             lp.move_box(self._optimum)
         self._solved += 1
         objective, finished = self._method.solve(new_families).objective, False
