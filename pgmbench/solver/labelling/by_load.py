@@ -17,6 +17,7 @@ from pgmbench.solver.labelling.cells import (
     sift,
 )
 from pgmbench.solver.labelling.labels import Labels, Neighbourhoods, register
+from pgmbench.solver.labelling.team import Cell
 from pgmbench.solver.model.network import Network
 
 
@@ -53,17 +54,16 @@ def fill_by_load(
     guide: Guide,
     labels: Labels,
     scratch: Scratch,
-    step: int,
-    v: int,
+    cell: Cell,
     stop: Ints,
 ) -> int:
-    """Merge the cells that lead here, cheapest path first. Returns the labels so far, or -1.
+    """Merge the cells that lead here, cheapest path first. Returns its end, or -1.
 
     A path that must pay a rank-1 dual goes back into the heap at its full cost, as `~label`.
     """
+    step, v, size, most = cell
     heap, keys, position, ceiling = scratch.heap, scratch.keys, scratch.position, scratch.ceiling
     arcs, dual, before = network.into[v], labels.duals[v], step - network.weights[v]
-    size: int = labels.starts[step * len(arcs) + v]
     limit = _limit(network, guide, labels, step, v)
     if before < 0 or limit == -np.inf:
         return size
@@ -79,7 +79,7 @@ def fill_by_load(
     locate(near, position, v, True)
     unpaid = 0  # paths that have gone back into the heap, to which the ceiling no longer applies
     while pending > 0 and keys[0] < limit and (unpaid or keys[0] < ceiling[step, v]):
-        if size == scratch.most or pending == len(heap) or stop[0]:
+        if size == most or pending == len(heap) or stop[0]:
             size = -1
             break
         old, cost, returned = max(heap[0], ~heap[0]), keys[0], heap[0] < 0

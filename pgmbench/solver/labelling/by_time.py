@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from pgmbench.solver.jit.atomics import fetch_max
 from pgmbench.solver.jit.kernels import Ints, inlined
 from pgmbench.solver.labelling.cells import (
     Guide,
@@ -15,6 +16,7 @@ from pgmbench.solver.labelling.cells import (
     sift,
 )
 from pgmbench.solver.labelling.labels import Labels, Neighbourhoods, register
+from pgmbench.solver.labelling.team import Cell
 from pgmbench.solver.model.network import Network
 from pgmbench.solver.model.rank1 import carries_nothing
 from pgmbench.solver.model.times import service_start, step_of
@@ -61,13 +63,12 @@ def fill_by_time(
     guide: Guide,
     labels: Labels,
     scratch: Scratch,
-    step: int,
-    v: int,
+    cell: Cell,
     stop: Ints,
 ) -> int:
-    """Try the paths that lead here, cheapest first. Returns the labels so far, or -1."""
+    """Try the paths that lead here, cheapest first. Returns the cell's end, or -1."""
+    step, v, size, most = cell
     heap, keys, times = scratch.heap, scratch.keys, network.times
-    size: int = labels.starts[step * len(labels.duals) + v]
     soonest = max(1, step - labels.lag[0] - times.quick)  # the step of any of their times
     if step < step_of(times, times.earliest[v]) or soonest > step_of(times, times.latest[v]):
         return size
@@ -85,7 +86,7 @@ def fill_by_time(
     locate(near, scratch.position, v, True)
     beaten = np.inf  # from this time on, by a label with no memory, remainder or load
     while pending > 0:
-        if size == scratch.most or stop[0]:
+        if size == most or stop[0]:
             size = -1
             break
         old, pending = heap[0], pending - 1
@@ -101,7 +102,9 @@ def fill_by_time(
                 beaten = labels.time[size]
             if is_needed(network, guide, labels, scratch, step, size, paid):
                 register(network, labels, step, size, paid, scratch.query.free)
-                labels.lag[0] = max(labels.lag[0], step - step_of(times, labels.time[size]))
+                lag = step - step_of(times, labels.time[size])
+                if lag > labels.lag[0]:
+                    fetch_max(labels.lag, 0, lag)
                 size += 1
     locate(near, scratch.position, v, False)
     return size

@@ -24,7 +24,6 @@ class Guide(NamedTuple):
 
 
 class Scratch(NamedTuple):
-    most: int  # labels that this pass may make
     heap: Ints  # of labels that lead to the cell in hand
     keys: Floats  # their costs on reaching it
     position: Ints  # of each node in the neighbourhood of that cell's customer
@@ -37,7 +36,7 @@ def blank_scratch(network: Network, labels: Labels, most: int) -> Scratch:
     pending = nodes + 1 + (most if network.times.steps or labels.rank1.words else 0)
     heap, keys, position = np.empty(pending, np.int64), np.empty(pending), np.full(nodes, _ABSENT)
     ceiling = np.empty_like(labels.cheapest)
-    return Scratch(most, heap, keys, position, blank_query(labels), ceiling)
+    return Scratch(heap, keys, position, blank_query(labels), ceiling)
 
 
 @inlined

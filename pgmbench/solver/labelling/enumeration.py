@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pgmbench.solver.jit.kernels import Bits2, Floats
+from pgmbench.solver.jit.kernels import Bits2, Floats, Floats2
 from pgmbench.solver.labelling.fixing import WithinGap
 from pgmbench.solver.labelling.halves import (
     Halves,
@@ -19,11 +19,10 @@ from pgmbench.solver.labelling.halves import (
     list_halves,
 )
 from pgmbench.solver.labelling.joins import join_halves
-from pgmbench.solver.labelling.labels import (
-    blank_query,
-)
+from pgmbench.solver.labelling.labels import Labels, blank_query
 from pgmbench.solver.labelling.middles import Middles
 from pgmbench.solver.model.meter import Meter
+from pgmbench.solver.model.network import Network
 from pgmbench.solver.model.problem import Problem
 from pgmbench.solver.model.routes import PackedRoutes
 from pgmbench.solver.model.rows import Rows
@@ -78,13 +77,17 @@ def enumerate_routes(
 def _halves(ways: list[Way], most: int, meter: Meter) -> list[Halves]:
     """Those of each way, up to the first that has too many."""
     words = _WORDS_A_PATH + len(ways) * (len(ways[0].heads) // 64 + ways[0].ends.rank1.words)
-    most, halves = max(2, min(most, int(_MEMORY_SHARE * meter.free_bytes / 8 / words))), []
-    for way in ways:
+    most = max(2, min(most, int(_MEMORY_SHARE * meter.free_bytes / 8 / words)))
+
+    def listed(way: Way) -> list[Halves]:
         paths = blank_halves(way, most)
-        if (size := meter.interruptibly(partial(list_halves, way, paths))) < 0:
-            break
-        halves.append(Halves._make(field[:size] for field in paths))
-    return halves
+        size = meter.interruptibly(partial(list_halves, way, paths))
+        return [Halves._make(field[:size] for field in paths)] if size >= 0 else []
+
+    if len(ways) == 1:
+        return listed(ways[0])
+    with meter.chores.meanwhile(partial(listed, ways[1])) as others:
+        return firsts + others() if (firsts := listed(ways[0])) else []
 
 
 def _ways(
@@ -93,13 +96,17 @@ def _ways(
     """From one end, and from the other unless that is the same."""
     network, true, times = within.network, vehicles.network, within.network.times
     lengths = (true.into, true.costs) if within.backwards else (true.costs, true.into)
-    scratch = np.empty(len(salts), np.int64), blank_query(within.ends.labels)
     limit = gap - within.gap
-    way = Way(network, within.ends.labels, within.near, lengths[0], salts, limit, middle, *scratch)
+
+    def way(network: Network, ends: Labels, lengths: Floats2, middle: float) -> Way:
+        scratch = np.empty(len(salts), np.int64), blank_query(within.ends.labels)
+        return Way(network, ends, within.near, lengths, salts, limit, middle, *scratch)
+
+    first = way(network, within.ends.labels, lengths[0], middle)
     if network.symmetric:
-        return [way]
-    other = way._replace(network=network.reversed(), ends=within.starts, lengths=lengths[1])
-    return [way, other._replace(middle=-middle if times.steps else network.capacity - middle)]
+        return [first]
+    rest = -middle if times.steps else network.capacity - middle
+    return [first, way(network.reversed(), within.starts, lengths[1], rest)]
 
 
 def _salts(branches: Rows) -> Bits2:

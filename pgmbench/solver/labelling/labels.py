@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pgmbench.solver.jit.atomics import fetch_add
 from pgmbench.solver.jit.kernels import (
     Bits,
     Bits2,
@@ -165,7 +166,7 @@ def register(
     labels.least[step, v] = min(labels.least[step, v], cost - paid)
     block = index.last[step, v]
     if block == 0 or index.filled[block] == BLOCK:
-        block, index.filled[0] = index.filled[0], index.filled[0] + 1
+        block = fetch_add(index.filled, 0, 1)
         index.previous[block], index.last[step, v] = index.last[step, v], block
         index.filled[block], index.cheapest[block] = 0, np.inf
         index.cost[block] = _FAR
@@ -184,6 +185,25 @@ def register(
     index.filled[block] += 1
     index.cheapest[block] = min(index.cheapest[block], cost)
     index.least[block] = min(index.least[index.previous[block]], index.cheapest[block])
+
+
+@inlined
+def move_cell(labels: Labels, step: int, v: int, first: int, to: int, count: int) -> None:
+    """Give the newest labels at v other numbers. No label may have them as its parent yet."""
+    index, block = labels.blocks, labels.blocks.last[step, v]
+    slot = index.filled[block] if count else 0
+    for i in range(count - 1, -1, -1):
+        if slot == 0:
+            block, slot = index.previous[block], BLOCK
+        old, new, slot = first + i, to + i, slot - 1
+        index.label[block, slot] = new
+        labels.node[new], labels.parent[new] = v, labels.parent[old]
+        labels.load[new], labels.cost[new] = labels.load[old], labels.cost[old]
+        labels.time[new] = labels.time[old]
+        for word in range(labels.memory.shape[1]):
+            labels.memory[new, word] = labels.memory[old, word]
+        for word in range(labels.state.shape[1]):
+            labels.state[new, word] = labels.state[old, word]
 
 
 @inlined

@@ -1,12 +1,10 @@
 """The ng-route relaxation, as a series of passes that each prune the next."""
 
-from functools import partial
-
 import numpy as np
 
 from pgmbench.memory import GB
 from pgmbench.solver.jit.kernels import Floats, Floats2
-from pgmbench.solver.labelling.cells import Guide, blank_scratch
+from pgmbench.solver.labelling.cells import Guide
 from pgmbench.solver.labelling.completion import completion_bounds
 from pgmbench.solver.labelling.labels import (
     Labels,
@@ -182,10 +180,7 @@ class NgSearch:
             room = min(most, self._room)
             store = self._free_store(max(1, min(affordable, self._room)), words)
             labels = labels_for(store, duals, cuts, self._profiles[1], room)
-            work = partial(
-                label, network, self.near, guide, labels, blank_scratch(network, labels, room)
-            )
-            size = self._meter.interruptibly(work)
+            size = label(network, self.near, guide, labels, room, self._meter)
             self._meter.total_labels += room if size < 0 else size
             if size >= 0:
                 return labels, size

@@ -11,39 +11,53 @@ Cells are filled in steps of load, or of time where that binds more. The two dif
 cell finds the labels that lead to it. Each has a kernel, so that only one need be compiled.
 """
 
+from functools import partial
+
 import numpy as np
 
 from pgmbench.solver.jit.kernels import Ints, hot_kernel, inlined
 from pgmbench.solver.labelling.by_load import fill_by_load
 from pgmbench.solver.labelling.by_time import fill_by_time
-from pgmbench.solver.labelling.cells import Guide, Scratch
+from pgmbench.solver.labelling.cells import Guide, Scratch, blank_scratch
 from pgmbench.solver.labelling.labels import Labels, Neighbourhoods, clear
+from pgmbench.solver.labelling.team import LEADER, Cell, Team, blank_team, next_cell
+from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.network import Network
 from pgmbench.solver.model.times import with_windows
 
+_MOST_HELPERS = 7  # more would each get too little of the store
+
 
 def label(
-    network: Network,
-    near: Neighbourhoods,
-    guide: Guide,
-    labels: Labels,
-    scratch: Scratch,
-    stop: Ints,
+    network: Network, near: Neighbourhoods, guide: Guide, labels: Labels, most: int, meter: Meter
 ) -> int:
-    """Make the labels for `labels.duals`, step by step.
+    """Make the labels for `labels.duals`, step by step. Any idle threads help.
 
-    Returns their number, or -1 if they do not fit or `stop[0]` was set.
+    Returns their number, or -1 if they are over `most`. With helpers, it may give up a step sooner.
     """
     by_steps = _label_by_time if network.times.steps else _label_by_load
-    return by_steps(network, near, guide, labels, scratch, stop)
+    team = blank_team(labels, most, min(meter.chores.helpers, _MOST_HELPERS))
+    ceiling = np.empty_like(labels.cheapest)
+
+    def work(seat: int) -> int:
+        scratch = blank_scratch(network, labels, most)._replace(ceiling=ceiling)
+        arguments = network, near, guide, labels, team, seat, scratch
+        return meter.interruptibly(partial(by_steps, *arguments))
+
+    with meter.chores.offered([partial(work, 1 + each) for each in range(team.helpers)]):
+        size = work(LEADER)
+    if size < 0:
+        meter.check()  # a limit may have stopped a helper
+    return size
 
 
 @inlined
-def _begin_pass(network: Network, labels: Labels, scratch: Scratch) -> int:
-    """Returns the number of labels, which is the depot's alone."""
-    clear(network, labels)
-    scratch.ceiling[:] = np.inf
-    return 1
+def _begin_pass(network: Network, labels: Labels, scratch: Scratch, seat: int) -> Cell:
+    """Returns the last cell of step 0, whose only label is the depot's."""
+    if seat == LEADER:
+        clear(network, labels)
+        scratch.ceiling[:] = np.inf
+    return 0, len(labels.duals) - 1, 1, 1
 
 
 @inlined
@@ -60,20 +74,19 @@ def _label_by_load(
     near: Neighbourhoods,
     guide: Guide,
     labels: Labels,
+    team: Team,
+    seat: int,
     scratch: Scratch,
     stop: Ints,
 ) -> int:
-    steps, nodes = labels.cheapest.shape
-    size = _begin_pass(network, labels, scratch)
-    for step in range(1, steps):
-        for v in range(nodes):
-            _begin_cell(labels, scratch, step, v)
-            if v != 0:
-                size = fill_by_load(network, near, guide, labels, scratch, step, v, stop)
-            if size < 0 or stop[0]:
-                return -1
-            labels.starts[step * nodes + v + 1] = size
-    return size
+    cell = _begin_pass(network, labels, scratch, seat)
+    while True:
+        step, v, size, most = cell = next_cell(labels, team, seat, cell, stop)
+        if step == 0:
+            return size
+        _begin_cell(labels, scratch, step, v)
+        if v != 0:
+            cell = step, v, fill_by_load(network, near, guide, labels, scratch, cell, stop), most
 
 
 @with_windows
@@ -83,17 +96,16 @@ def _label_by_time(
     near: Neighbourhoods,
     guide: Guide,
     labels: Labels,
+    team: Team,
+    seat: int,
     scratch: Scratch,
     stop: Ints,
 ) -> int:
-    steps, nodes = labels.cheapest.shape
-    size = _begin_pass(network, labels, scratch)
-    for step in range(1, steps):
-        for v in range(nodes):
-            _begin_cell(labels, scratch, step, v)
-            if v != 0:
-                size = fill_by_time(network, near, guide, labels, scratch, step, v, stop)
-            if size < 0 or stop[0]:
-                return -1
-            labels.starts[step * nodes + v + 1] = size
-    return size
+    cell = _begin_pass(network, labels, scratch, seat)
+    while True:
+        step, v, size, most = cell = next_cell(labels, team, seat, cell, stop)
+        if step == 0:
+            return size
+        _begin_cell(labels, scratch, step, v)
+        if v != 0:
+            cell = step, v, fill_by_time(network, near, guide, labels, scratch, cell, stop), most

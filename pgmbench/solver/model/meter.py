@@ -11,6 +11,7 @@ import psutil
 from numpy.typing import NDArray
 
 from pgmbench.memory import GB, address_space, usable_bytes
+from pgmbench.solver.model.chores import Chores
 from pgmbench.solver.model.records import Status
 
 _T = TypeVar("_T")
@@ -48,6 +49,7 @@ class Meter:
         self._failure: BaseException | None = None
         self.total_lps = self.total_pivots = self.total_labels = 0  # of the whole solve
         self.heartbeat: Callable[[], None] = lambda: None  # called at each `check`
+        self.chores = Chores()  # for other threads of the solve, if it has any
         self.begin_iteration()
 
     def begin_iteration(self) -> None:

@@ -10,7 +10,7 @@ from pgmbench.solver.jit.vector import Word, is_new, scramble
 from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.network import Network
 from pgmbench.solver.model.prices import Prices
-from pgmbench.solver.model.rank1 import fees
+from pgmbench.solver.model.rank1 import add_fees
 from pgmbench.solver.model.routes import Routes
 
 _WORK_BETWEEN_CHECKS = 10**8
@@ -82,18 +82,20 @@ def reduced_costs(stops: Ints2, arcs: Floats2, duals: Floats) -> Floats:
     return costs
 
 
-def priced(routes: Routes, prices: Prices) -> Floats:
-    """The routes' reduced costs."""
+def priced(routes: Routes, prices: Prices, enough: float = np.inf) -> Floats:
+    """The routes' reduced costs. One that is `enough` or more may be given as less, down to that."""
     costs = np.empty(len(routes))
     for vehicle_type, rows in routes.by_type():
         network, duals, _ = prices.subproblem(vehicle_type)
         costs[rows] = reduced_costs(routes.stops[rows], network.costs, duals)
-    return costs + fees(prices.rank1, routes.stops) if prices.rank1.words else costs
+    if prices.rank1.words:
+        add_fees(prices.rank1, routes.stops, costs, enough)
+    return costs
 
 
 def negative_routes(routes: Routes, prices: Prices, threshold: float) -> Routes:
     """Those whose reduced cost is below the threshold, best first, and each route once."""
-    costs = priced(routes, prices)
+    costs = priced(routes, prices, threshold)
     by_cost = costs.argsort(kind="stable")
     return routes[_distinct_below(routes.stops, routes.vehicle_type, costs, by_cost, threshold)]
 

@@ -160,15 +160,15 @@ def affords(duals: Floats, states: Bits2, path: int, risks: Bits, spare: float) 
 
 @with_rows
 @kernel
-def fees(cuts: Rank1, stops: Ints2) -> Floats:
-    """All that each route pays."""
-    paid, state = np.zeros(len(stops)), np.empty(len(cuts.lowest), np.uint64)
+def add_fees(cuts: Rank1, stops: Ints2, costs: Floats, enough: float) -> None:
+    """Add what each route pays to its cost, but only until that is high enough."""
+    state = np.empty(len(cuts.lowest), np.uint64)
     for row in range(len(stops)):
-        state[:], u = NONE, 0
+        state[:], u, paid = NONE, 0, 0.0
         for v in stops[row]:
-            if v == 0:
+            if v == 0 or costs[row] + paid >= enough:
                 break
-            paid[row] += fee(cuts, state, u, v)
+            paid += fee(cuts, state, u, v)
             visit(cuts, state, u, v, state)
             u = v
-    return paid
+        costs[row] += paid

@@ -89,9 +89,9 @@ class Searches:
         return self._search(self.space.beams[0][1], prices)
 
     def reserved(self, prices: Prices) -> Routes:
-        reserve = self.space.reserve
-        costs = priced(reserve, prices)
-        negative = np.flatnonzero(costs < self._problem.pricing_threshold(prices.duals))
+        reserve, threshold = self.space.reserve, self._problem.pricing_threshold(prices.duals)
+        costs = priced(reserve, prices, threshold)
+        negative = np.flatnonzero(costs < threshold)
         best = reserve[negative[costs[negative].argsort(kind="stable")[: self._columns]]]
         return Routes(widened(best.stops, self._problem.network.longest + 1), best.vehicle_type)
 

@@ -1,12 +1,12 @@
 """The threads of one search. One that has no node of its own helps with the tasks of another."""
 
 import queue
-import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from functools import partial
 from typing import TypeVar
 
+from pgmbench.solver.model.chores import Chores
 from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.pricing.workspace import Workspace
 
@@ -18,6 +18,7 @@ _PAUSE_S = 0.002
 class Crew:
     def __init__(self, size: int, meter: Meter):
         self.size, self._meter = size, meter
+        meter.chores = Chores(size - 1)
         self._tasks: queue.SimpleQueue[Callable[[Workspace], None]] = queue.SimpleQueue()
 
     def run(self, jobs: Sequence[Callable[[], None]]) -> None:
@@ -61,8 +62,16 @@ class Crew:
         task(space)
         return True
 
+    def lend_a_hand(self) -> bool:
+        """Do chores for as long as they keep coming. False if there was none."""
+        if not self._meter.chores.do_one():
+            return False
+        while self._tasks.empty() and self._meter.chores.do_one(_PAUSE_S):
+            pass
+        return True
+
     def pause(self) -> None:
-        time.sleep(_PAUSE_S)
+        self._meter.chores.do_one(_PAUSE_S)
         self._meter.check()
 
     def _stop_on_failure(self, job: Callable[[], None]) -> None:

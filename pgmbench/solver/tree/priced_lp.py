@@ -8,9 +8,10 @@ from pgmbench.solver.tree.generation import Generation
 from pgmbench.solver.tree.node import Node, PricedNode
 from pgmbench.solver.tree.reduction import Reduction
 from pgmbench.solver.tree.shared import Shared
-from pgmbench.solver.tree.strong_branching import on_anything, on_vehicles
+from pgmbench.solver.tree.strong_branching import on_anything, on_fractions, on_vehicles
 from pgmbench.solver.tree.trial import Exhaust, Trials
 
+_LOOK_AGAIN = 2.5
 _BRANCH_GAIN = 0.1  # of the gap: about what doubling the nodes gains
 # A slow node waits for one whose gap is this many times its own, which sets the search's bound: in
 # the first half of the time, and in the second.
@@ -24,7 +25,7 @@ class PricedLp:
         self._reduction = Reduction(generation, depth, shared)
         self._trials = Trials(generation, self._reduction, shared, exhaust)
         self._started, self._round_seconds = shared.meter.elapsed, 0.0
-        self._counted, self._labels = False, 0.0
+        self._counted, self._labels, self._look_at = False, 0.0, shared.tuning.first_look
 
     @property
     def bound(self) -> float:
@@ -37,7 +38,7 @@ class PricedLp:
         return self._generation.lp.fractional().listed()
 
     def shortcut(self, waiting: float) -> list[Node]:
-        """A pool, if the routes are few enough; itself, for later; or a branch on vehicles."""
+        """A pool, if the routes are few enough; itself, for later; or a branch that beats cuts."""
         if pooled := self._reduction.attempt(self._seconds, last_try=False):
             return [pooled]
         tuning, cutoff = self._shared.tuning, self._bound.cutoff
@@ -47,13 +48,25 @@ class PricedLp:
             return [PricedNode(self.bound, self._depth, self._generation.warm_start())]
         self._trials.for_bound()
         self._trials.for_routes()
-        objective = self._generation.objective
+        return self._on_vehicles() or self._on_a_decisive_set()
+
+    def _on_vehicles(self) -> list[Node]:
+        tuning, objective = self._shared.tuning, self._generation.objective
         wide = tuning.counting_gap * self._shared.problem.variable(objective)
         if self._counted or self._bound.cutoff - objective < wide:
             return []
         choice = on_vehicles(self._generation, self._depth, self._shared)
         self._counted = choice is not None
         return choice.children if choice and choice.share > tuning.counting_gain else []
+
+    def _on_a_decisive_set(self) -> list[Node]:
+        """Cuts that gain steadily can hide a branch that gains far more. So a slow node looks."""
+        tuning, gap = self._shared.tuning, self._bound.cutoff - self._generation.objective
+        if self._seconds < self._look_at or gap < self._shared.experience.enumeration.gap(tuning.most_paths):
+            return []
+        choice = on_fractions(self._generation, self._depth, self._shared)
+        self._look_at = _LOOK_AGAIN * self._seconds
+        return choice.children if choice and choice.share > tuning.decisive_gain else []
 
     def cut(self) -> bool:
         """A round is poor, too, if branches would have gained more for the same work.

@@ -87,7 +87,7 @@ class Search:
         """Another thread's tasks come first, since it waits. The heuristic fills any idle time."""
         crew, heuristic = self._shared.crew, self._shared.heuristic
         while self._tree:
-            busy = crew.help(worker.space) or self._solve_next(worker)
+            busy = crew.help(worker.space) or self._solve_next(worker) or crew.lend_a_hand()
             if not busy and self._tree and not heuristic.step():
                 crew.pause()
 

@@ -35,11 +35,17 @@ def on_vehicles(parent: Generation, depth: int, shared: Shared) -> Choice | None
     return _best(parent, finalists, _COUNT_ROUNDS, depth, shared) if splits else None
 
 
+def on_fractions(parent: Generation, depth: int, shared: Shared) -> Choice | None:
+    """None if no count is fractional."""
+    splits = shared.branching.candidates(Flow.of(parent.lp.fractional()), shared.tuning.candidates)
+    finalists = _ranked(parent, splits, shared)[:_FINALISTS]
+    return _best(parent, finalists, _ROUNDS, depth, shared) if finalists else None
+
+
 def on_anything(parent: Generation, depth: int, shared: Shared) -> Choice:
+    if choice := on_fractions(parent, depth, shared):
+        return choice
     flow, lp = Flow.of(parent.lp.fractional()), parent.lp
-    splits = shared.branching.candidates(flow, shared.tuning.candidates)
-    if finalists := _ranked(parent, splits, shared)[:_FINALISTS]:
-        return _best(parent, finalists, _ROUNDS, depth, shared)
     start, rows = parent.warm_start(), undecided(flow, lp.rows, lp.constraints.forbidden)
     bound = parent.searches.bound.value
     return Choice([PricedNode(bound, depth + 1, _with(start, row)) for row in rows], 0.0, 0.0)

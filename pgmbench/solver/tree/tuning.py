@@ -42,6 +42,8 @@ class Tuning:
     # children close this share of the gap, as a geometric mean.
     counting_gap: float = 0.008
     counting_gain: float = 0.08
+    first_look: float = 4.0
+    decisive_gain: float = 0.2
     patience: float = 1.0  # seconds, before a node may have to give way to one with a lower bound
     effort: Effort = _EFFORT
     # From this many stops a route, it tries the two-index LP. It branches and cuts on that if its

@@ -23,7 +23,7 @@ _ROUNDED, _CROSSED = 0.4, 0.48  # the shares of runs that round an LP, and that 
 _BRIEF = 0.5  # the length of a cool run, as a share of the very first
 _RATIONED = 0.35  # the share of runs that have one vehicle fewer than their start
 _GROWTH, _LARGE_GROWTH = 1.15, 4.0  # from one run to the next
-_STEP_S, _FIRST_STEP = 0.02, 200  # between looks at the limits; the first is in iterations
+_STEP_S, _FIRST_STEP = 0.004, 200  # between looks at the limits; the first is in iterations
 _REPORT_EVERY_S = 0.25
 
 
