@@ -32,7 +32,10 @@ class Team(NamedTuple):
 
 
 def blank_team(labels: Labels, most: int, helpers: int) -> Team:
-    board, (firsts, ends) = np.zeros(_OVER + 1, np.int64), np.zeros((2, len(labels.duals)), np.int64)
+    board, (firsts, ends) = (
+        np.zeros(_OVER + 1, np.int64),
+        np.zeros((2, len(labels.duals)), np.int64),
+    )
     return Team(most, helpers, board, firsts, ends)
 
 

@@ -30,7 +30,10 @@ class Chores:
 
     @contextmanager
     def meanwhile(self, work: Callable[[], _Result]) -> Iterator[Callable[[], _Result]]:
-        """Yields a function that returns the result, and does the work if nobody has begun it."""
+        """Yields a function that returns the result, and does the work if nobody has begun it.
+
+        The block waits for work that has begun, since that may read the owner's arrays.
+        """
         result: Future[_Result] = Future()
         first = threading.Lock()
 
@@ -48,6 +51,8 @@ class Chores:
 
         with self.offered([do]):
             yield finish
+        if not first.acquire(blocking=False):
+            result.result()
 
     def do_one(self, patience_s: float = 0.0) -> bool:
         """False if none was offered within this time."""

@@ -83,7 +83,7 @@ def reduced_costs(stops: Ints2, arcs: Floats2, duals: Floats) -> Floats:
 
 
 def priced(routes: Routes, prices: Prices, enough: float = np.inf) -> Floats:
-    """The routes' reduced costs. One that is `enough` or more may be given as less, down to that."""
+    """The routes' reduced costs. One above `enough` may be understated, down to that."""
     costs = np.empty(len(routes))
     for vehicle_type, rows in routes.by_type():
         network, duals, _ = prices.subproblem(vehicle_type)

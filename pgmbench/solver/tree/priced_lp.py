@@ -11,7 +11,7 @@ from pgmbench.solver.tree.shared import Shared
 from pgmbench.solver.tree.strong_branching import on_anything, on_fractions, on_vehicles
 from pgmbench.solver.tree.trial import Exhaust, Trials
 
-_LOOK_AGAIN = 2.5
+_LOOK_AGAIN = 2.5  # times a node's age at its last look for a decisive branch
 _BRANCH_GAIN = 0.1  # of the gap: about what doubling the nodes gains
 # A slow node waits for one whose gap is this many times its own, which sets the search's bound: in
 # the first half of the time, and in the second.
@@ -62,7 +62,8 @@ class PricedLp:
     def _on_a_decisive_set(self) -> list[Node]:
         """Cuts that gain steadily can hide a branch that gains far more. So a slow node looks."""
         tuning, gap = self._shared.tuning, self._bound.cutoff - self._generation.objective
-        if self._seconds < self._look_at or gap < self._shared.experience.enumeration.gap(tuning.most_paths):
+        listable = self._shared.experience.enumeration.gap(tuning.most_paths)
+        if self._seconds < self._look_at or gap < listable:
             return []
         choice = on_fractions(self._generation, self._depth, self._shared)
         self._look_at = _LOOK_AGAIN * self._seconds

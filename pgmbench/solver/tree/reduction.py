@@ -88,10 +88,13 @@ class Reduction:
 
     def widest_pool(self, gap: float, paths: int) -> PoolNode | None:
         """For a gap of at most this, and below the node's own, so that no arc is fixed."""
-        experience, labels = self._shared.experience, min(self._labels(0), _TRIAL_LABELS)
+        experience, trial_paths = self._shared.experience, self._shared.tuning.trial_paths
+        labels = min(self._labels(0), _TRIAL_LABELS * max(paths, trial_paths) // trial_paths)
         gap = min(gap, experience.fixing.gap(labels), experience.enumeration.gap(paths))
-        within = self._within(gap, labels, tight=True) if self._bound.proof else None
-        return self._narrowed(within, gap, paths) if within else None
+        for share in (1, _NARROWER) if self._bound.proof else ():
+            if within := self._within(share * gap, labels, tight=True):
+                return self._narrowed(within, share * gap, paths)
+        return None
 
     def _narrowed(self, within: list[WithinGap], gap: float, paths: int) -> PoolNode | None:
         gap = min(gap, self._shared.experience.enumeration.gap(paths))

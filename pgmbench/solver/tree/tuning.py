@@ -42,6 +42,8 @@ class Tuning:
     # children close this share of the gap, as a geometric mean.
     counting_gap: float = 0.008
     counting_gain: float = 0.08
+    # After so many seconds, a node that is far from enumeration tries other branches between its
+    # rounds of cuts, and takes one that closes this share.
     first_look: float = 4.0
     decisive_gain: float = 0.2
     patience: float = 1.0  # seconds, before a node may have to give way to one with a lower bound

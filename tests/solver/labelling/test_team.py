@@ -1,7 +1,7 @@
 """Passes that several threads share, against the same passes on one."""
 
 import threading
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 import numpy as np
 import pytest
@@ -104,7 +104,10 @@ def test_work_done_meanwhile_is_done_once_and_its_error_reaches_the_owner():
     with chores.meanwhile(lambda: calls.append(2)):
         pass
     assert not chores.do_one()
-    with chores.meanwhile(lambda: 1 / 0) as result:
-        for attempt in chores.do_one, result:
-            with pytest.raises(ZeroDivisionError):
-                attempt()
+
+    def fail_in_a_helper():
+        with chores.meanwhile(lambda: 1 / 0), suppress(ZeroDivisionError):
+            chores.do_one()
+
+    with pytest.raises(ZeroDivisionError):
+        fail_in_a_helper()

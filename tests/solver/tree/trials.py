@@ -32,16 +32,15 @@ from tests.solver.tree.irregular import BIG_M, irregular_fleet, irregular_instan
 from tests.solver.tree.oracle import assert_holds, integer_optimum
 from tests.support import cost, is_on_time
 
-_ALONE = Tuning(
-    heuristic_share=0.0, trial_share=0.0
-)  # so that the tree has to find the optimum too
+# Without these, the tree has to find the optimum too.
+_ALONE = Tuning(heuristic_share=0.0, trial_share=0.0)
 _NO_POOL = replace(_ALONE, most_paths=0, trial_paths=0, widest_gap=1.0, patience=0.0)
 TUNINGS = [
     Tuning(),
     replace(_ALONE, widest_gap=1.0, pool_rounds=0),
     replace(_ALONE, widest_gap=1.0, root_rounds=0, counting_gap=1.0, trial_paths=60),
     replace(_NO_POOL, root_rounds=0, node_rounds=0),
-    replace(_NO_POOL, effort=replace(Tuning().effort, expensive=5, by_edges=5)),
+    replace(_NO_POOL, first_look=0, effort=replace(Tuning().effort, expensive=5, by_edges=5)),
     replace(_NO_POOL, effort=Effort(slack=0.2, first_limit=20, hard_limit=80)),
     replace(
         _ALONE,
@@ -72,7 +71,8 @@ _SIGNS = {
     "pools below the root": (Reduction, "attempt", lambda self, node: node and self._depth),
     "trial costs": (Reduction, "widest_pool", lambda self, node: node),
     "rough solves": (Generation, "solve", lambda self, _: self._pricer.cut_short),
-    "vehicles first": (PricedLp, "shortcut", lambda self, nodes: len(nodes) == 2),
+    "vehicles first": (PricedLp, "_on_vehicles", lambda self, nodes: nodes),
+    "decisive branches": (PricedLp, "_on_a_decisive_set", lambda self, nodes: nodes),
     "nodes put back": (
         PricedLp,
         "shortcut",
