@@ -103,8 +103,8 @@ def fill_by_time(
             if is_needed(network, guide, labels, scratch, step, size, paid):
                 register(network, labels, step, size, paid, scratch.query.free)
                 lag = step - step_of(times, labels.time[size])
-                if lag > labels.lag[0]:
-                    fetch_max(labels.lag, 0, lag)
+                if lag > labels.lag[1]:
+                    fetch_max(labels.lag, 1, lag)
                 size += 1
     locate(near, scratch.position, v, False)
     return size

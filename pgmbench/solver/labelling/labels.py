@@ -83,7 +83,7 @@ class Labels(NamedTuple):
     starts: Ints
     cheapest: Floats2  # [step, node], of each cell
     least: Floats2  # of each cell and all lighter ones, before the fee of the last stop
-    lag: Ints  # one number: the most steps by which that has happened
+    lag: Ints  # the most steps by which that has happened: in the finished steps, and so far
     duals: Floats  # that the costs were reduced by
     rank1: Rank1
     blocks: Index
@@ -131,7 +131,7 @@ def blank_labels(network: Network, size: int, words: int) -> Labels:
     state = np.zeros((1, 0), np.uint64)
     tables = np.zeros(steps * nodes + 1, np.int64), np.empty(shape), np.empty(shape)
     return Labels(
-        *paths, state, *tables, np.zeros(1, np.int64), np.zeros(nodes), NO_RANK1, index, NO_PROFILES
+        *paths, state, *tables, np.zeros(2, np.int64), np.zeros(nodes), NO_RANK1, index, NO_PROFILES
     )
 
 
@@ -151,7 +151,7 @@ def clear(network: Network, labels: Labels) -> None:
     labels.least[0] = np.inf
     labels.cost[0] = labels.cheapest[0, 0] = -labels.duals[0]
     labels.starts[0], labels.starts[1 : len(labels.duals) + 1] = 0, 1
-    labels.time[0], labels.lag[0] = network.times.earliest[0], 0
+    labels.time[0], labels.lag[0], labels.lag[1] = network.times.earliest[0], 0, 0
     labels.blocks.last[0] = 0
     labels.blocks.least[0], labels.blocks.filled[0] = np.inf, 1
 

@@ -59,6 +59,7 @@ def _lead(labels: Labels, team: Team, cell: Cell, stop: Ints) -> Cell:
         return step, v + 1, size, most
     if team.helpers:
         size = _collect(labels, team, cell, size)
+    labels.lag[0] = labels.lag[1]  # only now, so that no cell depends on the order of the others
     if size < 0 or step + 1 == steps:
         exchange(board, _OVER, 1)
         return 0, 0, size, 0

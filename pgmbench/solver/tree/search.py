@@ -84,9 +84,7 @@ class Search:
         return self.result("optimal")
 
     def _work(self, worker: Worker) -> None:
-        """Another thread's tasks come first, since it waits. The heuristic fills what idle time
-        the others' chores leave.
-        """
+        """Another thread's tasks come first, since it waits. The heuristic comes last."""
         crew, heuristic = self._shared.crew, self._shared.heuristic
         while self._tree:
             busy = crew.help(worker.space) or self._solve_next(worker) or crew.lend_a_hand()
