@@ -18,6 +18,7 @@ from pgmbench.solver.model.routes import Routes
 from pgmbench.solver.model.rows import Rows, Walks
 
 _UNUSED = 1e-9
+_MOST_ERROR = 1000  # tolerances. More than that is a fault, and no rounding.
 
 
 @dataclass(frozen=True)
@@ -90,6 +91,11 @@ class BoxedLp:
     def box_binds(self, optimum: Optimum) -> bool:
         """Whether an optimum uses any column that is not a route."""
         return bool(optimum.values[: self.columns.spare].max() > _UNUSED)
+
+    def dual_error(self, optimum: Optimum) -> float:
+        """With hundreds of dense cuts, the duals of HiGHS can miss its own tolerance."""
+        least = self.columns.reduced_costs(self.columns.routes, optimum).min(initial=0.0)
+        return min(-float(least), _MOST_ERROR * self.constraints.problem.tolerance)
 
     def move_box(self, optimum: Optimum) -> None:
         self._box.move(optimum.duals)

@@ -25,6 +25,7 @@ class Rmp:
     duals: Duals
     routes: Callable[[], Sequence[WeightedRoute]]
     trial: Duals | None = None
+    dual_error: float = 0.0  # how far below zero these duals put one of the LP's own columns
 
     @property
     def duals_to_price(self) -> Duals:

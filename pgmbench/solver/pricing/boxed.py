@@ -86,7 +86,7 @@ class BoxedPricer:
         return self.searches.first_family(rule)
 
     def price(self, rmp: Rmp, last: bool) -> Families:
-        self._waited += 1
+        self._waited, self.searches.dual_error = self._waited + 1, rmp.dual_error
         self._decisive, self._objective = rmp.trial is None, rmp.objective
         if self.is_proven(rmp.objective):
             return Families(self._problem.no_routes, [])

@@ -47,6 +47,7 @@ class Searches:
         self._columns, self._random = columns, np.random.default_rng(seed)
         self.fewest_routes = problem.instance.customers / problem.instance.typical_stops
         self.begun: dict[int, tuple[NgSearch, Pass]] = {}  # by the last exact search
+        self.dual_error = 0.0  # of the RMP in hand
 
     def ascend(self, rebate: float = 0.0) -> Step:
         """The last step of an ascent, which also leaves routes to offer the first RMPs.
@@ -76,7 +77,7 @@ class Searches:
 
     def first_found(self, found: Iterable[Routes], prices: Prices, enough: int = 1) -> Families:
         """The negative routes of as many searches as it takes to find enough."""
-        threshold, best = self._problem.pricing_threshold(prices.duals), self.space.good_routes
+        threshold, best = self._threshold(prices), self.space.good_routes
         for routes in found:
             # Polishing is blind to rank-1 duals, so it may make a route worse.
             rough = [routes] if prices.rank1.words else []
@@ -89,7 +90,7 @@ class Searches:
         return self._search(self.space.beams[0][1], prices)
 
     def reserved(self, prices: Prices) -> Routes:
-        reserve, threshold = self.space.reserve, self._problem.pricing_threshold(prices.duals)
+        reserve, threshold = self.space.reserve, self._threshold(prices)
         costs = priced(reserve, prices, threshold)
         negative = np.flatnonzero(costs < threshold)
         best = reserve[negative[costs[negative].argsort(kind="stable")[: self._columns]]]
@@ -111,7 +112,7 @@ class Searches:
 
         If a bound falls due while these prices are still poor, it is proven near `stable` ones.
         """
-        space, threshold = self.space, self._problem.pricing_threshold(prices.duals)
+        space, threshold = self.space, self._threshold(prices)
         # A threshold just below zero lets the search prune the many routes that tie at zero.
         strict, found = prices.raised(threshold / 10_000), []
         self.begun = {}
@@ -139,6 +140,10 @@ class Searches:
         least = np.full(len(self.space.ng), -np.inf)
         least[[*self.begun]] = [last.least for _, last in self.begun.values()]
         return least
+
+    def _threshold(self, prices: Prices) -> float:
+        """No column of the RMP may pass for a negative route."""
+        return min(self._problem.pricing_threshold(prices.duals), -2 * self.dual_error)
 
     def _bound_if_due(self, prices: Prices, last: Pass, stable: Callable[[], Prices]) -> None:
         if not self.early.due:

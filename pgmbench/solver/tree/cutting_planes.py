@@ -65,7 +65,7 @@ class CuttingPlanes:
         ):
             finished = not self._cut()
         self._optimum = optimum = lp.columns.solve_with_pool()
-        rmp = lp.columns.solution(optimum)
+        rmp = replace(lp.columns.solution(optimum), dual_error=lp.dual_error(optimum))
         if finished and not lp.box_binds(optimum):
             return rmp
         return replace(rmp, trial=rmp.duals)

@@ -12,6 +12,7 @@ import pytest
 from pgmbench import Instance, generate_instance, optimize
 from pgmbench.api import search_settings
 from pgmbench.solver.labelling import ng
+from pgmbench.solver.lp.route_pool import PooledRouteLp
 from pgmbench.solver.pricing import feasibility
 from pgmbench.solver.solve import prepare_search
 from pgmbench.solver.tree.root import Root
@@ -134,3 +135,18 @@ def test_no_branch_of_branch_and_cut_is_left_in_the_bound_of_the_root(monkeypatc
         assert not offered or search._root.two_index._rows.present.branch.sum() == 1
         restarts += len(offered)
     assert restarts
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_duals_that_miss_the_solvers_tolerance_do_not_end_the_search(seed, monkeypatch):
+    instance = generate_instance(seed, customers=25, capacity=5)
+    expected, solve = optimize(instance), PooledRouteLp.solve
+
+    def solve_badly(self):
+        optimum = solve(self)
+        optimum.duals.customers[1:] += 5 * self._tolerance
+        return optimum
+
+    monkeypatch.setattr(PooledRouteLp, "solve", solve_badly)
+    found = without_heuristic(instance)
+    assert (found.status, found.cost) == ("optimal", expected.cost)
