@@ -16,6 +16,7 @@ from pgmbench.solver.model.prices import Prices
 
 _FIRST_BOUND_S = 2.0
 _BOUND_SHARE = 0.12  # of the run's time
+_AFTER_A_SEARCH = 0.3  # of its time, for forbidding the cycles that it has left
 _LAST_CALL = 0.7  # of the time limit
 
 
@@ -55,6 +56,12 @@ class EarlyBound:
         self._due = started + (self._meter.elapsed - started) / _BOUND_SHARE
         if started < self._last_call:
             self._due = min(self._due, self._last_call)
+
+    def follow(self, prices: Prices, begun: Begun, seconds: float) -> None:
+        """Go on from an exact search that took so long. It stands in for the next bound due."""
+        with suppress(TooManyLabels):
+            self._lowering.prove(self._bound, prices, begun, _AFTER_A_SEARCH * seconds)
+            self._due = max(self._due, self._meter.elapsed + seconds / _BOUND_SHARE)
 
     def _climb(self, bounds: Iterable[float]) -> None:
         for bound in bounds:

@@ -11,7 +11,6 @@ from pgmbench.solver.labelling.labels import Labels
 from pgmbench.solver.labelling.ng import NgSearch
 from pgmbench.solver.model.duals import Duals
 from pgmbench.solver.model.meter import Meter
-from pgmbench.solver.model.network import Network
 from pgmbench.solver.model.prices import Prices
 from pgmbench.solver.model.vehicles import Vehicles
 
@@ -70,8 +69,8 @@ class Lowering:
         self, prices: Prices, vehicle_type: int, last: Pass, part: float
     ) -> tuple[Prices, Pass]:
         """Go only part of the way if that lets the neighbourhoods grow, which mends cycles free."""
-        ng, (network, duals, _) = self._searches[vehicle_type], prices.subproblem(vehicle_type)
-        drop = duals - _lowered(network, ng.labels, last.best, duals, ng.forward)
+        ng, duals = self._searches[vehicle_type], prices.subproblem(vehicle_type).duals
+        drop = duals - _lowered(ng.labels, last.best, last.costs, duals)
 
         def lowered(by: Floats) -> Prices:
             return prices.at(Duals(prices.duals.fleet, prices.duals.customers - by))
@@ -87,22 +86,20 @@ class Lowering:
 
 
 @kernel
-def _lowered(network: Network, labels: Labels, best: Ints, duals: Floats, forward: bool) -> Floats:
+def _lowered(labels: Labels, best: Ints, costs: Floats, duals: Floats) -> Floats:
     """Duals under which none of these labels' routes is negative.
 
     Each route in turn takes what it still lacks from its customers, and most from those that it
-    repeats, since their duals count more than once.
+    repeats, since their duals count more than once. The `costs` include what it pays to cuts.
     """
-    arcs = network.costs if forward else network.into
     duals, visits = duals.copy(), np.zeros(len(duals))
     walk = np.empty(len(labels.cheapest), np.int64)
-    for label in best:
-        count, cost, after = 0, -duals[0], 0
+    for i in range(len(best)):
+        label, count, cost = best[i], 0, costs[i]
         while label != 0:
             v = walk[count] = labels.node[label]
-            cost += arcs[v, after] - duals[v]
-            label, count, after = labels.parent[label], count + 1, v
-        cost += arcs[0, after]
+            cost += labels.duals[v] - duals[v]
+            label, count = labels.parent[label], count + 1
         if cost < 0:
             stops, total = walk[:count], 0.0
             for v in stops:

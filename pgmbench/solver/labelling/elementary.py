@@ -24,6 +24,7 @@ _EXAMINED = 100_000  # of its negative routes
 class Pass(NamedTuple):
     least: float  # no route has a lower reduced cost
     best: Ints  # labels that close to negative ng-routes, cheapest first
+    costs: Floats  # of those routes
     found: Paths  # the elementary ones among them
 
     @property
@@ -48,7 +49,7 @@ def one_pass(ng: NgSearch, subproblem: Subproblem, most: float = np.inf) -> Pass
     found = blank_paths(network, 0.0)
     count, overfull = _harvest(network, ng.labels, best, closed, ng.forward, ng.near, found)
     ng.with_loads |= overfull
-    return Pass(float(closed.min()), best, found.take(np.arange(count)))
+    return Pass(float(closed.min()), best, closed[best], found.take(np.arange(count)))
 
 
 def pass_within(ng: NgSearch, subproblem: Subproblem, labels: float) -> Pass | None:

@@ -21,6 +21,7 @@ _FIRST_WAIT = 6  # iterations
 _LABELS_AN_ITERATION = 2  # for each arc: about what its other work costs
 _WARM_SEARCHES, _MOSTLY_GROWTH = 8, 2.5
 _FEW = 10  # routes
+_LOWERING_LOSS = 1.5  # times the least reduced cost: about what lowering the duals takes off
 _WORTH_PROVING = 2e-4  # of the objective, between it and the bound
 
 
@@ -136,6 +137,7 @@ class BoxedPricer:
         searches, bound, space = self.searches, self._bound, self._space
         self.strained, self._first_labels, cold = False, 0, self._warm_left <= 0
         self._large = [labels > self._effort.expensive for labels in space.labels]
+        started = searches.meter.elapsed
         try:
             routes, strict = searches.exact(prices, self._passes, lambda: prices)
         finally:
@@ -150,7 +152,16 @@ class BoxedPricer:
         )
         if worth_it and 4 * sum(ng.size for ng in space.ng) < space.exact_labels:
             self._early.improve(strict, searches.begun)
+        elif self._lowering_gains():
+            self._early.follow(strict, searches.begun, searches.meter.elapsed - started)
         return routes
+
+    def _lowering_gains(self) -> bool:
+        """Whether an expensive search has come near enough to its end to raise a node's bound."""
+        least, objective = float(self.searches.least.min()), self._objective
+        likely = objective + _LOWERING_LOSS * least
+        expensive = self._space.exact_labels > self._effort.by_edges
+        return expensive and least < 0 and likely > self._bound.value + self._slack(objective) / 2
 
     def _passes(self, ng: NgSearch, prices: Prices, vehicle_type: int) -> Iterator[Pass]:
         """A pass can take minutes. So a huge one is made only if the LP needs it."""

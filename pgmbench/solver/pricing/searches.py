@@ -42,7 +42,7 @@ class Searches:
         seed: int,
         columns: int,
     ):
-        self._problem, self._meter = problem, meter
+        self._problem, self.meter = problem, meter
         self.space, self.bound, self.early = space, bound, early
         self._columns, self._random = columns, np.random.default_rng(seed)
         self.fewest_routes = problem.instance.customers / problem.instance.typical_stops
@@ -65,14 +65,14 @@ class Searches:
         )
         early.ascent.start = steps[-1].duals
         routes = settled_routes(problem, steps, _INITIAL_ROUTES * len(problem.network.demands))
-        self.space.good_routes = polished(problem.networks, routes, self._meter)
+        self.space.good_routes = polished(problem.networks, routes, self.meter)
         if early.due:
             early.improve(problem.prices(steps[-1].duals))
         return steps[-1]
 
     def first_family(self, rule: FamilyRule) -> Family:
         if rule == "insertion":
-            return savings_family(self._problem, self._meter)
+            return savings_family(self._problem, self.meter)
         return first_seeded(self.space.good_routes, self._random)
 
     def first_found(self, found: Iterable[Routes], prices: Prices, enough: int = 1) -> Families:
@@ -81,7 +81,7 @@ class Searches:
         for routes in found:
             # Polishing is blind to rank-1 duals, so it may make a route worse.
             rough = [routes] if prices.rank1.words else []
-            routes = Routes.joined(polished(prices.networks, routes, self._meter), *rough, best)
+            routes = Routes.joined(polished(prices.networks, routes, self.meter), *rough, best)
             if len(best := negative_routes(routes, prices, threshold)) >= enough:
                 break
         return seeded(best[: self._columns], self._random)

@@ -7,6 +7,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from pgmbench.solver.bounds.lagrangian import NodeBound
+from pgmbench.solver.bounds.lowering import Lowering
 from pgmbench.solver.cuts.rank1_search import violated_rank1, with_least_memory
 from pgmbench.solver.labelling.beam import BeamSearch
 from pgmbench.solver.labelling.elementary import passes
@@ -93,6 +95,19 @@ def test_every_search_prices_routes_as_the_definition_does(seed, kind):
             [*map(costs.get, as_routes(last.found.stops))]
         )
     assert last.least == near(min(0, *costs.values()))
+
+
+@cases
+def test_lowering_the_duals_spares_what_routes_pay_to_cuts(seed, kind):
+    constraints, prices, costs = priced_case(seed, kind)
+    problem, least = constraints.problem, min(costs.values())
+    shortfall = 1e-3 * problem.instance.distances.max()
+    prices = prices.raised(least + shortfall)
+    bound, search = NodeBound(problem, -np.inf), NgSearch(problem.envelope, Meter())
+    search.restart()
+    *_, last = passes(search, prices.subproblem(0))
+    Lowering(problem.fleet, Meter()).prove(bound, prices, {0: (search, last)}, 1.0)
+    assert bound.dual_objective(prices) - 3 * shortfall < bound.value < bound.dual_objective(prices)
 
 
 @cases

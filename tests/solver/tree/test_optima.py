@@ -3,8 +3,53 @@
 from tests.solver.tree.trials import FLEET_BRANCHES, PARTS, trial
 
 # Quick seeds that reach each part of the search twice where they can, since a change moves some.
-SEEDS = [0, 6, 13, 14, 15, 19, 20, 22, 30, 38, 41, 46, 52, 55, 62, 100, 112, 124, 129, 286]
-FLEET_SEEDS = [0, 2, 6, 14, 21, 22, 33, 41, 53, 80, 81, 84, 85, 113, 132, 140, 153]
+SEEDS = [
+    0,
+    6,
+    13,
+    14,
+    15,
+    19,
+    20,
+    22,
+    30,
+    38,
+    41,
+    46,
+    52,
+    55,
+    62,
+    100,
+    112,
+    124,
+    129,
+    260,
+    542,
+    958,
+]
+FLEET_SEEDS = [
+    0,
+    2,
+    6,
+    12,
+    14,
+    21,
+    22,
+    33,
+    41,
+    53,
+    80,
+    81,
+    84,
+    85,
+    113,
+    132,
+    153,
+    358,
+    438,
+    484,
+    708,
+]
 
 
 def reached_by(seeds, fleet):

@@ -16,6 +16,7 @@ import numpy as np
 
 from pgmbench import InputError, Instance
 from pgmbench.api import search_settings
+from pgmbench.solver.bounds.early import EarlyBound
 from pgmbench.solver.model.rows import ALL_TYPES, EVERY_EDGE
 from pgmbench.solver.pricing.boxed import Effort
 from pgmbench.solver.pricing.searches import Searches
@@ -70,6 +71,7 @@ _SIGNS = {
     "pools": (PoolLp, "solve", lambda self, _: True),
     "pools below the root": (Reduction, "attempt", lambda self, node: node and self._depth),
     "trial costs": (Reduction, "widest_pool", lambda self, node: node),
+    "bounds from unfinished searches": (EarlyBound, "follow", lambda self, _: True),
     "rough solves": (Generation, "solve", lambda self, _: self._pricer.cut_short),
     "vehicles first": (PricedLp, "_on_vehicles", lambda self, nodes: nodes),
     "decisive branches": (PricedLp, "_on_a_decisive_set", lambda self, nodes: nodes),
