@@ -19,7 +19,9 @@ from pgmbench.solver.model.problem import Problem
 Options = Mapping[str, int | float | str]
 
 _PERTURBATION = "primal_simplex_bound_perturbation_multiplier"
-_DUAL, _DEVEX = 1, 1  # steepest edge is expensive to set up again after each change
+_DUAL, _DEVEX, _STEEPEST = 1, 1, 2
+# Steepest edge halves the pivots after a round of cuts, but takes a solve for each row to set up.
+_MOST_STEEPEST_ROWS = 1000
 
 DEFAULTS: Options = {}
 # New columns leave the last basis feasible, so primal simplex carries on from it.
@@ -242,7 +244,8 @@ class Lp:
     def _run_dual(self) -> tuple[Any, int]:
         """New rows leave the last basis dual feasible."""
         self._cut_off = False
-        self._set({"simplex_dual_edge_weight_strategy": _DEVEX})
+        weights = _STEEPEST if self.rows <= _MOST_STEEPEST_ROWS else _DEVEX
+        self._set({"simplex_dual_edge_weight_strategy": weights})
         with self._options({"simplex_strategy": _DUAL}):
             return self._run()
 
