@@ -23,6 +23,7 @@ from pgmbench.solver.tree.setup import Setup
 from pgmbench.solver.tree.tailing_off import TailingOff
 
 _CUTS_A_ROUND = 60
+_SUGGEST_EVERY_S = 1.0
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,7 @@ class Generation:
         self._families, self.searches = families, pricer.searches
         self.lp, self._tail, self._random = master.lp, tail, np.random.default_rng(0)
         self._newest = 0  # rank-1 cuts of the last round
-        self._undone = False
+        self._undone, self._suggested_at = False, 0.0
 
     @classmethod
     def below_root(
@@ -84,16 +85,25 @@ class Generation:
         """
         setup = self._setup
         self._pricer.begin(roughly)
+        self._suggested_at = setup.meter.elapsed
         while True:
             families, self._families = self._families, Families(setup.problem.no_routes, [])
             try:
                 parts = self._master, self._pricer, setup.meter, self._log, families
-                generate(*parts, between_iterations=setup.between_iterations)
+                generate(*parts, between_iterations=self._between_iterations)
                 break
             except TooSlow:
                 self._undo()
         # Later solves are short, and each has a good bound to start from.
         self.searches.early.wanted = self._master.thorough = False
+
+    def _between_iterations(self) -> None:
+        """The heuristic need not wait for the end of a slow solve to learn from its routes."""
+        setup = self._setup
+        if setup.meter.elapsed > self._suggested_at + _SUGGEST_EVERY_S:
+            setup.suggest(self.lp.fractional().listed(), self.objective)
+            self._suggested_at = setup.meter.elapsed
+        setup.between_iterations()
 
     def forbid(self, arcs: Forbidden) -> None:
         self.lp.forbid(arcs)

@@ -56,6 +56,7 @@ class Search:
             first_families=partial(self._first_families, setup.first_families),
             cutoff=lambda: incumbent.cutoff,
             between_iterations=heuristic.take_turn,
+            suggest=heuristic.suggest,
         )
         parts = heuristic, Crew(threads, meter), Branching(problem), np.random.default_rng(seed)
         self._shared, self._root = Shared(setup, tuning, incumbent, *parts), Root(setup)

@@ -1,7 +1,7 @@
 """How the nodes of one solve generate their columns."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from pgmbench.solver.bounds.ascent.turns import AscentTurns
@@ -11,6 +11,7 @@ from pgmbench.solver.loop import FirstFamilies
 from pgmbench.solver.model.constraints import Constraints
 from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.problem import Problem
+from pgmbench.solver.model.records import WeightedRoute
 from pgmbench.solver.model.settings import Settings
 from pgmbench.solver.pricing.boxed import BoxedPricer, Effort
 from pgmbench.solver.pricing.searches import Searches
@@ -28,6 +29,7 @@ class Setup:
     effort: Effort
     cutoff: Cutoff = lambda: math.inf
     between_iterations: Callable[[], None] = lambda: None  # other work that gets a turn there
+    suggest: Callable[[Sequence[WeightedRoute], float], None] = lambda routes, objective: None
 
     def workspace(self) -> Workspace:
         effort, by_time = self.effort, self.problem.network.times.steps

@@ -107,7 +107,7 @@ def test_all_that_it_reports_is_feasible_whatever_it_starts_from():
         annealer = Annealer(Problem.of(instance), seed)
         stops = random.integers(1, customers + 1, (6, 5)).tolist()
         types = random.integers(len(given["fleet"]), size=6).tolist()
-        annealer.ration(types[0], seed % 3)
+        annealer.ration(types[0], seed % 5)
         annealer.start_from(map(TypedRoute, stops, types))
         costs = []
         for temperature in 20, 5, 1:

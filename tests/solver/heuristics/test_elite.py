@@ -30,3 +30,12 @@ def test_a_crossing_has_routes_of_two_of_the_cheapest_solutions():
     parents = [{owner[route] for route in elite.crossed()} for _ in range(60)]
     assert {len(pair) for pair in parents} == {2}
     assert set().union(*parents) == set(range(4, 12))
+
+
+def test_dear_solutions_with_fewer_routes_are_kept_and_crossed_with_each_other():
+    elite, lean = elite_of(range(12)), [solution(seed)[:3] for seed in range(20, 24)]
+    for routes in lean:
+        elite.offer(routes, 100)
+    own = {route for routes in lean for route in routes}
+    assert all(set(elite.crossed(3)) <= own for _ in range(20))
+    assert all(own.isdisjoint(elite.crossed(size)) for size in [None, 2, 4] * 10)

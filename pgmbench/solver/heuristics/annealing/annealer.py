@@ -73,9 +73,12 @@ class Annealer:
         status["changed"] = status["overloaded"] = status["late"] = status["improvements"] = 0
         status["load_penalty"] = status["time_penalty"] = FORBIDDING
         iterate(self._model, state, 1, 1.0, True)
-        least = _LEAST_PENALTY * self.typical_arc
+        # With no vehicle to spare, a high penalty would tear the start apart to mend it at once.
+        rationed = (self._model.vehicles["count"] < self._counts).any()
+        arc = self.typical_arc
+        first, least = arc if rationed else self._trip, _LEAST_PENALTY * arc
         for rule, unit in ("load", self._demand), ("time", self._time):
-            status[f"{rule}_penalty"] = self._trip / unit
+            status[f"{rule}_penalty"] = first / unit
             status[f"least_{rule}_penalty"] = least / unit
 
     def _link(self, routes: Iterable[TypedRoute]) -> None:
@@ -102,7 +105,7 @@ class Annealer:
     def ration(self, vehicle_type: int, count: int) -> None:
         """Allow only so many of a type from the next start on, if the rest might then suffice."""
         counts, vehicles = self._counts.copy(), self._model.vehicles
-        counts[vehicle_type] = count
+        counts[vehicle_type] = min(count, counts[vehicle_type])
         serves = self._model.windows["closes"] > -math.inf
         room = counts @ vehicles["capacity"].astype(float)
         required = self._state.customers["demand"][self._state.customers["prize"] > FORBIDDING]

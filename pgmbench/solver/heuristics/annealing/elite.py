@@ -1,8 +1,12 @@
-"""The best few solutions that differ, and starts for the annealing that mix two of them."""
+"""The best few solutions that differ, and starts for the annealing that mix two of them.
+
+It keeps as many for each number of routes. Those with fewer are harder to find and poor at first,
+so the others would crowd them out before they had improved.
+"""
 
 import itertools
 import random
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from pgmbench.solver.jit.kernels import Floats2
@@ -21,29 +25,32 @@ class _Member(NamedTuple):
 class Elite:
     def __init__(self, distances: Floats2, chance: random.Random):
         self._distances, self._random = distances, chance
-        self._members: list[_Member] = []
+        self._members: dict[int, list[_Member]] = {}  # by their number of routes
 
     @property
     def ready(self) -> bool:
-        return len(self._members) >= _FEWEST
+        return sum(map(len, self._members.values())) >= _FEWEST
 
     def offer(self, routes: Sequence[TypedRoute], cost: float) -> None:
         walks = ((0, *route.customers, 0) for route in routes)
         arcs = {(min(arc), max(arc)) for walk in walks for arc in itertools.pairwise(walk)}
         kept = []
-        for member in self._members:
+        for member in self._members.get(len(routes), ()):
             if len(arcs - member.arcs) > _ALIKE * len(arcs):
                 kept.append(member)
             elif member.cost <= cost:
                 return
-        self._members = sorted([*kept, _Member(cost, routes, arcs)], key=lambda m: m.cost)[:_MOST]
+        self._members[len(routes)] = _best([*kept, _Member(cost, routes, arcs)])
 
-    def crossed(self) -> list[TypedRoute]:
+    def crossed(self, size: int | None = None) -> list[TypedRoute]:
         """One member, with another's routes around some customer in place of those most like them.
 
         That is the route exchange of Nagata and Kobayashi (2010). The annealer mends the overlap.
+        Both have `size` routes, if enough members do.
         """
-        host, donor = (member.routes for member in self._random.sample(self._members, 2))
+        if len(members := self._members.get(size or 0, [])) < _FEWEST:
+            members = _best(itertools.chain(*self._members.values()))
+        host, donor = (member.routes for member in self._random.sample(members, 2))
         away = self._distances[self._random.randrange(1, len(self._distances))]
         count = self._random.randint(1, max(1, len(donor) // 2))
         given = sorted(donor, key=lambda route: away[[*route.customers]].mean())[:count]
@@ -54,3 +61,7 @@ class Elite:
 
         kept = sorted(host, key=overlap, reverse=True)[count:]
         return given + kept if self._random.random() < 0.5 else kept + given
+
+
+def _best(members: Iterable[_Member]) -> list[_Member]:
+    return sorted(members, key=lambda member: member.cost)[:_MOST]

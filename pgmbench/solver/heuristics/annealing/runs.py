@@ -6,8 +6,9 @@ them, brief cool runs start from an LP's routes, or from a mix of two earlier re
 """
 
 import itertools
+import math
 import random
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from pgmbench.solver.heuristics.annealing.annealer import LARGE, Annealer
 from pgmbench.solver.heuristics.annealing.elite import Elite
@@ -22,6 +23,9 @@ _STARTS = _HOT, _WARM, 2 * _HOT, _WARM
 _ROUNDED, _CROSSED = 0.4, 0.48  # the shares of runs that round an LP, and that mix two solutions
 _BRIEF = 0.5  # the length of a cool run, as a share of the very first
 _RATIONED = 0.35  # the share of runs that have one vehicle fewer than their start
+_AS_ITS_START = 0.7  # of those from an LP or a mix, that may not add a vehicle
+_LEAN = 0.6  # of the mixes, whose parents have as many routes as the LP
+_NEARLY = 0.05  # of a vehicle, which an LP may use beyond a whole number
 _GROWTH, _LARGE_GROWTH = 1.15, 4.0  # from one run to the next
 _STEP_S, _FIRST_STEP = 0.004, 200  # between looks at the limits; the first is in iterations
 _REPORT_EVERY_S = 0.25
@@ -59,9 +63,13 @@ class Runs:
         self._just_tried = new  # or a stream of LPs would crowd out all other runs
         if suggested and self._runs and not self._large and (new or luck < _ROUNDED):
             start, self._tried = rounded(suggested, None if new else self._random), suggested
+            self._ration_as(suggested)
             yield from self._run_from(start, _COOL, self._brief, seconds)
         elif self._elite.ready and luck < _ROUNDED + _CROSSED:
-            yield from self._run_from(self._elite.crossed(), _COOL, self._brief, seconds)
+            lean = self._random.random() < _LEAN
+            start = self._elite.crossed(_vehicles(suggested) if lean else None)
+            self._ration_as([WeightedRoute(r.customers, 1.0, r.vehicle_type) for r in start])
+            yield from self._run_from(start, _COOL, self._brief, seconds)
         else:
             yield from self._full_run(best, seconds, suggested)
 
@@ -71,6 +79,7 @@ class Runs:
         annealer, hot, start = self._annealer, next(self._starts), best
         if suggested and (hot == _WARM or not best):
             start = rounded(suggested, self._random)
+            self._ration_as(suggested)
         elif best and self._runs and not self._large and self._random.random() < _RATIONED:
             fewer = self._random.choice(best).vehicle_type
             annealer.ration(fewer, sum(route.vehicle_type == fewer for route in best) - 1)
@@ -82,6 +91,15 @@ class Runs:
         yield from self._run_from(start, hot, self._iterations, seconds)
         self._iterations *= _LARGE_GROWTH if self._large else _GROWTH
         self._runs += 1
+
+    def _ration_as(self, routes: Sequence[WeightedRoute]) -> None:
+        """Most times, allow no more vehicles of one of their types than these routes use.
+
+        Otherwise a run soon adds a vehicle to mend a tight start, and never gets rid of it.
+        """
+        if routes and not self._large and self._random.random() < _AS_ITS_START:
+            each = self._random.choice(routes).vehicle_type
+            self._annealer.ration(each, _vehicles(r for r in routes if r.vehicle_type == each))
 
     def _run_from(
         self, start: Sequence[TypedRoute], hot: float, iterations: float, seconds: float
@@ -126,3 +144,7 @@ class Runs:
         if self._annealer.improvements > self._reported:
             self._reported = self._annealer.improvements
             self._found(self._annealer.best())
+
+
+def _vehicles(routes: Iterable[WeightedRoute]) -> int:
+    return math.ceil(sum(route.weight for route in routes) - _NEARLY)
