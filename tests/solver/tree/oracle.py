@@ -97,6 +97,15 @@ def lp_optimum(data):
     return linprog(costs, *rows).fun if len(costs) else None
 
 
+def fewest_vehicles(data):
+    """As many of the largest as the required customers fill, less a margin for rounded loads."""
+    demands, prizes = data["demands"], data.get("prizes", [math.inf] * len(data["demands"]))
+    load = sum(
+        demands[v] for v in range(data.get("depots", 1), len(demands)) if prizes[v] == math.inf
+    )
+    return math.ceil(load / max(kind.capacity for kind in fleet_of(data)) - 0.01)
+
+
 def integer_optimum(data):
     """None if there is no solution. A huge cost is paid only if nothing else will do."""
     true, visits, uses, counts = all_columns(data)
@@ -116,9 +125,11 @@ def integer_optimum(data):
         return None
     # HiGHS is slow on all routes. Those beyond the gap of a first solution cannot be in a better.
     gap = np.quantile(lp.lower.marginals, min(1, 150 / len(true)))
+    fewest = fewest_vehicles(data)  # with huge fixed costs, HiGHS takes minutes to find this out
     while True:
         kept = lp.lower.marginals <= gap + 1e-5
         rows = [LinearConstraint(visits[:, kept], 1, 1), LinearConstraint(uses[:, kept], 0, counts)]
+        rows.append(LinearConstraint(uses[:, kept].sum(axis=0), fewest))
         found = milp(costs[kept], constraints=rows, integrality=1, options=_EXACT)
         assert found.status in (0, 2)
         if kept.all() or (found.success and found.fun - lp.fun <= gap):
