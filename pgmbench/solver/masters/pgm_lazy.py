@@ -26,25 +26,21 @@ class _Schedule:
     sweeps: int  # between two pricings
     plain_rmps: int  # whose duals are too unstable to sweep for
     smoothed: bool
-    poor: float = 0.0  # a sweep that improves under this share of the routes is followed by a rest
 
 
 _FREE_DUALS, _BOXED_DUALS = _Schedule(4, 3, True), _Schedule(2, 1, False)
-# Where loads and windows both bind, a sweep can cost ten times as much and find next to nothing.
-_BOXED_WITH_WINDOWS, _REST = _Schedule(2, 1, False, poor=0.08), 2  # calls
 
 
 class LazyPgm:
     def __init__(self, context: Context):
         self._context, self._meter = context, context.meter
         self._lp = context.route_lp()
-        boxed = _BOXED_WITH_WINDOWS if context.problem.network.timed else _BOXED_DUALS
-        self._schedule = boxed if context.boxed else _FREE_DUALS
+        self._schedule = _BOXED_DUALS if context.boxed else _FREE_DUALS
         self._local = [
             LocalSweep(each, context.rule, self._meter) for each in context.problem.networks
         ]
         self._smoothing = Smoothing(context.centre)
-        self._solved = self._resting = 0
+        self._solved = 0
 
     def solve(self, new_families: Sequence[Family]) -> Rmp:
         self._lp.add_routes(self._context.routes_of(new_families))
@@ -54,19 +50,13 @@ class LazyPgm:
         return self._lp.solution(self._lp.solve_with_pool())
 
     def sweep(self, times: int = 1) -> None:
-        if self._resting:
-            self._resting -= 1
-            return
-        for done in range(times):
+        for _ in range(times):
             duals = self._lp.solve().duals
             with self._meter.mu:
                 routes = self._negative_paths(duals)
-            if len(routes):
-                self._lp.add_routes(routes)
-            poor = len(routes) < self._schedule.poor * len(duals.customers)
-            self._resting = _REST if poor and not done else 0
-            if poor or not len(routes):
+            if not len(routes):
                 break
+            self._lp.add_routes(routes)
 
     def _negative_paths(self, lp_duals: Duals) -> Routes:
         own, tolerance = self._lp.prices(lp_duals), self._context.problem.tolerance
