@@ -7,7 +7,7 @@ import importlib
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from pgmbench.api import Bound, bound, optimize, read_iterations, read_runs, solve
+    from pgmbench.api import Bound, bound, optimize, read_iterations, read_runs, read_trace, solve
     from pgmbench.cvrp.fleet import VehicleType
     from pgmbench.cvrp.formats.instance_reader import read_instance
     from pgmbench.cvrp.formats.pyvrp_data import from_pyvrp
@@ -27,6 +27,7 @@ if TYPE_CHECKING:
         Progress,
         Result,
         RmpSolution,
+        TraceEntry,
         WeightedRoute,
     )
 
@@ -44,6 +45,7 @@ __all__ = [
     "Result",
     "RmpSolution",
     "SolutionError",
+    "TraceEntry",
     "VehicleType",
     "WeightedRoute",
     "bound",
@@ -56,6 +58,7 @@ __all__ = [
     "read_instance",
     "read_iterations",
     "read_runs",
+    "read_trace",
     "solve",
     "write_instance",
     "write_solution",

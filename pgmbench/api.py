@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 import msgspec
 
-from pgmbench.bench.store.reader import load_runs
+from pgmbench.bench.store import files
+from pgmbench.bench.store.reader import load_run, load_runs
 from pgmbench.cvrp.arguments import as_number, as_path, as_whole
 from pgmbench.cvrp.formats.given_solution import (
     CheckedSolution,
@@ -21,17 +22,17 @@ from pgmbench.cvrp.formats.instance_reader import as_instance
 from pgmbench.cvrp.instance import Instance
 from pgmbench.errors import InfeasibleError, InputError
 from pgmbench.interrupts import interrupts_deferred
-from pgmbench.solver.methods import check_instance, name_of_master
+from pgmbench.solver.model.own_code import name_of_own
 from pgmbench.solver.model.records import (
-    FamilyRule,
     Iteration,
     Optimized,
-    Pricing,
     Progress,
     Result,
     Status,
+    TraceEntry,
 )
 from pgmbench.solver.model.settings import Settings
+from pgmbench.solver.parts import Own, check_parts
 from pgmbench.validate import validated
 
 if TYPE_CHECKING:
@@ -73,8 +74,8 @@ def solve(
     instance: Instance | Path | str,
     method: str | type = "pgm",
     *,
-    pricing: Pricing = "topological",
-    families: FamilyRule = "paper",
+    pricing: str | type = "topological",
+    families: str | Callable[..., object] = "paper",
     columns: int = 1,
     time_limit: float = 3000,
     max_iterations: int | None = None,
@@ -83,20 +84,22 @@ def solve(
 ) -> Result:
     """Solve the set-cover LP in this process. Ctrl-C raises KeyboardInterrupt as usual.
 
-    `method` is a method's name, or the class of a master of your own.
+    `method`, `pricing` and `families` are names, or a master's class, a pricer's class and an
+    ordering rule of your own.
     """
-    master = None if isinstance(method, str) else method
-    method = name_of_master(method)
+    own = Own(*(None if isinstance(part, str) else part for part in (method, pricing, families)))
+    method, pricing = name_of_own(method, "master"), name_of_own(pricing, "pricer")
+    families = name_of_own(families, "ordering rule")
     options = {"columns": columns, "time_limit": time_limit, "max_iterations": max_iterations}
     choices = {"method": method, "pricing": pricing, "families": families, "seed": seed}
     settings = _settings(choices | options)
     check_callable(on_iteration=on_iteration)
     instance = as_instance(instance)
-    check_instance(method, instance)
+    check_parts(settings, instance, own)
     with interrupts_deferred():  # only now, since numba is slow to import
         from pgmbench.solver.solve import prepare
 
-    result = _run(prepare(instance, settings, master=master), on_iteration)
+    result = _run(prepare(instance, settings, own=own), on_iteration)
     if result.status == "interrupted":
         raise KeyboardInterrupt
     return result
@@ -206,6 +209,15 @@ def read_iterations(results: Path | str = "results/local") -> "pd.DataFrame":
     ]
     frame = pd.DataFrame(rows, columns=[*keys, *Iteration.__struct_fields__])
     return frame.astype({"lower_bound": float})
+
+
+def read_trace(run_folder: Path | str) -> list[TraceEntry]:
+    """Each iteration's duals, routes and orderings, of a run that was made with `--trace`."""
+    folder = as_path(run_folder)
+    if not (folder / files.RECORD).exists():
+        cause = "this is not one run's folder. `read_runs` lists those, in its column `folder`."
+        raise InputError(cause, folder)
+    return load_run(folder).trace()
 
 
 def _settings(options: dict[str, Any]) -> Settings:

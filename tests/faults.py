@@ -26,7 +26,8 @@ class Faulty(TunedPgm):
 
 class Wrong(Faulty):
     def fault(self, solution):
-        return replace(solution, objective=solution.objective * 1.0001)
+        duals = solution.duals.by_node() * 0.9999
+        return RmpSolution(solution.objective * 0.9999, duals, solution.routes)
 
 
 class Garbles(Faulty):

@@ -3,6 +3,7 @@
 import itertools
 import json
 import os
+import re
 import subprocess
 import sys
 import time
@@ -112,7 +113,7 @@ def family_routes(instance, ordering):
     return [
         route
         for size in range(1, instance.customers + 1)
-        for route in itertools.combinations(ordering.tolist(), size)
+        for route in itertools.combinations(map(int, ordering), size)
         if sum(instance.demands[c] for c in route) <= instance.capacity
         and is_on_time(instance, route)
     ]
@@ -186,6 +187,12 @@ def launch(*arguments, **options):
     command = [sys.executable, "-m", "pgmbench", *map(str, arguments)]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     return subprocess.Popen(command, env=os.environ, **pipes, **options)
+
+
+def blocks(page, kind=""):
+    """The code blocks of a page of the manual."""
+    found = re.findall(r"```(\w*)\n(.*?)```", (ROOT / "docs" / page).read_text(), re.DOTALL)
+    return [text for language, text in found if language == kind]
 
 
 def json_lines(output):

@@ -2,7 +2,6 @@
 
 import csv
 import json
-import re
 import runpy
 from collections import Counter
 from itertools import groupby, pairwise
@@ -10,12 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.support import ROOT, cli
-
-
-def blocks(page, kind=""):
-    found = re.findall(r"```(\w*)\n(.*?)```", (ROOT / "docs" / page).read_text(), re.DOTALL)
-    return [text for language, text in found if language == kind]
+from tests.support import ROOT, blocks, cli
 
 
 def table(path):

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import msgspec
 
@@ -12,11 +12,24 @@ from pgmbench.cvrp.formats.text import open_text
 from pgmbench.cvrp.generator import generate_instance
 from pgmbench.cvrp.instance import Instance
 from pgmbench.errors import InputError, suggest
-from pgmbench.solver.model.records import FamilyRule, Pricing
 from pgmbench.solver.model.settings import Count, Options, Positive, Seed
+from pgmbench.solver.parts import check_names
 from pgmbench.validate import validated
 
 Names = Annotated[tuple[str, ...], msgspec.Meta(min_length=1)]
+Margin = Annotated[float, msgspec.Meta(gt=0, lt=1)]
+Measure = Literal[
+    "wall_time",
+    "cpu_time",
+    "lp_time",
+    "mu_time",
+    "pricing_time",
+    "other_time",
+    "pivots",
+    "columns",
+    "iterations",
+    "lp_solves",
+]
 
 
 class Generate(msgspec.Struct, frozen=True):
@@ -78,11 +91,19 @@ class Proofs(msgspec.Struct, frozen=True):
     budget: Work
 
 
+class WholeRuns(msgspec.Struct, frozen=True):
+    method: str
+    generate: Annotated[tuple[Generate, ...], msgspec.Meta(min_length=1)]
+    budget: Annotated[dict[Measure, Positive], msgspec.Meta(min_length=1)]
+    margin: Margin | None = None  # in place of the check's
+
+
 class Check(msgspec.Struct, frozen=True):
     rmps: Count
     repeats: Count
-    margin: Annotated[float, msgspec.Meta(gt=0, lt=1)]
+    margin: Margin
     floors: Annotated[dict[str, Ratios], msgspec.Meta(min_length=1)]
+    runs: tuple[WholeRuns, ...] = ()
     long_routes: Race | None = None
     proofs: Proofs | None = None
 
@@ -94,8 +115,8 @@ class Part(msgspec.Struct, frozen=True):
     """
 
     methods: Names | None = None
-    pricing: Pricing | None = None
-    families: FamilyRule | None = None
+    pricing: str | None = None
+    families: str | None = None
     columns: Count | None = None
     generate: tuple[Generate, ...] | None = None
 
@@ -106,6 +127,7 @@ class Config(Options, frozen=True, kw_only=True):
     generate: tuple[Generate, ...] = ()
     repeats: Count = 1
     jobs: Count = 1
+    trace: bool = False
     replay: Replay | None = None
     profile: Profile | None = None
     check: Check | None = None
@@ -169,5 +191,8 @@ def load_config(path: Path) -> Config:
         if not table:
             raise InputError("the config is empty. Add its keys, or leave out --config.")
         config = validated(table, Config)
+        check_names(config.pricing, config.families)
+        for part in config.parts:
+            check_names(part.pricing, part.families)
     beside = tuple(str(path.parent / Path(entry).expanduser()) for entry in config.instances)
     return msgspec.structs.replace(config, instances=beside)

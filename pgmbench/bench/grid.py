@@ -14,9 +14,11 @@ from pgmbench.cvrp.formats.folders import instance_files
 from pgmbench.cvrp.formats.instance_reader import read_instance
 from pgmbench.cvrp.instance import Instance
 from pgmbench.errors import InputError
-from pgmbench.solver.methods import STABILISED, check_instance
+from pgmbench.solver.methods import check_instance, expanded, named, solves_to_the_end
+from pgmbench.solver.model.parameters import base_of
 from pgmbench.solver.model.records import Recording
 from pgmbench.solver.model.settings import Settings, carry
+from pgmbench.solver.parts import check_parts
 
 _MOST_TOPOLOGICAL_STOPS = 7
 
@@ -30,7 +32,9 @@ class Task:
 def run_tasks(config: Config, out: Path) -> list[Task]:
     """Every instance is read and checked here, before any work starts."""
     if config.replay:
-        _check_replayable("bl", config.replay)
+        methods = expanded(method for part in config.each_part() for method in part.methods)
+        expanded(config.replay.methods)
+        _check_replayable(next(iter(_originals(methods, config.replay)), "bl"), config.replay)
     return _distinct([task for part in config.each_part() for task in _part_tasks(part, out)])
 
 
@@ -42,19 +46,21 @@ def _part_tasks(config: Config, out: Path) -> list[Task]:
     settings = [
         carry(config, Settings, method=method, seed=config.seed + repeat, time_limit=time_limit)
         for repeat in range(config.repeats)
-        for method in config.methods
+        for method in expanded(config.methods)
     ]
     sources, long = [], {}
     for instance, origin in instances(config):
-        for method in config.methods:
-            check_instance(method, instance)
+        for chosen in settings:
+            check_parts(chosen, instance)
         sources.append(InstanceFile.of(instance, origin))
         if instance.typical_stops > _MOST_TOPOLOGICAL_STOPS:
             long[instance.name] = instance.typical_stops, instance.timed
     if long and config.pricing == "topological":
         name = next(iter(long))
         _warn_of_long_routes(name, *long[name], others=len(long) - 1)
-    jobs = (Job(source, chosen, profile) for source in sources for chosen in settings)
+    jobs = (
+        Job(each, chosen, profile, trace=config.trace) for each in sources for chosen in settings
+    )
     return [Task(job, out / job.instance.folder / job.folder) for job in jobs]
 
 
@@ -86,38 +92,49 @@ def instances(config: Config) -> Iterator[tuple[Instance, Path | None]]:
             yield replace(instance, vehicles=config.vehicles or instance.vehicles), None
 
 
-def runs_to_replay(results: Path) -> list[Run]:
-    """The one run that is named, or else every `bl` run below the folder."""
+def runs_to_replay(results: Path, replay: Replay, of: Sequence[str] = ()) -> list[Run]:
+    """The one run that is named, or else those below the folder, of these methods if given."""
     if (results / files.RECORD).exists():
         return [load_run(results)]
-    if runs := [run for run in load_runs(results) if is_baseline(run)]:
-        return runs
-    raise InputError(
-        "no bl run here has a solved RMP. Make one with 'pgmbench run --method bl', "
-        "or name one run's own folder.",
-        results,
-    )
+    runs = load_runs(results)
+    if chosen := replayable(runs, replay, of):
+        return chosen
+    if of:
+        raise InputError(f"no run of {' or '.join(of)} here has a solved RMP.", results)
+    for run in runs:
+        _check_replayable(run.record.method, replay)
+    raise InputError("no run here has a solved RMP. Make one with 'pgmbench run'.", results)
 
 
-def is_baseline(run: Run) -> bool:
-    return run.record.method == "bl" and not run.record.replay_of and bool(run.rows)
+def replayable(runs: Sequence[Run], replay: Replay, of: Sequence[str] = ()) -> list[Run]:
+    sound = [r for r in runs if r.rows and not r.record.replay_of and r.record.status != "error"]
+    methods = [run.record.method for run in sound]
+    wanted = named(of, methods) if of else _originals(methods, replay)
+    return [run for run in sound if run.record.method in wanted]
+
+
+def _originals(methods: Sequence[str], replay: Replay) -> list[str]:
+    """The paper's baseline, or without it every method whose RMPs can be replayed so."""
+    if "bl" in methods:
+        return ["bl"]
+    return [each for each in methods if solves_to_the_end(each) and _has_same_rmps(each, replay)]
 
 
 def replay_tasks(runs: Sequence[Run], replay: Replay, out: Path | None = None) -> list[Task]:
-    tasks = []
+    tasks, methods = [], expanded(replay.methods)
     for run in runs:
         record = run.record
         if not run.rows:
             raise InputError("the run solved no RMP, so there is nothing to replay.", run.folder)
         _check_replayable(record.method, replay)
         instance = replace(run.instance(), name=record.instance)
-        for method in replay.methods:
+        for method in methods:
             check_instance(method, instance)
         source = InstanceFile.of(instance)
         recording = Recording(
             record.id, record.method, record.status, run.rows, run.families(), record.cpu
         )
-        for method in replay.methods:
+        for method in methods:
             settings = carry(
                 record,
                 Settings,
@@ -135,16 +152,20 @@ def replay_tasks(runs: Sequence[Run], replay: Replay, out: Path | None = None) -
 
 def _check_replayable(original: str, replay: Replay) -> None:
     for method in (original, *replay.methods):
-        if method in ("pgm-lazy", *STABILISED):
+        if not solves_to_the_end(method):
             raise InputError(
                 f"{method} does not solve each RMP to the end, so its RMPs cannot be paired with "
                 "any other run's in a replay. Compare whole runs with 'pgmbench run'."
             )
-    if any((method == "cg") != (original == "cg") for method in replay.methods):
+    if not _has_same_rmps(original, replay):
         raise InputError(
             "cg solves a smaller RMP than Graph Generation, so neither can replay the other. "
             "Compare them with 'pgmbench run'."
         )
+
+
+def _has_same_rmps(original: str, replay: Replay) -> bool:
+    return all((base_of(method) == "cg") == (original == "cg") for method in replay.methods)
 
 
 def _distinct(tasks: list[Task]) -> list[Task]:

@@ -14,6 +14,7 @@ from pgmbench.cli.check import check
 from pgmbench.cli.compiling import compiling
 from pgmbench.cli.examples import examples
 from pgmbench.cli.generate import generate
+from pgmbench.cli.methods import methods
 from pgmbench.cli.optimize import optimize
 from pgmbench.cli.plot import plot
 from pgmbench.cli.replay import replay
@@ -32,6 +33,9 @@ class _Warnings(logging.Handler):
 
 
 class _Main(click.Group):
+    def list_commands(self, context: click.Context) -> list[str]:
+        return list(self.commands)  # in the order of their use, and not of the alphabet
+
     def main(self, *arguments: Any, **options: Any) -> Any:
         tolerate_any_text()
         return super().main(*arguments, **options)
@@ -64,10 +68,14 @@ class _Main(click.Group):
 
 @click.group(
     cls=_Main,
-    commands=[generate, run, replay, plot, report, check, bound, optimize, examples],
+    commands=[generate, run, replay, plot, report, check, methods, bound, optimize, examples],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(pgmbench.__version__)
 def main() -> None:
-    """Find optimal vehicle routes, bound their cost, and race methods of column generation."""
+    """Benchmark Graph Generation and Principled Graph Management on vehicle routing.
+
+    The paper's experiment is generate, run and plot. On the same methods, bound proves lower
+    bounds, and optimize finds routes and proves them optimal.
+    """
     atexit.register(gc.freeze)  # spares a last, slow collection of all that numba has loaded

@@ -4,51 +4,58 @@ import click
 
 from pgmbench.cli.shared import FAILED, say
 from pgmbench.errors import InputError
-from pgmbench.solver.methods import check_methods
+from pgmbench.solver.methods import load_master
 
 
 @click.command()
-@click.option("--config", default="ci", show_default=True, metavar="NAME|FILE", help="The floors.")
-@click.option("--update", is_flag=True, help="Rewrite the floors from this measurement.")
+@click.option("--config", default="ci", show_default=True, metavar="NAME|FILE", help="The limits.")
+@click.option("--update", is_flag=True, help="Rewrite the limits from this measurement.")
 def check(config: str, update: bool) -> None:
-    """Fail if a method has lost its lead over the baseline.
+    """Fail if a method has become slower, or lost its lead.
 
-    The methods solve the same recorded RMPs, in turns. Their objectives must agree, and each
-    median ratio must reach its floor in the config. Then pgm-lazy races cg on long routes,
-    and some proofs of optimal routes must keep to a budget of work.
+    The methods solve the baseline's recorded RMPs, in turns. Their objectives must agree, and each
+    median ratio must reach its floor in the config. Each timed part of their whole runs must keep
+    to a budget. Then pgm-lazy races cg on long routes, and some proofs of optimal routes must keep
+    to a budget of work.
     """
     from pgmbench.bench.config import find_config, load_config
     from pgmbench.report.analysis.grouping import group
     from pgmbench.report.output.terminal import print_table
+    from pgmbench.report.prose.wording import rounded
     from pgmbench.report.tables.table import Table
 
     path = find_config(config)
     chosen = load_config(path)
-    if chosen.check is None:
+    if (limits := chosen.check) is None:
         raise InputError("there is no [check] table. Copy the one in the config 'ci'.", path)
-    check_methods(chosen.check.floors)
+    for method in (*limits.floors, *(run.method for run in limits.runs)):
+        load_master(method)
 
-    from pgmbench.bench.check import CheckError, measure, prove, race, update_floors
+    from pgmbench.bench.check.finding import CheckError, update_limits
+    from pgmbench.bench.check.leads import over_bl, over_cg
+    from pgmbench.bench.check.proofs import prove
+    from pgmbench.bench.check.whole_runs import whole_runs
 
     try:
-        findings = measure(chosen, chosen.check, say)
-        findings += race(chosen.check.long_routes, say) if chosen.check.long_routes else []
-        findings += prove(chosen.check.proofs, say) if chosen.check.proofs else []
+        findings = [*over_bl(chosen, limits, say), *whole_runs(limits, say)]
+        findings += over_cg(limits.long_routes, limits.margin, say) if limits.long_routes else []
+        findings += prove(limits.proofs, limits.margin, say) if limits.proofs else []
     except CheckError as error:
         click.echo(f"FAILED: {error}")
         sys.exit(FAILED)
     for baseline, own in group(findings, lambda finding: finding.baseline).items():
+        heads = [f"{baseline} / method", "Floor"] if baseline else ["Cost", "Budget"]
+        fault = "TOO LOW" if baseline else "TOO HIGH"
         rows = [
-            [f.method, f.measure, "ok" if f.passed else "TOO LOW", f"{f.ratio:.4g}", f"{f.floor:g}"]
+            [f.method, f.measure, "ok" if f.passed else fault, rounded(f.value), rounded(f.limit)]
             for f in own
         ]
-        heads = ["Method", "Measure", "Verdict", f"{baseline} / method", "Floor"]
-        print_table(Table("", heads, rows, 3))
+        print_table(Table("", ["Method", "Measure", "Verdict", *heads], rows, 3))
     if update:
-        update_floors(path, findings, chosen.check.margin)
-        click.echo(f"The floors in {path} are now these ratios less {chosen.check.margin:.0%}.")
+        update_limits(path, findings)
+        click.echo(f"The floors and budgets in {path} are now these figures, with their margins.")
     elif all(finding.passed for finding in findings):
-        click.echo("Passed: the objectives agree, and every ratio reaches its floor.")
+        click.echo("Passed: the objectives agree, and every floor and budget is kept.")
     else:
-        click.echo("FAILED: a ratio is below its floor.")
+        click.echo("FAILED: a ratio is below its floor, or a cost is above its budget.")
         sys.exit(FAILED)

@@ -14,7 +14,7 @@ from pgmbench.cli.shared import (
     scheduler_option,
     vehicles_option,
 )
-from pgmbench.solver.methods import METHODS, check_methods
+from pgmbench.solver.methods import METHODS
 
 
 @click.command()
@@ -27,16 +27,17 @@ from pgmbench.solver.methods import METHODS, check_methods
     "methods",
     multiple=True,
     metavar="M",
-    help=f"{', '.join(METHODS)} or module:Name. Repeat it for several.  [default: pgm]",
+    help=f"{', '.join(METHODS)} or module:Name, with any parameters as in pgm[paths=[10,100]]. "
+    "Repeat it for several.  [default: pgm]",
 )
 @click.option(
     "--pricing",
-    type=click.Choice(["topological", "exact"]),
+    metavar="topological|exact|module:Name",
     help="Only exact pricing proves the optimum.  [default: topological]",
 )
 @click.option(
     "--families",
-    type=click.Choice(["paper", "insertion"]),
+    metavar="paper|insertion|module:function",
     help="How routes become orderings. Long routes need insertion.  [default: paper]",
 )
 @click.option("--columns", type=COUNT, help="The most routes priced an iteration.  [default: 1]")
@@ -60,6 +61,9 @@ from pgmbench.solver.methods import METHODS, check_methods
 @rounding_option
 @click.option("--jobs", type=COUNT, help="Runs at once on this machine.  [default: 1]")
 @scheduler_option
+@click.option(
+    "--trace/--no-trace", default=None, help="Keep each iteration's duals, routes and orderings."
+)
 @click.option("--force", is_flag=True, help="Repeat finished runs too.")
 @click.option("--out", type=PATH, default=DEFAULT_RESULTS, show_default=True, help="For results.")
 def run(config: str | None, scheduler: str | None, force: bool, out: Path, **options: Any) -> None:
@@ -70,14 +74,12 @@ def run(config: str | None, scheduler: str | None, force: bool, out: Path, **opt
     finished.
     """
     from pgmbench.bench.config import Config, find_config, load_config
-    from pgmbench.bench.grid import is_baseline, replay_tasks, run_tasks
+    from pgmbench.bench.grid import replay_tasks, replayable, run_tasks
     from pgmbench.bench.store.reader import load_run
     from pgmbench.cli.experiment import Experiment
 
     given = {name: value for name, value in options.items() if value not in (None, ())}
     chosen = (load_config(find_config(config)) if config else Config()).with_options(**given)
-    methods = [method for part in chosen.each_part() for method in part.methods]
-    check_methods([*methods, *(chosen.replay.methods if chosen.replay else ())])
     tasks = run_tasks(chosen, out)
     make_writable(out)
 
@@ -85,5 +87,5 @@ def run(config: str | None, scheduler: str | None, force: bool, out: Path, **opt
         outcomes = experiment.run(tasks)
         if chosen.replay:
             runs = [load_run(o.task.folder) for o in outcomes if o.record and o.record.finished]
-            experiment.run(replay_tasks(list(filter(is_baseline, runs)), chosen.replay))
+            experiment.run(replay_tasks(replayable(runs, chosen.replay), chosen.replay))
     experiment.conclude(out)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from pgmbench.solver.master_checks import infeasible_route
+from pgmbench.solver.model.audit import WrongAnswerError, solution_fault
 from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.paths import priced
 from pgmbench.solver.model.problem import Problem
@@ -45,6 +45,7 @@ class Log:
         self._covering = covering
         self._problem, self._meter, self._pricer = problem, meter, pricer
         self.observe: Observer | None = None
+        self.trace: Callable[[int, Rmp, Families], object] | None = None  # with the priced routes
         self._last: tuple[Iteration, Rmp] | None = None
 
     @property
@@ -75,22 +76,30 @@ class Log:
             lp_columns=meter.lp_columns,
             families=(self._last[0].families if self._last else 0) + len(added),
         )
+        if self.trace:
+            with meter.off_the_clock():
+                self.trace(row.iteration, rmp, found or Families(self._problem.no_routes, []))
         self._last = row, rmp
         if self.observe:
             shift = self._problem.instance.depots - 1  # the records have the instance's own numbers
             self.observe(row, [each.renumbered(shift) if shift else each for each in added])
 
     def result(self, status: Status, message: str = "") -> Result:
-        """The outcome as of the last finished iteration. Any thread may ask for it."""
+        """The outcome as of the last finished iteration, audited. Any thread may ask for it."""
         seconds, bound = self._meter.elapsed, self._pricer.lower_bound
         if self._last is None:
             return Result(status, None, bound, 0, seconds, None, message)
         row, rmp = self._last
         if not self._covering:
             return Result(status, row.objective, bound, row.iteration, seconds, None, message)
-        instance, solution = self._problem.instance, self._solution(rmp)
-        if instance.timed and (fault := infeasible_route(solution, instance)):
-            return Result("error", None, row.lower_bound, row.iteration, seconds, None, fault)
+        try:
+            solution = self._solution(rmp)
+            fault = solution_fault(self._problem.instance, solution, row.objective, bound)
+        except WrongAnswerError as error:
+            fault = str(error)
+        if fault:
+            message = f"{message} {fault}" if status == "error" else fault
+            return Result("error", None, row.lower_bound, row.iteration, seconds, None, message)
         return Result(
             status, row.objective, row.lower_bound, row.iteration, seconds, solution, message
         )
@@ -98,12 +107,13 @@ class Log:
     def _solution(self, rmp: Rmp) -> LpSolution:
         instance, duals = self._problem.instance, rmp.duals.clipped()
         types, routes, unserved = len(instance.views), [], []
+        leaving_out = range(types, len(self._problem.fleet))
         for used in rmp.routes():
             stops = tuple(customer + instance.depots - 1 for customer in used.customers)
-            if used.vehicle_type < types:
-                routes.append(WeightedRoute(stops, used.weight, used.vehicle_type))
-            else:
+            if used.vehicle_type in leaving_out:
                 unserved.append(WeightedRoute(stops, used.weight))
+            else:
+                routes.append(WeightedRoute(stops, used.weight, used.vehicle_type))
         fleet = np.abs(duals.fleet[:types]).tolist()
         customers = duals.customers[1:].tolist()
         return LpSolution(routes, customers, fleet[0], fleet if types > 1 else [], unserved)

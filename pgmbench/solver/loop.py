@@ -7,10 +7,11 @@ from typing import TypeVar
 from pgmbench.solver.context import Context, Master
 from pgmbench.solver.families.start import starting_routes
 from pgmbench.solver.log import Log
+from pgmbench.solver.model.audit import WrongAnswerError
 from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.problem import Problem
 from pgmbench.solver.model.records import Family, FamilyRule, Status
-from pgmbench.solver.model.rmp import Families
+from pgmbench.solver.model.rmp import Families, Ordered, as_they_are
 from pgmbench.solver.pricing.protocol import Pricer
 
 # From pricing's first family to all those of the first RMP, since one may not make it feasible.
@@ -25,11 +26,12 @@ def set_up(
     pricer: Pricer,
     meter: Meter,
     rule: FamilyRule,
+    ordered: Ordered = as_they_are,
 ) -> tuple[_Master, Families]:
     """A master, and the families of its first RMP."""
     with meter.pricing:
         first = first_families(problem, meter, pricer.first(rule))
-        families = Families.of(first, problem.network)
+        families = ordered(Families.of(first, problem.network))
     with meter.rmp:
         start = starting_routes(problem, families, rule, meter)
         return new_master(Context(problem, start, meter, rule, pricer.centre)), families
@@ -44,6 +46,7 @@ def generate(
     time_limit: float = math.inf,
     max_iterations: int | None = None,
     between_iterations: Callable[[], None] = lambda: None,
+    ordered: Ordered = as_they_are,
 ) -> Status:
     """Solve the RMP and price, in turns, until pricing finds nothing.
 
@@ -57,13 +60,13 @@ def generate(
         priced = None
         try:
             with meter.pricing:
-                priced = pricer.price(rmp, last)
+                priced = ordered(pricer.price(rmp, last))
         finally:  # the RMP is solved, even if a limit ends its pricing
             log.record(rmp, families, priced)
         if not priced and not rmp.trial:
             return pricer.ending
         if not known.isdisjoint(routes := priced.routes.identities()):
-            raise RuntimeError("the master's duals are not optimal: a route was priced twice")
+            raise WrongAnswerError("The master's duals are not optimal: a route was priced twice.")
         known.update(routes)
         if last:
             return "iteration_limit"

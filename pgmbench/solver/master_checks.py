@@ -1,16 +1,17 @@
-"""The public protocol of a master, and checks on what it returns, since it may be anyone's."""
+"""The public protocol of a master, and checks on each of its answers, since it may be anyone's."""
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
 from typing import Protocol
 
 import numpy as np
 
-from pgmbench.cvrp.instance import Instance
-from pgmbench.cvrp.solution import lateness
 from pgmbench.solver.context import Context
+from pgmbench.solver.model.audit import TOLERANCE, WrongAnswerError, dual_fault, whole_numbers
 from pgmbench.solver.model.duals import Duals
-from pgmbench.solver.model.records import Family, LpSolution, RmpSolution
+from pgmbench.solver.model.records import Family, RmpSolution, WeightedRoute
 from pgmbench.solver.model.rmp import Rmp
 
 
@@ -19,34 +20,52 @@ class PublicMaster(Protocol):
 
 
 class CheckedMaster:
-    """A user's own master. The kernels check no bounds, and assume that no value is NaN."""
+    """A user's own master. The kernels check no bounds, and assume that no value is NaN.
+
+    Only what takes microseconds is checked here, on the clock. `Log` audits the last solution.
+    """
 
     def __init__(self, new_master: Callable[[Context], PublicMaster], context: Context):
         self._master, self._problem = new_master(context), context.problem
+        self._least = math.inf  # of its objectives
 
     def solve(self, new_families: Sequence[Family]) -> Rmp:
-        rmp, nodes = self._master.solve(list(new_families)), self._problem.instance.customers + 1
-        duals = rmp.duals.by_node() if isinstance(rmp, Rmp) else rmp.duals  # it may build on ours
-        if np.shape(duals) != (nodes,) or not math.isfinite(rmp.objective + duals.sum()):
-            raise ValueError(f"a master must return a finite objective and {nodes} finite duals")
-        # Pricing would clip them to 0 and find no route, so the run would seem to have converged.
-        if duals[1:].sum() < -self._problem.cost_unit:
-            raise ValueError(
-                "the master's duals have the wrong sign: a customer's must be at least 0"
+        rmp = self._as_rmp(self._master.solve(list(new_families)))
+        problem, duals = self._problem, rmp.duals.clipped()
+        if rmp.duals.customers.sum() < -problem.cost_unit:
+            raise WrongAnswerError(
+                "The master's duals have the wrong sign: a customer's must be at least 0."
             )
-        return (
-            rmp if isinstance(rmp, Rmp) else Rmp(rmp.objective, Duals.from_nodes(duals), rmp.routes)
-        )
+        worth = duals.customers.tolist(), (-duals.fleet).tolist()
+        if fault := dual_fault(problem.instance, *worth, rmp.objective):
+            raise WrongAnswerError(fault)
+        if rmp.objective > self._least * (1 + 2 * TOLERANCE) + problem.tolerance:
+            raise WrongAnswerError(
+                f"The master's objective rose from {self._least:.10g} to {rmp.objective:.10g}, "
+                "though an RMP holds all the routes of the one before."
+            )
+        self._least = min(self._least, rmp.objective)
+        return replace(rmp, routes=partial(_plain_routes, rmp.routes))
+
+    def _as_rmp(self, answer: object) -> Rmp:
+        if not isinstance(answer, RmpSolution | Rmp):  # it may build on one of ours
+            raise WrongAnswerError(f"The master returned {answer!r:.200}, and no RmpSolution.")
+        duals = answer.duals.by_node() if isinstance(answer, Rmp) else answer.duals
+        nodes = self._problem.instance.customers + 1
+        if np.shape(duals) != (nodes,) or not math.isfinite(answer.objective + duals.sum()):
+            raise WrongAnswerError(
+                f"A master must return a finite objective and {nodes} finite duals."
+            )
+        if isinstance(answer, Rmp):
+            return answer
+        return Rmp(answer.objective, Duals.from_nodes(duals), answer.routes)
 
 
-def infeasible_route(solution: LpSolution, instance: Instance) -> str | None:
-    """An RMP that uses one may be worth less than the LP optimum."""
-    for route, kind in (
-        (used.customers, used.vehicle_type) for used in solution.routes if used.weight > 0
-    ):
-        if not instance.feasible(route, kind):
-            known = all(instance.depots <= stop < instance.nodes for stop in route)
-            delay = instance.delay(route, kind) if known else None
-            fault = lateness(delay) if delay else "is not feasible"
-            return f"The master returned the route {' '.join(map(str, route))}, which {fault}."
-    return None
+def _plain_routes(routes: Callable[[], Sequence[WeightedRoute]]) -> list[WeightedRoute]:
+    """It is called as a run's result is made, which nothing may then keep from being stored."""
+    try:
+        given = [(used.customers, float(used.weight), int(used.vehicle_type)) for used in routes()]
+    except Exception as error:
+        cause = f"The master's routes could not be listed ({type(error).__name__}: {error})."
+        raise WrongAnswerError(cause) from error
+    return [WeightedRoute(whole_numbers(stops, "The master"), x, kind) for stops, x, kind in given]

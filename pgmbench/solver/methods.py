@@ -1,19 +1,21 @@
 """The table from a method's name to its master. Light to import: masters load on demand."""
 
 import importlib
-import re
-import sys
-from collections.abc import Callable, Iterable
-from pathlib import Path
-from typing import TYPE_CHECKING, cast
+import inspect
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING, Any, cast
+
+import msgspec
 
 from pgmbench.errors import InputError, printable, suggest
+from pgmbench.solver.model.own_code import is_own, load_own
+from pgmbench.solver.model.parameters import Method, base_of
 
 if TYPE_CHECKING:
     from pgmbench.cvrp.instance import Instance
     from pgmbench.solver.context import Context, Master
-    from pgmbench.solver.model.records import Pricing
-    from pgmbench.solver.pricing.protocol import NewPricer
 
 METHODS = {
     "bl": "pgmbench.solver.masters.baseline:Baseline",
@@ -31,78 +33,121 @@ METHODS = {
 }
 # Pricing may find nothing at their duals, and yet the run goes on.
 STABILISED = ("cg-box", "cg-doi", "cg-detour")
+# Their RMPs hold only the priced routes, so they need no orderings.
+WITHOUT_FAMILIES = ("cg", *STABILISED)
 # These put one customer in another's place, which time may not allow.
 _SWAPPING = ("cg-doi", "cg-detour")
 # The others are built on one depot and one matrix, as the protocol of a user's master is.
 WITH_FLEETS = ("pgm-lazy", "pgm-paths", "cg", "cg-box")
 
 
-def check_methods(methods: Iterable[str]) -> None:
-    """Refuse a wrong name before any work starts, without waiting for the kernels to load."""
-    for method in methods:
-        if method not in METHODS:
-            load_master(method)
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    default: object
+    meaning: str
+
+
+def solves_to_the_end(method: str) -> bool:
+    """Whether each of its RMPs has one right value, which a replay can then check."""
+    return base_of(method) not in ("pgm-lazy", *STABILISED)
 
 
 def check_instance(method: str, instance: "Instance") -> None:
     """Refuse a method that is not sound on this instance."""
+    method, name = base_of(method), printable(instance.name)
     if method not in WITH_FLEETS and not instance.plain:
         raise InputError(
-            f"{method} cannot solve {printable(instance.name)}, which has vehicle types, several "
-            f"depots or optional customers. Use {', '.join(WITH_FLEETS[:-1])} or {WITH_FLEETS[-1]}."
+            f"{method} cannot solve {name}, which has vehicle types, several depots or optional "
+            f"customers. Use {', '.join(WITH_FLEETS[:-1])} or {WITH_FLEETS[-1]}."
         )
     if method in _SWAPPING and instance.timed:
         raise InputError(
-            f"{method} cannot solve {printable(instance.name)}, which has time windows or a limit "
-            "on route length. Swapping one customer for another can make a route late or too long, "
-            "so no price for a swap is valid. Use cg-box or cg."
+            f"{method} cannot solve {name}, which has time windows or a limit on route length. "
+            "Swapping one customer for another can make a route late or too long, so no price for "
+            "a swap is valid. Use cg-box or cg."
         )
 
 
-def built_in(method: str) -> str:
-    """The method, or a stand-in to load the kernels with if it is a user's own."""
-    return method if method in METHODS else "pgm"
+def expanded(methods: Iterable[str]) -> list[str]:
+    """The name of each run that these stand for. It refuses a wrong one before any work starts."""
+    names = []
+    for method in map(Method.parse, methods):
+        for each in method.grid():
+            if each.values or each.base not in METHODS:  # loading a master takes a second
+                _configured(each)
+            names.append(name_of(each))
+    return list(dict.fromkeys(names))
 
 
-def load_pricer(pricing: "Pricing") -> "NewPricer":
-    if pricing == "exact":
-        from pgmbench.solver.pricing.exact import ExactPricer
+def named(typed: Iterable[str], present: Collection[str]) -> list[str]:
+    """Those of the present names that a user means. A bare one stands for all its parameters."""
+    found = []
+    for text in typed:
+        found += [name for name in present if text in (name, name.partition("[")[0])]
+        if text not in present and text.endswith("]"):
+            found += [name for name in map(name_of, Method.parse(text).grid()) if name in present]
+    return list(dict.fromkeys(found))
 
-        return ExactPricer
-    from pgmbench.solver.pricing.topological import TopologicalPricer
 
-    return TopologicalPricer
+def name_of(method: Method) -> str:
+    """To a built-in method 1.0 is 1, so the two are one run."""
 
+    def short(value: object) -> object:
+        whole = isinstance(value, float) and value.is_integer() and abs(value) < 1e15
+        return int(cast(float, value)) if whole and method.base in METHODS else value
 
-def name_of_master(method: object) -> str:
-    """A name as it is, and `module:Name` for a master's class."""
-    if isinstance(method, str):
-        return method
-    if not isinstance(method, type) or not hasattr(method, "solve"):
-        raise InputError(f"the method must be a name or a class with a solve method: {method!r}.")
-    return f"{method.__module__}:{method.__name__}"
+    return str(Method(method.base, {name: short(value) for name, value in method.values.items()}))
 
 
 def load_master(method: str) -> "Callable[[Context], Master]":
-    """The class behind a built-in name, or behind `module:Name`."""
-    target = METHODS.get(method, method)
-    if not re.fullmatch(r"\w+(\.\w+)*:\w+", target):
+    """What makes the master of a built-in name or of `module:Name`, with its parameters."""
+    parsed = Method.parse(method)
+    if any(isinstance(value, list) for value in parsed.values.values()):
+        raise InputError(f"'{method}' is a grid. Give each parameter one value, or use `run`.")
+    return _configured(parsed)
+
+
+def parameters_of(base: str) -> list[Parameter]:
+    """Those of a built-in method, whose class declares them as annotated keywords."""
+    return [
+        Parameter(each.name, each.default, each.annotation.__metadata__[-1].description)
+        for each in _keywords(master_class(base))
+    ]
+
+
+def master_class(base: str) -> type:
+    if base in METHODS:
+        module, name = METHODS[base].split(":")
+        return cast(type, getattr(importlib.import_module(module), name))
+    if not is_own(base):
         raise InputError(
-            f"unknown method '{method}'. {suggest(method, METHODS)} "
+            f"unknown method '{base}'. {suggest(base, METHODS)} "
             "A master of your own is named module:Name."
         )
-    if method not in METHODS and str(Path.cwd()) not in sys.path:
-        sys.path.append(str(Path.cwd()))
-    module, name = target.split(":")
-    try:
-        master = getattr(importlib.import_module(module), name)
-    except Exception as error:
-        if method in METHODS:
-            raise
-        raise InputError(
-            f"cannot load the method '{method}' ({type(error).__name__}: {error}). Its module must "
-            "be installed, on PYTHONPATH or in the current folder."
-        ) from error
-    if not callable(master) or not hasattr(master, "solve"):
-        raise InputError(f"'{method}' is not a master: it must be a class with a solve method.")
-    return cast("Callable[[Context], Master]", master)
+    return cast(type, load_own(base, "master"))
+
+
+def _keywords(master: type) -> list[inspect.Parameter]:
+    """All that it takes after the context."""
+    return list(inspect.signature(master).parameters.values())[1:]
+
+
+def _configured(method: Method) -> "Callable[[Context], Master]":
+    master = master_class(method.base)
+    keywords = {each.name: each for each in _keywords(master)}
+    values: dict[str, Any] = dict(method.values)
+    takes_any = any(each.kind is each.VAR_KEYWORD for each in keywords.values())
+    for name, value in Method.parse(name_of(method)).values.items():
+        if name not in keywords and not takes_any:
+            advice = suggest(name, keywords) if keywords else "It has none."
+            raise InputError(f"{method.base} has no parameter '{name}'. {advice}")
+        if method.base in METHODS:
+            try:
+                values[name] = msgspec.convert(value, keywords[name].annotation)
+            except msgspec.ValidationError as error:
+                cause = str(error).replace("`", "").replace(" | null", " or None")
+                raise InputError(
+                    f"the {name} of {method.base} cannot be {value!r}. {cause}."
+                ) from None
+    return partial(master, **values)

@@ -16,24 +16,25 @@ from pgmbench.cvrp.generator import generate_instance
 from pgmbench.cvrp.instance import Instance
 from pgmbench.errors import InfeasibleError
 from pgmbench.memory import GB, SEARCH_MEMORY_GB
-from pgmbench.solver.context import Context
 from pgmbench.solver.families.start import is_bin_packing
 from pgmbench.solver.jit.kernels import Case
 from pgmbench.solver.jit.loading import load_imported
 from pgmbench.solver.jit.signals import signals_between_kernels
 from pgmbench.solver.log import Log, Observer, OnProgress, report_bound
 from pgmbench.solver.loop import FirstFamilies, generate, set_up
-from pgmbench.solver.master_checks import CheckedMaster, PublicMaster
-from pgmbench.solver.methods import METHODS, built_in, load_master, load_pricer
+from pgmbench.solver.methods import WITHOUT_FAMILIES, load_master
+from pgmbench.solver.model.audit import WrongAnswerError
 from pgmbench.solver.model.meter import LimitReached, Meter
 from pgmbench.solver.model.problem import Problem
-from pgmbench.solver.model.records import Recording, Result, Status
+from pgmbench.solver.model.records import Recording, Result, Status, TraceEntry
+from pgmbench.solver.model.rmp import Families, Rmp, as_they_are
 from pgmbench.solver.model.routes import TypedRoute
 from pgmbench.solver.model.rows import with_rows
 from pgmbench.solver.model.settings import Settings
 from pgmbench.solver.model.times import with_windows, without_windows
-from pgmbench.solver.pricing.protocol import NewPricer
-from pgmbench.solver.pricing.recorded import RecordedPricer, recorded_families
+from pgmbench.solver.parts import NO_OWN, Own, built_in, built_in_rule, load_parts
+from pgmbench.solver.pricing.recorded import recorded_families
+from pgmbench.solver.trace import entry_of
 
 if TYPE_CHECKING:
     from pgmbench.solver.pricing.boxed import Effort
@@ -51,6 +52,12 @@ class Solve:
     meter: Meter
     log: Log
     work: Callable[[], Status]
+    entry_of: Callable[[int, Rmp, Families], TraceEntry] | None = None
+
+    def trace(self, on_entry: Callable[[TraceEntry], object]) -> None:
+        """Have this called for each iteration of the run, while its clock stands still."""
+        if entry_of := self.entry_of:
+            self.log.trace = lambda *iteration: on_entry(entry_of(*iteration))
 
     @signals_between_kernels()
     def run(
@@ -67,6 +74,8 @@ class Solve:
             return self.log.result(limit.status, str(limit))
         except InfeasibleError as error:
             return self.log.result("infeasible", str(error))
+        except WrongAnswerError as error:
+            return self.log.result("error", str(error))
         except MemoryError:
             return self.log.result("memory_limit", "The machine ran out of memory.")
 
@@ -77,28 +86,25 @@ def prepare(
     settings: Settings,
     recording: Recording | None = None,
     on_set_up: OnProgress | None = None,
-    master: type | None = None,
+    own: Own = NO_OWN,
 ) -> Solve:
     """The clock starts once the code is loaded. A long set-up then reports a bound of 0."""
-    new_master = master or load_master(settings.method)
-    new_pricer = _load_pricing(settings, recording)
-    if settings.method not in METHODS:
-        new_master = partial(CheckedMaster, cast(Callable[[Context], PublicMaster], new_master))
+    parts, rule = load_parts(settings, own, recording), built_in_rule(settings.families)
     first_families = _load_first_families(instance, recording)
     hard_limit = math.inf if settings.finish_iteration else settings.time_limit
     meter = _start_clock(instance, hard_limit, settings.memory_limit)
     report_bound(meter, lambda: 0.0, on_set_up)
     problem = _problem_in_time(instance, meter)
-    pricer = new_pricer(problem, meter, settings.seed, settings.columns)
-    log = Log(problem, meter, pricer)
+    pricer = parts.pricer(problem, meter, settings.seed, settings.columns)
+    log, ordered = Log(problem, meter, pricer), parts.ordered(problem)
 
     def work() -> Status:
-        parts = problem, pricer, meter, settings.families
-        master, families = set_up(new_master, first_families, *parts)
+        master, first = set_up(parts.master, first_families, problem, pricer, meter, rule, ordered)
         limits = settings.time_limit, settings.max_iterations
-        return generate(master, pricer, meter, log, families, *limits)
+        later = as_they_are if settings.method in WITHOUT_FAMILIES else ordered
+        return generate(master, pricer, meter, log, first, *limits, ordered=later)
 
-    return Solve(problem, meter, log, work)
+    return Solve(problem, meter, log, work, partial(entry_of, problem, rule, ordered))
 
 
 @signals_between_kernels()
@@ -208,12 +214,6 @@ def _start_clock(
     return Meter(time_limit, memory_limit)
 
 
-def _load_pricing(settings: Settings, recording: Recording | None) -> NewPricer:
-    if recording:
-        return lambda problem, *_: RecordedPricer(problem, recording)
-    return load_pricer(settings.pricing)
-
-
 def _load_first_families(instance: Instance, recording: Recording | None = None) -> FirstFamilies:
     if recording:
         return lambda problem, *_: recorded_families(problem, recording)[0]
@@ -228,8 +228,7 @@ def load_kernels(solves: Iterable[tuple[Settings, bool]], cores: int | None = No
     """Fill the cache for these settings, each with whether its instance has windows."""
     cases = set()
     for settings, timed in solves:
-        load_master(built_in(settings.method))
-        load_pricer(settings.pricing)
+        load_parts(built_in(settings))
         if timed:
             importlib.import_module("pgmbench.solver.pricing.feasibility")
         cases.add(with_windows if timed else without_windows)
@@ -237,8 +236,6 @@ def load_kernels(solves: Iterable[tuple[Settings, bool]], cores: int | None = No
 
 
 def warm_up(settings: Settings, timed: bool = False) -> None:
-    """Pay for every first call. A user's own master is not run on anything but its instance."""
-    trial = Settings(
-        method=built_in(settings.method), pricing=settings.pricing, families=settings.families
-    )
-    prepare(generate_instance(customers=8, windows=50 if timed else None), trial).run()
+    """Pay for every first call. A user's own code is not run on anything but its instance."""
+    trial = generate_instance(customers=8, windows=50 if timed else None)
+    prepare(trial, built_in(settings)).run()

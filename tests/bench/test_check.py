@@ -1,9 +1,16 @@
+import itertools
+import re
+import time
 import tomllib
 from functools import partial
 from pathlib import Path
 
 import pytest
 
+from pgmbench.bench.check.whole_runs import _Unit
+from pgmbench.solver.families.graphs import Graphs
+from pgmbench.solver.lp.highs import Lp
+from pgmbench.solver.pricing.topological import TopologicalPricer
 from pgmbench.solver.tree.tuning import Tuning
 from tests.support import cli
 
@@ -13,11 +20,11 @@ floors = { cpu_time = 0.001, iterations = 1.5, lp_solves = 0.001 }
 """
 
 
-def check(method, *options, code=0, cpu_time=0.001, pivots=0.001, more=""):
+def check(method, *options, code=0, cpu_time=0.001, pivots=0.001, columns=1, rmps=4, more=""):
     Path("mine.toml").write_text(
-        "[[generate]]\ncount = 1\ncustomers = 24\n[check]\nrmps = 4 # kept\nrepeats = 1\n"
+        f"[[generate]]\ncount = 1\ncustomers = 24\n[check]\nrmps = {rmps} # kept\nrepeats = 1\n"
         f"margin = 0.5\n[check.floors]\n'{method}' = "
-        f"{{ cpu_time = {cpu_time}, pivots = {pivots}, columns = 1 }}\n{more}"
+        f"{{ cpu_time = {cpu_time}, pivots = {pivots}, columns = {columns} }}\n{more}"
     )
     return cli("check", "--config", "mine.toml", *options, code=code).stdout
 
@@ -28,6 +35,45 @@ def test_a_sound_method_passes():
 
 def test_a_slowed_method_fails():
     assert "cpu_time   TOO LOW" in check("tests.faults:Slow", cpu_time=1, code=1)
+
+
+@pytest.fixture
+def counted_time(monkeypatch):
+    """Clocks that tick at each reading, so that no test is timed. Add to an entry to pass time."""
+    spent, ticks = {"cpu": 0.0, "idle": 0.0}, itertools.count(1)
+    monkeypatch.setattr(time, "process_time", lambda: spent["cpu"] + 1e-7 * next(ticks))
+    monkeypatch.setattr(time, "perf_counter", lambda: time.process_time() + spent["idle"])
+    return spent
+
+
+@pytest.mark.parametrize(
+    ("method", "owner", "step", "kind", "measure"),
+    [
+        ("pgm", TopologicalPricer, "price", "cpu", "pricing_time"),
+        ("pgm", TopologicalPricer, "price", "idle", "wall_time"),
+        ("pgm-paper", Graphs, "mu", "cpu", "mu_time"),
+        ("bl", Lp, "_run", "cpu", "lp_time"),
+        ("bl", Graphs, "all_edges", "cpu", "other_time"),
+    ],
+)
+def test_each_part_of_a_whole_run_has_its_own_budget(
+    method, owner, step, kind, measure, counted_time, monkeypatch
+):
+    real, slowdown = getattr(owner, step), [1]
+
+    def slowed(*arguments):
+        counted_time[kind] += 0.01 * slowdown[0]
+        return real(*arguments)
+
+    monkeypatch.setattr(owner, step, slowed)
+    monkeypatch.setattr("pgmbench.bench.check.whole_runs._Unit.now", lambda: _Unit(1.0, 1.0))
+    runs = f"[[check.runs]]\nmethod = '{method}'\ngenerate = [{{ count = 1, customers = 10 }}]\n"
+    check("pgm", "--update", rmps=1, more=f"{runs}budget = {{ {measure} = 1, pivots = 1 }}")
+    budgets = "[[check.runs]]" + Path("mine.toml").read_text().partition("[[check.runs]]")[2]
+    floors = {"cpu_time": 1e-9, "rmps": 1, "columns": 1e-9}
+    assert "Passed" in check("pgm", **floors, more=budgets)
+    slowdown[0] = 5
+    assert re.findall(r"(\w+) +TOO", check("pgm", **floors, more=budgets, code=1)) == [measure]
 
 
 def test_lazy_pgm_fails_the_race_without_its_families(monkeypatch):
@@ -53,7 +99,6 @@ def test_update_sets_the_floors_below_the_measurement():
     text = Path("mine.toml").read_text()
     floor = tomllib.loads(text)["check"]["floors"]["pgm"]["pivots"]
     assert floor == pytest.approx(ratio / 2, rel=0.01)
-    assert "less 50%" in output
     assert "# kept" in text
 
 
@@ -70,5 +115,5 @@ def test_a_search_that_only_branches_exceeds_its_budget(monkeypatch):
     assert budgets[0] == budgets[1]
     assert "Passed" in check("pgm", more=f"[check.proofs]{budgets[0]}")
     worse = partial(Tuning, most_paths=0, trial_paths=0, root_rounds=0, node_rounds=0)
-    monkeypatch.setattr("pgmbench.bench.check.Tuning", worse)
-    assert "pivots      TOO LOW" in check("pgm", more=f"[check.proofs]{budgets[0]}", code=1)
+    monkeypatch.setattr("pgmbench.bench.check.proofs.Tuning", worse)
+    assert "pivots      TOO HIGH" in check("pgm", more=f"[check.proofs]{budgets[0]}", code=1)

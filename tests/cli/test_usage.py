@@ -22,7 +22,7 @@ from tests.support import ROOT, cli, records
         ("run --seed -1", "--seed"),
         ("run --method pmg", "Did you mean 'pgm'"),
         ("run --method nowhere:Master", "cannot load"),
-        ("run --method json:loads", "not a master"),
+        ("run --method json:loads", "is no master"),
         ("run --config papr", "Did you mean 'paper'"),
         ("run --vehicles 3", "at least 25 vehicles"),
         ("run --out file/below", "cannot write"),

@@ -14,13 +14,14 @@ from pgmbench.bench.store.reader import load_runs
 from pgmbench.report.analysis.experiments import experiments
 from pgmbench.report.analysis.results import Results
 from pgmbench.report.analysis.study import Study
-from pgmbench.report.analysis.targets import SOLVED
 from pgmbench.report.analysis.whole_runs import summarise
+from pgmbench.report.figures.convergence import convergence_charts
 from pgmbench.report.figures.paired_times import rmp_times, time_to_converge
+from pgmbench.report.figures.parameters import parameter_charts
 from pgmbench.report.figures.scaling import speedup_against_size
 from pgmbench.report.tables.by_method import experiment_tables
 from tests.report import made_up
-from tests.support import cli, rows_of
+from tests.support import ROOT, cli, rows_of
 
 
 @pytest.fixture
@@ -65,7 +66,36 @@ def test_a_baseline_at_its_limit_gives_a_speedup_of_at_least(results):
     both = results({"seconds": 60.0, "status": "time_limit"}, {"method": "pgm", "seconds": 2.0})
     assert experiment_tables(*experiments(both))[0].rows[1][-1] == "at least 30.0×"
     legend = time_to_converge(both).figure.legends[0]
-    assert any("hit a limit" in text.get_text() for text in legend.get_texts())
+    (limit,) = (text.get_text() for text in legend.get_texts() if "limit" in text.get_text())
+    assert "bl hit a limit" in limit
+    point = time_to_converge(both).figure.axes[0].lines[0]
+    assert point.get_markerfacecolor() == point.get_color()
+
+
+def test_figure_1_has_a_dot_for_each_iteration():
+    run = made_up.run("pgm", path=[(second, 200.0 - second) for second in range(1, 81)])
+    for axes in next(convergence_charts(made_up.results(run))).figure.axes:
+        dots = axes.lines[0]
+        assert (len(dots.get_xdata()), dots.get_markevery(), dots.get_marker()) == (80, None, "o")
+
+
+def test_a_sweep_is_drawn_over_the_instances_that_every_value_has():
+    runs = [
+        made_up.run(f"pgm[paths={n}]", n * k, name)
+        for n in (10, 2)
+        for k, name in ((1, "a"), (4, "b"))
+    ]
+    (chart,) = parameter_charts(made_up.experiment(*runs, made_up.run("pgm[paths=2]", 99, "c")))
+    assert chart.name == "sweep-pgm-paths"
+    assert chart.figure.axes[0].lines[-1].get_xydata().ravel() == pytest.approx([2, 4, 10, 20])
+
+
+def test_report_prints_the_readmes_gain_on_slow_rmps():
+    (part,) = Study.load(ROOT / "results/reference/paper").experiments
+    (table,) = (each for each in experiment_tables(part) if "slow RMPs" in each.title)
+    name, _, median, *_ = table.rows[0]
+    assert name == "pgm-paper"
+    assert f"a median of {float(median[:-1]):.0f} times" in (ROOT / "README.md").read_text()
 
 
 @pytest.mark.parametrize(
@@ -129,12 +159,18 @@ def test_every_size_is_judged_on_the_same_number_of_rmps(recorded):
             record=msgspec.structs.replace(
                 replay.record, customers=customers, id=name, replay_of=name
             ),
-            rows=[msgspec.structs.replace(row, rmp_s=1.0) for _ in baseline_seconds],
+            rows=[
+                msgspec.structs.replace(r, rmp_s=1.0) for r in replay.rows[: len(baseline_seconds)]
+            ],
             original_rows=[msgspec.structs.replace(row, rmp_s=s) for s in baseline_seconds],
         )
 
     runs = Results(Path(), [sized(10, [1, 3, 100, 100, 100]), sized(20, [2, 8])])
-    axes = next(speedup_against_size(runs, SOLVED)).figure.axes[0]
+    axes = next(speedup_against_size(*experiments(runs))).figure.axes[0]
+    assert experiment_tables(*experiments(runs))[-1].rows == [
+        ["10", "9", "2.00×"],
+        ["20", "9", "5.00×"],
+    ]
     assert axes.lines[0].get_xydata().ravel() == pytest.approx([10, 2, 20, 5])
     assert "first 2 RMPs" in axes.get_ylabel()
 
@@ -193,9 +229,9 @@ def test_processors_share_their_methods_panels():
     replays = [made_up.replay(run, "pgm", 2, cpu=run.record.cpu) for run in originals]
     figure = rmp_times(made_up.results(*replays)).figure
     parts = "whole RMP", "μ computation", "LP solves"
-    assert [axes.get_title() for axes in figure.axes] == [f"pgm: {part}" for part in parts]
-    assert [line.get_marker() for line in figure.axes[0].lines[:2]] == ["o", "x"]
-    assert {"one", "two"} < {text.get_text() for text in figure.legends[0].get_texts()}
+    assert [axes.get_title() for axes in figure.axes] == ["pgm"]
+    assert [line.get_marker() for line in figure.axes[0].lines[:6]] == ["o", "^"] * len(parts)
+    assert {"one", "two", *parts} < {text.get_text() for text in figure.legends[0].get_texts()}
 
 
 def test_names_stay_text(tmp_path):
@@ -229,8 +265,9 @@ def test_plots_advice_draws_the_missing_figures_from_the_folders_own_instance(un
     write_instance(replace(generate_instance(customers=6), name="mine"), "mine.vrp")
     cli("run", "mine.vrp", "--method", "cg", "--out", "my runs")
     advice = re.findall("Make that with: (.*)", cli("plot", "my runs").stderr)
-    for command in advice[1].split(" && "):
-        cli(*shlex.split(command)[1:])
+    assert advice[0] == advice[1]
+    cli(*shlex.split(advice[0])[1:])
+    assert {"bl", "pgm-paper"} < {run.record.method for run in load_runs(Path("my runs"))}
     assert "Not drawn" not in cli("plot", "my runs").stderr
     assert {run.record.instance for run in load_runs(Path("my runs"))} == {"mine"}
 

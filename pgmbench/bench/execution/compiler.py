@@ -4,23 +4,22 @@ import functools
 import subprocess
 import sys
 import threading
-from typing import cast
 
-from pgmbench.solver.methods import built_in
-from pgmbench.solver.model.records import Pricing
 from pgmbench.solver.model.settings import Settings
+from pgmbench.solver.parts import built_in
 
 _one_at_a_time = threading.Lock()
 
 
 def compile_apart(settings: Settings, timed: bool) -> None:
     """For a cluster's worker, which would keep the compiler's memory for as long as it lives."""
+    stand_in = built_in(settings)
     with _one_at_a_time:
-        _spawn(built_in(settings.method), settings.pricing, timed)
+        _spawn(stand_in.method, stand_in.pricing, timed)
 
 
 @functools.cache
-def _spawn(method: str, pricing: Pricing, timed: bool) -> None:
+def _spawn(method: str, pricing: str, timed: bool) -> None:
     # If this fails, so will the run, which records why.
     command = [sys.executable, "-P", "-m", __name__, method, pricing, *["timed"] * timed]
     subprocess.run(command, stdin=subprocess.DEVNULL, check=False)
@@ -29,5 +28,5 @@ def _spawn(method: str, pricing: Pricing, timed: bool) -> None:
 if __name__ == "__main__":
     from pgmbench.solver.solve import load_kernels
 
-    chosen = Settings(method=sys.argv[1], pricing=cast(Pricing, sys.argv[2]))
+    chosen = Settings(method=sys.argv[1], pricing=sys.argv[2])
     load_kernels([(chosen, "timed" in sys.argv[3:])], cores=1)  # the others may be timing runs

@@ -65,6 +65,7 @@ class Job(msgspec.Struct, frozen=True):
     profile: Profile | None = None
     recording: Recording | None = None
     goal: BoundGoal | RoutesGoal | None = None  # without one, it is a timed run
+    trace: bool = False  # no setting, since it changes neither the run nor its times
 
     @property
     def folder(self) -> str:
@@ -92,6 +93,11 @@ class Solved(msgspec.Struct, frozen=True, tag=True):
     families: list[Family]
 
 
+class Traced(msgspec.Struct, frozen=True, tag=True):
+    line: str  # of the trace's file
+    paused_s: float  # for which the run's clock has stood still so far
+
+
 class Searched(msgspec.Struct, frozen=True, tag=True):
     progress: Progress  # with routes only when they are new
 
@@ -108,7 +114,7 @@ class Ended(msgspec.Struct, frozen=True, tag=True):
     optimized: Optimized | None = None  # a search's own answer, if its worker lived to give one
 
 
-Event = Started | Solved | Searched | Warned | Ended
+Event = Started | Solved | Traced | Searched | Warned | Ended
 decode_event: Callable[[bytes], Event] = msgspec.json.Decoder(Event).decode
 
 

@@ -7,6 +7,7 @@ from typing import Protocol
 from pgmbench.bench.execution.job import Event, Executor, Solved
 from pgmbench.bench.execution.pool import Cancelled, Pool
 from pgmbench.bench.grid import Task
+from pgmbench.bench.store import files
 from pgmbench.bench.store.lock import LockLostError, RunLock
 from pgmbench.bench.store.names import short_hash
 from pgmbench.bench.store.reader import DamagedRunError, load_run
@@ -70,7 +71,8 @@ class Runner:
 
     def _run(self, task: Task, lock: RunLock) -> Outcome:
         old = _finished(task)
-        if old and not old.suspended and not self._force:
+        untraced = task.job.trace and not (task.folder / files.TRACE).exists()
+        if old and not (old.suspended or untraced or self._force):
             return Outcome(task, old, skipped=True)
         writer = RunWriter(task.folder, task.job, keep_old=old is not None)
 

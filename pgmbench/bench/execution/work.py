@@ -6,7 +6,17 @@ from typing import TYPE_CHECKING, Protocol
 
 from msgspec.structs import replace
 
-from pgmbench.bench.execution.job import BoundGoal, Ended, Event, Job, RoutesGoal, Searched, Solved
+from pgmbench.bench.execution.job import (
+    BoundGoal,
+    Ended,
+    Event,
+    Job,
+    RoutesGoal,
+    Searched,
+    Solved,
+    Traced,
+)
+from pgmbench.bench.store.trace import format_entry
 from pgmbench.cvrp.formats.instance_reader import parse_instance
 from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.records import Optimized, Progress, Result, Status
@@ -51,17 +61,20 @@ def load_work(job: Job) -> Callable[[], Work]:
         case _:
             load_kernels([(settings, job.instance.timed)], cores=1)  # others may be timing runs
             warm_up(settings, job.instance.timed)
-            return lambda: _Lp(prepare(instance, settings, job.recording), recorded=True)
+            return lambda: _Lp(prepare(instance, settings, job.recording), True, job.trace)
 
 
 class _Lp:
     """Only a run that is `recorded` sends its families and its LP solution, which are bulky."""
 
-    def __init__(self, solve: Solve, recorded: bool):
+    def __init__(self, solve: Solve, recorded: bool, traced: bool = False):
+        self._traced = traced
         self._solve, self._recorded, self.meter = solve, recorded, solve.meter
 
     def run(self, send: Callable[[Event], None]) -> Ended:
         kept = self._recorded
+        if self._traced:
+            self._solve.trace(lambda entry: send(Traced(format_entry(entry), self.meter.paused_s)))
         report = None if kept else lambda progress: send(Searched(progress))
         result = self._solve.run(lambda row, new: send(Solved(row, [*new] * kept)), report)
         return self._ended(result)

@@ -2,9 +2,11 @@
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import msgspec
 
+from pgmbench.cvrp.instance import Route
 from pgmbench.solver.model.records import Family, Iteration
 
 RECORD = "run.json"
@@ -13,13 +15,9 @@ ROWS = "iterations.csv"
 FAMILIES = "families.csv"
 SOLUTION = "solution.json"
 ORIGINAL_ROWS = "original.csv"
+TRACE = "trace.jsonl"
 
 ROWS_HEADER = ",".join(Iteration.__struct_fields__) + "\n"
-
-
-def families_header(typed: bool) -> str:
-    """Only an instance with several vehicle types has the last column."""
-    return "iteration,seed,route" + ",vehicle_type" * typed + "\n"
 
 
 def format_row(row: Iteration) -> str:
@@ -29,15 +27,6 @@ def format_row(row: Iteration) -> str:
         for name, value in msgspec.structs.asdict(row).items()
     )
     return ",".join(cells) + "\n"
-
-
-def format_families(iteration: int, families: Sequence[Family], typed: bool) -> str:
-    """The routes of a whole solution have the depot, 0, between them."""
-    lines = []
-    for family in families:
-        stops = " 0 ".join(" ".join(map(str, route)) for route in family.routes)
-        lines.append(f"{iteration},{family.seed},{stops}" + f",{family.vehicle_type}" * typed)
-    return "".join(line + "\n" for line in lines)
 
 
 def parse_rows(text: str) -> list[Iteration]:
@@ -55,17 +44,47 @@ def parse_rows(text: str) -> list[Iteration]:
     return rows
 
 
-def parse_families(text: str, iterations: int, typed: bool) -> list[list[Family]]:
-    """The families that were new in each of the first `iterations` RMPs."""
-    families: list[list[Family]] = [[] for _ in range(iterations)]
-    for iteration, seed, stops, *kind in _records(text, families_header(typed)):
-        if len(kind) != typed:
-            raise ValueError("a row has too many cells or too few")
-        if 1 <= int(iteration) <= iterations:
-            route, *others = (tuple(map(int, part.split())) for part in stops.split(" 0 "))
-            family = Family(route, int(seed), tuple(others), *map(int, kind))
-            families[int(iteration) - 1].append(family)
-    return families
+class FamiliesCsv(NamedTuple):
+    """`families.csv`, whose last two columns are there only where they say something."""
+
+    typed: bool  # the instance has several vehicle types
+    ordered: bool  # the run has a user's own ordering rule
+
+    @property
+    def header(self) -> str:
+        return f"iteration,seed,route{',vehicle_type' * self.typed}{',ordering' * self.ordered}\n"
+
+    def format(self, iteration: int, families: Sequence[Family]) -> str:
+        """The routes of a whole solution have the depot, 0, between them."""
+        lines = []
+        for family in families:
+            cells = [iteration, family.seed, " 0 ".join(map(_spaced, family.routes))]
+            cells += [family.vehicle_type] * self.typed
+            cells += [_spaced(family.ordering)] * self.ordered
+            lines.append(",".join(map(str, cells)) + "\n")
+        return "".join(lines)
+
+    def parse(self, text: str, iterations: int) -> list[list[Family]]:
+        """The families that were new in each of the first `iterations` RMPs."""
+        families: list[list[Family]] = [[] for _ in range(iterations)]
+        for iteration, seed, stops, *more in _records(text, self.header):
+            if len(more) != self.typed + self.ordered:
+                raise ValueError("a row has too many cells or too few")
+            if 1 <= int(iteration) <= iterations:
+                route, *others = map(_stops, stops.split(" 0 "))
+                kind = int(more[0]) if self.typed else 0
+                ordering = _stops(more[-1]) if self.ordered else ()
+                family = Family(route, int(seed), tuple(others), kind, ordering)
+                families[int(iteration) - 1].append(family)
+        return families
+
+
+def _spaced(stops: Route) -> str:
+    return " ".join(map(str, stops))
+
+
+def _stops(text: str) -> Route:
+    return tuple(map(int, text.split()))
 
 
 def _records(text: str, header: str) -> list[list[str]]:

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TypeVar
 
@@ -10,13 +10,19 @@ import msgspec
 
 from pgmbench.bench.store import files
 from pgmbench.bench.store.record import FORMAT, RunRecord
+from pgmbench.bench.store.trace import parse_trace
 from pgmbench.cvrp.formats.instance_reader import read_copy
 from pgmbench.cvrp.instance import Instance
 from pgmbench.errors import InputError
-from pgmbench.solver.methods import STABILISED
-from pgmbench.solver.model.records import Family, Iteration, LpSolution
+from pgmbench.solver.methods import STABILISED, WITHOUT_FAMILIES
+from pgmbench.solver.model.audit import ordering_fault, solution_fault
+from pgmbench.solver.model.own_code import is_own
+from pgmbench.solver.model.records import Family, Iteration, LpSolution, TraceEntry
 
 _T = TypeVar("_T")
+_MOST_RISE = 1e-5  # of an objective, from one RMP to a later one, that is put down to rounding
+_log = logging.getLogger(__name__)
+_decode_solution = msgspec.json.Decoder(LpSolution).decode
 
 
 class DamagedRunError(InputError):
@@ -42,6 +48,7 @@ class Run:
     record: RunRecord
     rows: list[Iteration]
     original_rows: list[Iteration]  # of the run that this one replays, if it does
+    audited: bool = field(default=False, kw_only=True)  # its last solution passed the audit
 
     def instance(self) -> Instance:
         try:
@@ -54,14 +61,17 @@ class Run:
 
     def families(self) -> list[list[Family]]:
         instance = self.instance()
-        types = range(len(instance.vehicle_types))
+        types, ordered = range(len(instance.vehicle_types)), is_own(self.record.families)
 
         def parse(text: str) -> list[list[Family]]:
-            families = files.parse_families(text, len(self.rows), len(types) > 1)
+            families = files.FamiliesCsv(len(types) > 1, ordered).parse(text, len(self.rows))
             expected = families[:1] if self.record.method in STABILISED else families
             sound = all(_is_family(instance, family) for new in families for family in new)
             if not all(expected) or not sound:
                 raise ValueError("a family is missing or impossible")
+            swept = families[:1] if self.record.method in WITHOUT_FAMILIES else families
+            if ordered and not all(f.ordering or f.others for new in swept for f in new):
+                raise ValueError("an ordering is missing")
             # These routes become columns as they are.
             opening = [route for new in families[:1] for f in new for route in f.routes]
             fit = (any(instance.feasible(route, kind) for kind in types) for route in opening)
@@ -75,24 +85,55 @@ class Run:
         instance = self.instance()
 
         def parse(text: str) -> LpSolution:
-            solution = msgspec.json.decode(text, type=LpSolution)
+            solution = _decode_solution(text)
             if not all(_is_route(instance, r.customers, r.vehicle_type) for r in solution.routes):
                 raise ValueError("a route is impossible")
             return solution
 
         return _read(self.folder, files.SOLUTION, parse)
 
+    def trace(self) -> list[TraceEntry]:
+        if not (self.folder / files.TRACE).exists():
+            raise InputError("the run has no trace. Run it again with --trace.", self.folder)
+        return _read(self.folder, files.TRACE, lambda text: parse_trace(text, len(self.rows)))
+
+    def after_audit(self) -> "Run":
+        """As an `error`, if its last solution is wrong. Not every release checked that."""
+        if not self.rows or self.record.status == "error":
+            return self
+        try:
+            instance = self.instance()
+            solution = _read(self.folder, files.SOLUTION, _decode_solution)
+        except DamagedRunError:
+            return self
+        objective, bound = self.rows[-1].objective, self.record.lower_bound
+        fault = solution_fault(instance, solution, objective, bound)
+        lowest = min(row.objective for row in self.rows)
+        if not fault and lowest < objective * (1 - _MOST_RISE):
+            fault = f"The master's objective rose from {lowest:.10g} to {objective:.10g}."
+        if not fault and self.record.objective != objective:
+            fault = "Its record and its last row have different objectives."
+        if not fault:
+            return replace(self, audited=True)
+        changes = {"status": "error", "objective": None, "message": fault}
+        _log.warning("%s counts as an error. %s", self.folder, fault)
+        return replace(self, record=msgspec.structs.replace(self.record, **changes))
+
     def verify(self) -> None:
         """Raise DamagedRunError unless the files that `load_run` left unread are sound too."""
         self.families()
         if (self.folder / files.SOLUTION).exists() or self.record.solved:
             self.solution()
+        if (self.folder / files.TRACE).exists():
+            self.trace()
 
 
 def _is_family(instance: Instance, family: Family) -> bool:
     stops = sum(family.others, family.route)
     whole = not family.others or not instance.plain or len(stops) == instance.customers
     sound = all(family.routes) and _is_route(instance, stops, family.vehicle_type)
+    if family.ordering and ordering_fault(instance, family.ordering, family.route if sound else ()):
+        return False
     return 0 <= family.seed < 2**63 and sound and whole
 
 
@@ -116,7 +157,7 @@ def load_run(folder: Path) -> Run:
         raise DamagedRunError(folder, files.ROWS, f"{len(rows)} rows of {record.iterations}")
     record = record.up_to(rows[-1]) if rows else record
     original = _read(folder, files.ORIGINAL_ROWS, files.parse_rows) if record.replay_of else []
-    return Run(folder, record, rows, original)
+    return Run(folder, record, rows, original).after_audit()
 
 
 def load_runs(results: Path) -> list[Run]:
@@ -137,7 +178,7 @@ def load_runs(results: Path) -> list[Run]:
             errors.append(error)
     fatal = errors.pop() if errors and not runs else None
     for skipped in errors:
-        logging.getLogger(__name__).warning("Skipped %s", skipped)
+        _log.warning("Skipped %s", skipped)
     if not runs:
         raise fatal or NoRunsError(
             "there are no runs here. Make some with 'pgmbench run'.", results

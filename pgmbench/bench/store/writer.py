@@ -7,10 +7,11 @@ from pathlib import Path
 import msgspec
 
 from pgmbench.atomic import remove_drafts, write_atomically
-from pgmbench.bench.execution.job import Ended, Event, Job, Solved, Started
+from pgmbench.bench.execution.job import Ended, Event, Job, Solved, Started, Traced
 from pgmbench.bench.execution.machine import this_machine
 from pgmbench.bench.store import files
 from pgmbench.bench.store.record import RunRecord, opening_record
+from pgmbench.solver.model.own_code import is_own
 from pgmbench.solver.model.records import Iteration
 
 
@@ -20,7 +21,7 @@ class RunWriter:
     def __init__(self, folder: Path, job: Job, keep_old: bool):
         self._home, self._job = folder, job
         self._folder = folder / ".repeat" if keep_old else folder
-        self._typed = job.instance.types > 1
+        self._families = files.FamiliesCsv(job.instance.types > 1, is_own(job.settings.families))
         self.record: RunRecord | None = None
         self._last: Iteration | None = None
 
@@ -29,10 +30,11 @@ class RunWriter:
             case Started():
                 self._start(event)
             case Solved(row, families):
-                lines = files.format_families(row.iteration, families, self._typed)
-                self._append(files.FAMILIES, lines)
+                self._append(files.FAMILIES, self._families.format(row.iteration, families))
                 self._append(files.ROWS, files.format_row(row))
                 self._last = row
+            case Traced(line):
+                self._append(files.TRACE, line)
             case Ended(result) if result.status == "interrupted" and self.record is None:
                 pass  # it never began, so what an earlier attempt left may stay
             case Ended():
@@ -43,9 +45,12 @@ class RunWriter:
         remove_drafts(self._folder)
         self.record, self._last = opening_record(self._job, started), None
         self._replace(files.RECORD, _json(self.record))
-        (self._folder / files.SOLUTION).unlink(missing_ok=True)
+        for name in (files.SOLUTION, files.TRACE):
+            (self._folder / name).unlink(missing_ok=True)
+        if self._job.trace:
+            self._replace(files.TRACE, b"")
         self._replace(files.ROWS, files.ROWS_HEADER.encode())
-        self._replace(files.FAMILIES, files.families_header(self._typed).encode())
+        self._replace(files.FAMILIES, self._families.header.encode())
         self._replace(files.INSTANCE, self._job.instance.text.encode())
         if recording := self._job.recording:
             rows = files.ROWS_HEADER + "".join(map(files.format_row, recording.rows))
@@ -69,7 +74,7 @@ class RunWriter:
         record = record.up_to(self._last) if self._last else record
         if result.solution is not None:
             self._replace(files.SOLUTION, msgspec.json.encode(result.solution) + b"\n")
-        for name in (files.ROWS, files.FAMILIES):
+        for name in (files.ROWS, files.FAMILIES, *[files.TRACE] * self._job.trace):
             with (self._folder / name).open("ab") as file:
                 os.fsync(file.fileno())
         self._replace(files.RECORD, _json(record))
@@ -80,7 +85,7 @@ class RunWriter:
     def _take_over(self) -> None:
         """The record goes first and returns last, so old and new files never pass as one run."""
         if self._folder != self._home:
-            for name in (files.RECORD, files.SOLUTION):
+            for name in (files.RECORD, files.SOLUTION, files.TRACE):
                 (self._home / name).unlink(missing_ok=True)
             for path in sorted(self._folder.iterdir(), key=lambda path: path.name == files.RECORD):
                 path.replace(self._home / path.name)

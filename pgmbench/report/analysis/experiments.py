@@ -14,6 +14,7 @@ from pgmbench.report.analysis.grouping import (
     natural_order,
     pricing_phrases,
 )
+from pgmbench.report.analysis.own_parts import part_races
 from pgmbench.report.analysis.results import Results, Setup
 from pgmbench.report.analysis.searches import Search, Searches, as_contenders, searches_among
 from pgmbench.report.analysis.targets import TARGETS, Proof, Target, main_target
@@ -51,7 +52,12 @@ class Experiment:
 
 
 def experiments(results: Results, further: Sequence[Experiment] = ()) -> list[Experiment]:
-    """Those that compare the most methods come first, and the `further` ones last."""
+    """Races of a user's own parts, then those of the most methods, then the `further` ones."""
+    found = [
+        Experiment(0, printable(f"{_subject(race)}, {raced}"), race, main_target(race))
+        for raced, race in part_races(results)
+    ]
+    raced_runs = {run.folder for race in found for run in race.results.all_runs}
     groups: list[list[Run]] = []
     for alike in group(results.originals, _pricing).values():
         batches = [batch for runs in _by_folder(alike) for batch in _by_methods(runs)]
@@ -59,9 +65,10 @@ def experiments(results: Results, further: Sequence[Experiment] = ()) -> list[Ex
     groups.sort(key=lambda runs: (-len({run.record.method for run in runs}), -len(runs)))
     groups += group(_place_replays(results, groups), _pricing).values()
     pricings = [_pricing(runs[0]) for runs in groups]
-    found = []
     for runs in groups:
         part = results.part(runs)
+        if len(part.methods) == 1 and raced_runs >= {run.folder for run in runs}:
+            continue  # it has nothing more to say
         title = ", ".join([_subject(part), *distinguishing_phrases(_pricing(runs[0]), pricings)])
         found.append(Experiment(0, printable(title), part, main_target(part)))
     return _numbered([*found, *further])

@@ -7,9 +7,11 @@ from typing import TypeVar
 
 from pgmbench.errors import printable
 from pgmbench.solver.methods import METHODS
+from pgmbench.solver.model.parameters import base_of
 
 _Key = TypeVar("_Key", bound=Hashable)
 _Item = TypeVar("_Item")
+Rank = tuple[int, list[str | float]]
 
 
 def group(items: Iterable[_Item], key: Callable[[_Item], _Key]) -> dict[_Key, list[_Item]]:
@@ -19,9 +21,10 @@ def group(items: Iterable[_Item], key: Callable[[_Item], _Key]) -> dict[_Key, li
     return dict(groups)
 
 
-def method_rank(method: str) -> tuple[int, str]:
-    """The built-in methods in their usual order, and then the others by name."""
-    return [*METHODS, method].index(method), method
+def method_rank(method: str) -> Rank:
+    """The built-in methods in their usual order, then the others by name, then by parameters."""
+    base, parts = base_of(method), re.split(r"(?<==)(-?\d+\.?\d*(?:e[-+]?\d+)?)", method)
+    return [*METHODS, base].index(base), [float(p) if i % 2 else p for i, p in enumerate(parts)]
 
 
 def natural_order(name: str) -> list[str | int]:

@@ -37,6 +37,11 @@ class ReplaySeries:
     failed: int
     unsound: bool
 
+    @property
+    def pricing(self) -> tuple[str, ...]:
+        """Its setting, without the machine."""
+        return self.setting[:-2]
+
 
 @dataclass(frozen=True)
 class _Side:

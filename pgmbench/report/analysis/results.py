@@ -10,6 +10,7 @@ from pgmbench.bench.store.record import RunRecord
 from pgmbench.errors import printable
 from pgmbench.report.analysis.copies import without_copies
 from pgmbench.report.analysis.grouping import (
+    Rank,
     brief,
     group,
     jobs_phrase,
@@ -18,7 +19,8 @@ from pgmbench.report.analysis.grouping import (
     pricing_phrases,
 )
 from pgmbench.report.analysis.replays import ReplaySeries, replay_series
-from pgmbench.solver.methods import STABILISED
+from pgmbench.solver.methods import METHODS, STABILISED
+from pgmbench.solver.model.parameters import base_of
 
 _USUAL_BASELINES = ("bl", "cg")  # the paper's, and the field's
 
@@ -98,11 +100,11 @@ class Results:
         self.originals = [run for run in self.all_runs if not run.record.replay_of]
         self.counted = without_copies(self.all_runs, Setup.of)
         self.runs = [run for run in self.counted if not run.record.replay_of]
-        self._whole, self._order = whole, order
+        self.whole, self._order = whole or self, order
 
     def part(self, runs: Iterable[Run]) -> "Results":
         """Some of the runs, still judged by the best values of them all."""
-        return Results(self.folder, runs, self.wanted_baseline, self._whole or self, self._order)
+        return Results(self.folder, runs, self.wanted_baseline, self.whole, self._order)
 
     def only(self, methods: Sequence[str]) -> "Results":
         """These methods alone, in this order. A replay needs its original's method too."""
@@ -110,7 +112,7 @@ class Results:
         runs = [r for r in self.all_runs if {r.record.method, r.record.replay_of_method} <= chosen]
         return Results(self.folder, runs, self.wanted_baseline, self, methods)
 
-    def rank(self, method: str) -> tuple[int, tuple[int, str]]:
+    def rank(self, method: str) -> tuple[int, Rank]:
         return [*self._order, method].index(method), method_rank(method)
 
     def terms(self, run: Run) -> Hashable:
@@ -187,10 +189,15 @@ class Results:
 
     @cached_property
     def _by_instance(self) -> dict[str, list[Run]]:
-        """The runs of the whole folder whose values can be trusted."""
-        runs = (self._whole or self).all_runs
-        sound = [run for run in runs if run.rows and run.record.status != "error"]
-        return group(sound, lambda run: run.record.instance_hash)
+        """The runs of the whole folder whose values can be trusted.
+
+        A user's master that left no solution to audit counts only where nothing else does.
+        """
+        sound = (run for run in self.whole.all_runs if run.rows and run.record.status != "error")
+        return {
+            key: [r for r in own if r.audited or base_of(r.record.method) in METHODS] or own
+            for key, own in group(sound, lambda run: run.record.instance_hash).items()
+        }
 
     def gap(self, record: RunRecord) -> float | None:
         """How far above its instance's best value the run stopped, as a fraction of that value."""
@@ -224,4 +231,4 @@ def was_timed(record: RunRecord) -> bool:
 
 def ends_lagging(record: RunRecord) -> bool:
     """Whether its gap is only an upper bound. A stabiliser's log catches up when it converges."""
-    return record.method in STABILISED and not record.solved
+    return base_of(record.method) in STABILISED and not record.solved

@@ -9,8 +9,10 @@ from pgmbench.bench.store.search_reader import load_searches
 from pgmbench.errors import InputError, suggest
 from pgmbench.report.analysis.experiments import Experiment, experiments, search_experiments
 from pgmbench.report.analysis.grouping import method_rank
+from pgmbench.report.analysis.own_parts import part_races
 from pgmbench.report.analysis.results import Results
 from pgmbench.report.analysis.searches import Search
+from pgmbench.solver.methods import named
 
 
 @dataclass(frozen=True)
@@ -26,7 +28,7 @@ class Study:
         # A search that was copied is still one search.
         searches = list({s.record.id: s for s in every}.values())
         try:
-            runs = Results(folder, load_runs(folder), baseline)
+            runs = Results(folder, load_runs(folder))
         except NoRunsError:
             if not searches:
                 cause = "there are no runs or searches here. Make some with 'pgmbench run', or "
@@ -36,12 +38,13 @@ class Study:
         names = {name for r in records for name in (r.method, r.replay_of_method) if name}
         for part in search_experiments(folder, searches, None, ()):
             names.update(part.results.methods)
-        for method in methods:
-            _check_name("method", method, names, folder)
+        methods = [name for each in methods for name in _meant("method", each, names, folder)]
         if baseline is not None:
-            _check_name("baseline", baseline, names, folder)
-            if methods and baseline not in methods:
+            races = {name for _, race in part_races(runs) for name in race.methods}
+            baseline = _meant("baseline", baseline, names | races, folder)[0]
+            if methods and baseline not in {*methods, *races}:
                 raise InputError(f"the baseline is left out. Add --method '{baseline}'.")
+            runs = Results(folder, runs.all_runs, baseline)
         runs = runs.only(methods) if methods else runs
         parts = experiments(runs, search_experiments(folder, searches, baseline, methods))
         if not parts:
@@ -58,7 +61,10 @@ class Study:
         return [part for part in self.experiments if part.of_searches]
 
 
-def _check_name(role: str, name: str, names: Collection[str], folder: Path) -> None:
-    if name not in names:
-        choices = suggest(name, sorted(names, key=method_rank))
-        raise InputError(f"the {role} '{name}' has no runs here. {choices}", folder)
+def _meant(role: str, typed: str, names: Collection[str], folder: Path) -> list[str]:
+    ordered = sorted(names, key=method_rank)
+    if not (found := named([typed], ordered)):
+        raise InputError(
+            f"the {role} '{typed}' has no runs here. {suggest(typed, ordered)}", folder
+        )
+    return found

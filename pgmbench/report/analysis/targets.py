@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pgmbench.bench.store.reader import Run
 from pgmbench.report.analysis.results import Results, Variant, ends_lagging
 from pgmbench.solver.methods import STABILISED
+from pgmbench.solver.model.parameters import base_of
 
 _ROUNDING = 1e-9  # lets a value match a best value of 0
 
@@ -51,7 +52,7 @@ class Target:
 
     def lags(self, method: str) -> bool:
         """A stabiliser's objective is from a second LP, which is solved only now and then."""
-        return method in STABILISED and not self.must_converge
+        return base_of(method) in STABILISED and not self.must_converge
 
     def legend(self, variant: Variant) -> str:
         return variant.label + " (times are upper bounds)" * self.lags(variant.method)

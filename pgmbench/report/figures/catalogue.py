@@ -9,6 +9,7 @@ from pgmbench.report.analysis.study import Study
 from pgmbench.report.figures.bounds import instance_bounds_charts, mean_bounds_chart
 from pgmbench.report.figures.convergence import convergence_charts
 from pgmbench.report.figures.paired_times import rmp_times, time_to_converge
+from pgmbench.report.figures.parameters import parameter_charts
 from pgmbench.report.figures.performance_profile import performance_profiles
 from pgmbench.report.figures.route_map import route_maps, search_maps
 from pgmbench.report.figures.scaling import speedup_against_size
@@ -34,6 +35,9 @@ def plotted_figures(study: Study) -> Iterator[Chart | Missing]:
             yield from time_to_target_charts(experiment)
             if experiment.has_comparable_times:
                 yield from performance_profiles(experiment)
+        for experiment in study.of_runs:
+            yield from speedup_against_size(experiment)
+            yield from parameter_charts(experiment)
         for experiment in study.of_searches:
             yield from mean_bounds_chart(experiment)
             yield from instance_bounds_charts(experiment)
@@ -50,14 +54,15 @@ def answer_figures(experiment: Experiment) -> Iterator[Chart | Missing]:
 
 
 def comparison_figures(experiment: Experiment) -> Iterator[Chart | Missing]:
-    results, target = experiment.results, experiment.target
+    results = experiment.results
     with house_style():
         if experiment.has_comparable_times:
             yield from performance_profiles(experiment)
         if not experiment.of_searches:
             if experiment.has_comparable_times:
                 yield from (time_to_converge(results), rmp_times(results))
-            yield from speedup_against_size(results, target)
+            yield from speedup_against_size(experiment)
+            yield from parameter_charts(experiment)
 
 
 def convergence_figures(experiment: Experiment) -> Iterator[Chart]:

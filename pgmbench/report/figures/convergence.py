@@ -50,7 +50,8 @@ def _chart(name: str, instance: str, series: list[_Series]) -> Chart:
     left, right = figure.subplots(1, 2, sharex=True)
     keys: dict[str, Line2D] = {}
     for run, label, look in series:
-        keys.setdefault(label, _draw(left, right, run, look))
+        keys.setdefault(label, Line2D([], [], **look))
+        _draw(left, right, run, look)
     values = [row.objective + 1 for run, _, _ in series for row in run.rows]
     bounds = [run.record.lower_bound + 1 for run, _, _ in series if run.record.lower_bound]
     if bounds:
@@ -69,16 +70,15 @@ def _chart(name: str, instance: str, series: list[_Series]) -> Chart:
     return Chart(name, f"Figure 1: convergence on {instance}.", figure)
 
 
-def _draw(left: Axes, right: Axes, run: Run, look: dict[str, Any]) -> Line2D:
+def _draw(left: Axes, right: Axes, run: Run, look: dict[str, Any]) -> None:
+    """As in the paper, each iteration is a dot."""
     times = [row.elapsed_s for row in run.rows]
-    # A long run has only some iterations marked, spread along the log axis.
-    some = sorted({round(len(times) ** (step / 15)) - 1 for step in range(16)})
-    marks = {"markevery": 1 if len(times) <= 40 else some, "markerfacecolor": "white", **look}
+    marks: dict[str, Any] = look | {"markersize": 2.4, "markeredgewidth": 0, "linewidth": 0.4}
     for axes, values in (
         (right, [1 - row.reduced_cost for row in run.rows]),
         (left, [1 + row.objective for row in run.rows]),
     ):
-        (line,) = axes.plot(times, values, **marks)
+        axes.plot(times, values, **marks)
         if not run.record.solved:
             stop = max(run.record.seconds, times[-1])
             axes.plot([times[-1], stop], values[-1:] * 2, color=look["color"], linewidth=0.5)
@@ -86,4 +86,3 @@ def _draw(left: Axes, right: Axes, run: Run, look: dict[str, Any]) -> Line2D:
     proven = [(row.elapsed_s, row.lower_bound + 1) for row in run.rows if row.lower_bound]
     if proven:
         left.plot(*zip(*proven, strict=True), color=look["color"], **_BOUND)
-    return line

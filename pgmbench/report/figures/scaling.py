@@ -2,16 +2,18 @@
 
 import statistics
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from pgmbench.bench.store.record import RunRecord
+from pgmbench.report.analysis.experiments import Experiment
 from pgmbench.report.analysis.grouping import group
 from pgmbench.report.analysis.results import Results
-from pgmbench.report.analysis.speedup import replay_speedup, run_speedup
+from pgmbench.report.analysis.sizes import common_rmps, first_rmps, gains, size_of
+from pgmbench.report.analysis.speedup import run_speedup
 from pgmbench.report.analysis.targets import Target
 from pgmbench.report.figures.style import (
     Chart,
@@ -41,14 +43,15 @@ class _Slice:
         return float(getattr(record, self.varied))
 
 
-def speedup_against_size(results: Results, target: Target) -> Iterator[Chart]:
+def speedup_against_size(experiment: Experiment) -> Iterator[Chart]:
     """A column of panels for whole runs and one for replays, if either has several sizes."""
+    results, target = experiment.results, experiment.target
     variants, baseline = results.variants, results.baseline
     pairs = [pair for variant in variants for pair in results.run_pairs(variant, baseline)]
     known = (pair for pair in pairs if run_speedup(results, [pair], target).ratio)
     runs = [own.record for _, own in known]
     replays = [pair.record for series in results.replays for pair in series.pairs]
-    sizes = {(record.customers, record.capacity) for record in runs + replays}
+    sizes = {*map(size_of, runs + replays)}
     if len(sizes) < 2:
         return
     slices = _slices(sizes)
@@ -69,7 +72,7 @@ def speedup_against_size(results: Results, target: Target) -> Iterator[Chart]:
     labels = sorted(keys, key=lambda label: label == _BOUND)
     legend_below(figure, {label: keys[label] for label in labels})
     caption = "Speedup against instance size. A size has no point where the speedup is unknown."
-    yield Chart("speedup-against-size", caption, figure)
+    yield Chart(experiment.file_name("speedup-against-size"), caption, figure)
 
 
 def _slices(sizes: set[tuple[int, float]]) -> list[_Slice]:
@@ -106,21 +109,12 @@ def _draw_runs(target: Target, axes: Axes, results: Results, part: _Slice) -> di
 
 
 def _draw_rmps(axes: Axes, results: Results, part: _Slice) -> dict[str, Line2D]:
-    """Later RMPs gain more, and larger sizes reach fewer of them. So all sizes count as many."""
-    replays = [
-        group((pair for pair in series.pairs if part.holds(pair.record)), lambda p: p.record)
-        for series in results.replays
-    ]
-    count = min((len(pairs) for runs in replays for pairs in runs.values()), default=0)
-    first = f"first {count} RMPs" if count > 1 else "first RMP"
-    axes.set_ylabel(f"Speedup over {results.replays[0].baseline}, the {first}")
+    count = common_rmps(results.replays)
+    axes.set_ylabel(f"Speedup over {results.replays[0].baseline}, the {first_rmps(count)}")
     keys = {}
-    for index, (series, runs) in enumerate(zip(results.replays, replays, strict=True)):
-        points = [
-            (size, replay_speedup([p for record in records for p in runs[record][:count]]).ratio)
-            for size, records in sorted(group(runs, part.size).items())
-        ]
-        if points:
+    for index, series in enumerate(results.replays):
+        held = replace(series, pairs=[pair for pair in series.pairs if part.holds(pair.record)])
+        if points := sorted((size, s.ratio) for size, s in gains(held, count, part.size).items()):
             look = method_look(series.label, others=index)
             (keys[series.label],) = axes.plot(*zip(*points, strict=True), **look)
     return keys

@@ -8,6 +8,7 @@ from pgmbench.report.analysis.speedup import CONFIDENCE, Speedup
 from pgmbench.report.analysis.targets import Timing
 from pgmbench.report.prose.marks import NONE, UNKNOWN
 from pgmbench.solver.methods import STABILISED
+from pgmbench.solver.model.parameters import base_of
 
 INTERVAL = f"{CONFIDENCE:.0%} interval"
 REPEAT_SEARCH = "Search again on an idle machine, with another --out."
@@ -61,7 +62,7 @@ def interval_text(speedup: Speedup | None) -> str:
 
 def lag_note(methods: Sequence[str]) -> str:
     """Empty unless one of the methods is a stabiliser."""
-    lagging = [method for method in methods if method in STABILISED]
+    lagging = [method for method in methods if base_of(method) in STABILISED]
     if not lagging:
         return ""
     return (

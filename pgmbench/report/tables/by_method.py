@@ -1,12 +1,10 @@
 """The tables that sum up one experiment, with a row for each method."""
 
-import statistics
 from collections.abc import Iterator, Sequence
 
 from pgmbench.report.analysis.experiments import Experiment
 from pgmbench.report.analysis.grouping import brief
 from pgmbench.report.analysis.results import Results
-from pgmbench.report.analysis.speedup import replay_speedup
 from pgmbench.report.analysis.targets import SOLVED, TARGETS
 from pgmbench.report.analysis.time_to_target import TimeToTarget, times_to_target
 from pgmbench.report.analysis.whole_runs import SHIFT_S, Summary, summarise
@@ -22,6 +20,7 @@ from pgmbench.report.prose.wording import (
     timing_text,
 )
 from pgmbench.report.tables.by_instance import instance_table
+from pgmbench.report.tables.replays import replay_tables
 from pgmbench.report.tables.searches import proofs_table, searches_by_instance
 from pgmbench.report.tables.table import Table
 
@@ -33,7 +32,7 @@ def experiment_tables(experiment: Experiment) -> list[Table]:
     else:
         summaries = summarise(results)
         tables = [_unsound(experiment), _times(results), instance_table(experiment)]
-        tables += [_endings(summaries), _work(summaries), _replays(results)]
+        tables += [_endings(summaries), _work(summaries), *replay_tables(results)]
     return [table.without_empty_columns() for table in tables if table.rows]
 
 
@@ -160,36 +159,3 @@ def _work(summaries: Sequence[Summary]) -> Table:
         for s in summaries
     ]
     return Table("Work", ["Method", "Iterations", "LP", "μ", "Pricing", "Peak GB"], rows)
-
-
-def _replays(results: Results) -> Table:
-    rows = []
-    for series in results.replays:
-        pairs = series.pairs
-        total = replay_speedup(pairs) if pairs else None
-        whole = [pair.baseline.rmp_s / pair.own.rmp_s for pair in pairs]
-        lp_only = [pair.baseline.rmp_s / pair.own.lp_s for pair in pairs if pair.own.lp_s]
-        cells = [
-            f"{rounded(statistic(ratios))}×" if ratios else NONE
-            for ratios in (whole, lp_only)
-            for statistic in (statistics.median, max)
-        ]
-        counts = [f"{len(pairs)}/{series.wanted}", str(series.failed or NONE)]
-        name = series.label + UNSOUND * series.unsound
-        rows.append([name, *counts, speedup_text(total), interval_text(total), *cells])
-    baseline = results.replays[0].baseline if rows else ""
-    others = {run.record.replay_of_method for run in results.all_runs} - {None, baseline}
-    hints = [f"The replays of {m} are timed against it by --baseline {m}." for m in others]
-    note = [f"{baseline}'s time over the method's, from replays."]
-    if any(pair.own.lp_s for series in results.replays for pair in series.pairs):
-        note.append("LP only counts just the method's time inside its LP solver.")
-    if any(len(series.pairs) < series.wanted for series in results.replays):
-        note.append("RMPs that a replay did not reach may be its slowest.")
-    note += legend(UNSOUND * series.unsound for series in results.replays)
-    return Table(
-        f"Speedup on the same RMPs, against {baseline}",
-        ["Method", "RMPs", "Failed", "Speedup", INTERVAL, *["Median", "Largest"] * 2],
-        rows,
-        note=" ".join(note + sorted(hints)),
-        groups=["", "", "", *["A whole replay"] * 2, *["One RMP"] * 2, *["One RMP, LP only"] * 2],
-    )

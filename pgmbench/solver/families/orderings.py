@@ -30,6 +30,8 @@ def blank_places(network: Network) -> Places:
 
 def ordering_of(family: Family, network: Network, rule: FamilyRule) -> Ints:
     """All the customers. The family holds every feasible route that follows this order."""
+    if family.ordering:
+        return np.array(family.ordering)
     if family.others:
         return np.concatenate([family.route, *family.others])
     places = blank_places(network)

@@ -5,9 +5,11 @@ family retires when its route falls out of use. They are swept a few times betwe
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Annotated
 
 import numpy as np
+from msgspec import Meta
 
 from pgmbench.solver.context import Context
 from pgmbench.solver.families.local import LocalSweep
@@ -29,13 +31,14 @@ class _Schedule:
 
 
 _FREE_DUALS, _BOXED_DUALS = _Schedule(4, 3, True), _Schedule(2, 1, False)
+Sweeps = Annotated[int, Meta(ge=0, description="The most sweeps between two pricings.")]
 
 
 class LazyPgm:
-    def __init__(self, context: Context):
+    def __init__(self, context: Context, *, sweeps: Sweeps = _FREE_DUALS.sweeps):
         self._context, self._meter = context, context.meter
         self._lp = context.route_lp()
-        self._schedule = _BOXED_DUALS if context.boxed else _FREE_DUALS
+        self._schedule = _BOXED_DUALS if context.boxed else replace(_FREE_DUALS, sweeps=sweeps)
         self._local = [
             LocalSweep(each, context.rule, self._meter) for each in context.problem.networks
         ]

@@ -1,7 +1,9 @@
 """`pgm-paths`: Algorithm 3, tuned, with each path as one column, so that there are no flow rows."""
 
 from collections.abc import Sequence
-from typing import Protocol
+from typing import Annotated, Protocol
+
+from msgspec import Meta
 
 from pgmbench.solver.context import Context
 from pgmbench.solver.families.sweep import FamilySweep
@@ -13,6 +15,12 @@ from pgmbench.solver.model.rmp import Rmp
 from pgmbench.solver.model.spread import best_spread
 
 _INITIAL_PATHS = 4  # for each customer, in the first LP
+
+PathsARound = Annotated[
+    Annotated[int, Meta(ge=1, le=2**62)] | None,
+    Meta(description="The most paths that a round adds. With None, one for each customer."),
+]
+RemoveEdges = Annotated[bool, Meta(description="Shed unused columns when the LP has grown.")]
 
 
 class PartialLp(Protocol):
@@ -29,8 +37,11 @@ class PartialLp(Protocol):
 class PathPgm:
     """It keeps one warm model, and adds many paths a round."""
 
-    def __init__(self, context: Context):
-        self._context = context
+    def __init__(
+        self, context: Context, *, paths: PathsARound = None, remove_edges: RemoveEdges = True
+    ):
+        self._context, self._remove_edges = context, remove_edges
+        self._most_paths = paths or context.instance.customers
         self._families = FamilySweep(context.problem, context.meter)
         self._routes = RouteLp(context.problem, context.meter, context.first_routes)
         self._lp: PartialLp = self._routes
@@ -48,10 +59,11 @@ class PathPgm:
         while True:
             with mu:
                 paths = self._families.negative_paths(optimum.duals, new=orderings)
-                paths, orderings = best_spread(paths, customers, self._lp.overlap), []
+                paths, orderings = best_spread(paths, self._most_paths, self._lp.overlap), []
             if not len(paths.stops):
                 break
-            self._lp.shed(optimum)
+            if self._remove_edges:
+                self._lp.shed(optimum)
             self._lp.add(paths)
             before, optimum = optimum, self._lp.solve()
             if self._context.problem.unmoved(before.duals, optimum.duals):

@@ -2,8 +2,9 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import contextmanager
 from typing import TypeVar
 
 import numpy as np
@@ -26,14 +27,14 @@ class LimitReached(Exception):
 class Stopwatch:
     """Adds up the time spent inside its `with` blocks."""
 
-    def __init__(self) -> None:
-        self.seconds = 0.0
+    def __init__(self, timer: Callable[[], float]) -> None:
+        self.seconds, self._timer = 0.0, timer
 
     def __enter__(self) -> None:
-        self._started = time.perf_counter()
+        self._started = self._timer()
 
     def __exit__(self, *_: object) -> None:
-        self.seconds += time.perf_counter() - self._started
+        self.seconds += self._timer() - self._started
 
 
 class Meter:
@@ -44,16 +45,20 @@ class Meter:
         self._memory_bytes = min((memory_limit or math.inf) * GB, usable_bytes())
         self._address_space = address_space()
         self._started, self._cpu_started = time.perf_counter(), time.process_time()
-        self.clock: Callable[[], float] = lambda: time.perf_counter() - self._started
+        self.paused_s = 0.0
+        self.clock: Callable[[], float] = lambda: (
+            time.perf_counter() - self._started - self.paused_s
+        )
         self._stopped: Status | None = None
         self._failure: BaseException | None = None
         self.total_lps = self.total_pivots = self.total_labels = 0  # of the whole solve
         self.heartbeat: Callable[[], None] = lambda: None  # called at each `check`
         self.chores = Chores()  # for other threads of the solve, if it has any
+        self.timer = time.perf_counter  # of the parts of the iterations to come
         self.begin_iteration()
 
     def begin_iteration(self) -> None:
-        self.rmp, self.lp, self.mu, self.pricing = (Stopwatch() for _ in range(4))
+        self.rmp, self.lp, self.mu, self.pricing = (Stopwatch(self.timer) for _ in range(4))
         self.lp_solves = self.lp_iterations = self.lp_rows = self.lp_columns = 0
 
     def count_lp(self, iterations: int, rows: int, columns: int) -> None:
@@ -61,6 +66,18 @@ class Meter:
         self.total_lps, self.total_pivots = self.total_lps + 1, self.total_pivots + int(iterations)
         self.lp_iterations += int(iterations)
         self.lp_rows, self.lp_columns = int(rows), int(columns)
+
+    @contextmanager
+    def off_the_clock(self) -> Iterator[None]:
+        clock, wall, cpu = self.clock, time.perf_counter(), time.process_time()
+        now = clock()
+        self.clock = lambda: now  # another thread may ask meanwhile
+        try:
+            yield
+        finally:
+            self.paused_s += time.perf_counter() - wall
+            self._cpu_started += time.process_time() - cpu
+            self.clock = clock
 
     @property
     def elapsed(self) -> float:

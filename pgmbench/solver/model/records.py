@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 
 from pgmbench.cvrp.instance import Route
 
-Pricing = Literal["topological", "exact"]
 FamilyRule = Literal["paper", "insertion"]
 Status = Literal[
     "optimal",
@@ -85,21 +84,34 @@ class Family(msgspec.Struct, frozen=True):
     """A priced route, and the seed of the random choices that make it an ordering.
 
     A family that is made from a whole solution has its `others` too: all the routes, end to end,
-    are the ordering.
+    are the ordering. One that a user's own rule has ordered has that `ordering`.
     """
 
     route: Route
     seed: int
     others: tuple[Route, ...] = ()
     vehicle_type: int = 0  # that the route was priced for; the ordering serves every type
+    ordering: Route = ()
 
     def renumbered(self, shift: int) -> "Family":
         route, *others = (tuple(stop + shift for stop in route) for route in self.routes)
-        return Family(route, self.seed, tuple(others), self.vehicle_type)
+        ordering = tuple(stop + shift for stop in self.ordering)
+        return Family(route, self.seed, tuple(others), self.vehicle_type, ordering)
 
     @property
     def routes(self) -> tuple[Route, ...]:
         return self.route, *self.others
+
+
+class TraceEntry(msgspec.Struct, frozen=True, eq=False):
+    """One iteration: the duals that pricing was given, and the routes that it found, best first."""
+
+    iteration: int
+    duals: NDArray[np.float64]  # as in `RmpSolution`
+    routes: list[Route]
+    orderings: list[Route]
+    vehicle_types: list[int]  # of each route
+    fleet_duals: list[float]  # of each vehicle type; not positive
 
 
 class Recording(msgspec.Struct, frozen=True):

@@ -64,3 +64,11 @@ class Families(Sequence[Family]):
     def __getitem__(self, index: slice) -> Sequence[Family]: ...
     def __getitem__(self, index: int | slice) -> Family | Sequence[Family]:
         return self._listed[index]
+
+
+Ordered = Callable[[Families], Families]  # gives each the ordering of a user's own rule
+
+
+def as_they_are(families: Families) -> Families:
+    """The built-in rules make an ordering only when a master asks for it."""
+    return families

@@ -6,7 +6,6 @@ import msgspec
 from msgspec import Meta
 
 from pgmbench.cvrp.distances import Rounding
-from pgmbench.solver.model.records import FamilyRule, Pricing
 
 Count = Annotated[int, Meta(ge=1, le=2**62)]
 Seed = Annotated[int, Meta(ge=0, le=2**62)]
@@ -17,8 +16,8 @@ _Struct = TypeVar("_Struct", bound=msgspec.Struct)
 class Options(msgspec.Struct, frozen=True, kw_only=True):
     """What a config, the command line and a run's record have in common."""
 
-    pricing: Pricing = "topological"
-    families: FamilyRule = "paper"
+    pricing: str = "topological"  # this and the next may be module:name
+    families: str = "paper"
     columns: Count = 1
     time_limit: Positive = 3000.0
     finish_iteration: bool = False

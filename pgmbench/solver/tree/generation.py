@@ -63,7 +63,7 @@ class Generation:
             Constraints(problem, start.forbidden),
             start.columns.unpacked(problem.network),
         )
-        context = Context(problem, routes, meter, setup.settings.families, start.duals)
+        context = Context(problem, routes, meter, setup.rule, start.duals)
         master = CuttingPlanes(
             context, setup.method, constraints, CapacityCuts(constraints, meter), setup.cutoff
         )

@@ -80,7 +80,7 @@ class Root:
             cuts=self._cuts,
             cutoff=setup.cutoff,
         )
-        parts = self.problem, self._pricer, self._meter, setup.settings.families
+        parts = self.problem, self._pricer, self._meter, setup.rule
         master, families = set_up(new_master, setup.first_families, *parts)
         if self.problem.dominant_cost:
             master.lp.add_rows(self._cuts.fewest_vehicles)

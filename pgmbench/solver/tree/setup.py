@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import cast
 
 from pgmbench.solver.bounds.ascent.turns import AscentTurns
 from pgmbench.solver.bounds.early import EarlyBound
@@ -11,7 +12,7 @@ from pgmbench.solver.loop import FirstFamilies
 from pgmbench.solver.model.constraints import Constraints
 from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.problem import Problem
-from pgmbench.solver.model.records import WeightedRoute
+from pgmbench.solver.model.records import FamilyRule, WeightedRoute
 from pgmbench.solver.model.settings import Settings
 from pgmbench.solver.pricing.boxed import BoxedPricer, Effort
 from pgmbench.solver.pricing.searches import Searches
@@ -30,6 +31,10 @@ class Setup:
     cutoff: Cutoff = lambda: math.inf
     between_iterations: Callable[[], None] = lambda: None  # other work that gets a turn there
     suggest: Callable[[Sequence[WeightedRoute], float], None] = lambda routes, objective: None
+
+    @property
+    def rule(self) -> FamilyRule:
+        return cast(FamilyRule, self.settings.families)  # a search takes no user's own
 
     def workspace(self) -> Workspace:
         effort, by_time = self.effort, self.problem.network.times.steps

@@ -171,8 +171,7 @@ class Late(ColumnGeneration):
         return replace(super().solve(new_families), routes=lambda: [WeightedRoute((1, 3), 1.0)])
 
 
-def test_a_master_that_returns_a_late_route_ends_as_an_error(monkeypatch):
-    monkeypatch.setattr("pgmbench.solver.solve.load_master", lambda method: Late)
-    result = solve(saved("x.txt", SOLOMON))
+def test_a_master_that_returns_a_late_route_ends_as_an_error():
+    result = solve(saved("x.txt", SOLOMON), Late)
     assert (result.status, result.objective, result.solution) == ("error", None, None)
     assert "route 1 3, which reaches customer 3 late by 42.3" in result.message
