@@ -1,6 +1,7 @@
 """The functions of the public API that judge and write a solution, without any search."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -16,11 +17,11 @@ from pgmbench.cvrp.formats.given_solution import (
     typed_routes,
 )
 from pgmbench.cvrp.formats.instance_reader import as_instance
-from pgmbench.cvrp.formats.plan_writer import COLUMNS, format_geojson, format_plan, plan_rows
+from pgmbench.cvrp.formats.plan_writer import format_geojson, format_plan, plan_columns, visit_rows
 from pgmbench.cvrp.formats.solution_writer import format_solution
 from pgmbench.cvrp.instance import Instance
 from pgmbench.cvrp.plan import Plan
-from pgmbench.cvrp.solution import SolutionError, total_cost, unserved, violations
+from pgmbench.cvrp.solution import RouteNumber, SolutionError, total_cost, unserved, violations
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -34,6 +35,7 @@ class Evaluation:
     vehicle_types: list[int]
     unserved: list[int]
     _instance: Instance = field(repr=False, compare=False)
+    _numbers: Sequence[RouteNumber] | None = field(default=None, repr=False, compare=False)
 
     @property
     def feasible(self) -> bool:
@@ -44,8 +46,11 @@ class Evaluation:
         """A row for each stop of each route, with the columns of a written plan."""
         import pandas as pd
 
-        plan = Plan.of(self._instance, self.routes, self.vehicle_types)
-        return pd.DataFrame(list(plan_rows(plan)), columns=list(COLUMNS))
+        return pd.DataFrame(list(visit_rows(plan_of(self))), columns=plan_columns(self._instance))
+
+
+def plan_of(found: Evaluation) -> Plan:
+    return Plan.of(found._instance, found.routes, found.vehicle_types, found._numbers)
 
 
 def evaluate(
@@ -54,11 +59,13 @@ def evaluate(
     """What routes cost and which rules they break. Infeasible ones raise no error."""
     instance = as_instance(instance)
     try:
-        routes, types = typed_routes(instance, as_solution(instance, solution, vehicle_types))
+        given = as_solution(instance, solution, vehicle_types)
+        routes, types = typed_routes(instance, given)
     except SolutionError as error:
         return Evaluation(math.inf, [str(error)], [], [], unserved(instance, []), instance)
-    cost, faults = total_cost(instance, routes, types), violations(instance, routes, types)
-    return Evaluation(cost, faults, routes, types, unserved(instance, routes), instance)
+    cost, left_out = total_cost(instance, routes, types), unserved(instance, routes)
+    faults = [*given.faults, *violations(instance, routes, types, given.numbers)]
+    return Evaluation(cost, faults, routes, types, left_out, instance, given.numbers)
 
 
 def write_solution(
@@ -74,8 +81,9 @@ def write_solution(
     """
     instance, path = as_instance(instance), as_path(path)
     checked = checked_solution(instance, solution, vehicle_types)
+    routes, types, numbers = checked.routes, checked.vehicle_types, checked.numbers
     if as_plan := {".csv": format_plan, ".geojson": format_geojson}.get(path.suffix.lower()):
-        text = as_plan(Plan.of(instance, checked.routes, checked.vehicle_types))
+        text = as_plan(Plan.of(instance, routes, types, numbers))
     else:
-        text = format_solution(checked.routes, checked.cost, instance, checked.vehicle_types)
+        text = format_solution(routes, checked.cost, instance, types, numbers)
     write_atomically(path, text.encode())

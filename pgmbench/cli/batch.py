@@ -12,7 +12,7 @@ from pgmbench.bench.execution.delegate import Delegate
 from pgmbench.bench.execution.job import Executor
 from pgmbench.bench.execution.local import LocalWorkers, warn_if_crowded
 from pgmbench.bench.execution.pool import Cancelled, Pool
-from pgmbench.cli.shared import BAD_INPUT, FAILED, INTERRUPTED, say
+from pgmbench.cli.shared import BAD_INPUT, FAILED, INTERRUPTED, say, say_error, say_understood
 from pgmbench.cvrp.distances import Rounding
 from pgmbench.cvrp.formats.folders import instance_files, instance_stem, is_one_instance
 from pgmbench.cvrp.formats.instance_reader import read_instance
@@ -121,6 +121,7 @@ class Batch:
                 say(f"Warning: there is no {sol}, so {file} {without_solution}.")
         try:
             instance = read_instance(file, vehicles=self.vehicles, rounding=self.rounding)
+            say_understood(instance, place)
             worker = Delegate(execute, self.pool.cancelled, instance, file) if execute else None
             attempt = solve(Turn(file, instance, solution, place, worker))
             return attempt if self.several else replace(attempt, instance=instance)
@@ -128,7 +129,7 @@ class Batch:
             say(f"Error: {solution or file}: the solution is not feasible: {error}")
             return Attempt(file, instance_stem(file), "bad solution")
         except InputError as error:
-            say(f"Error: {error.in_file(file)}")
+            say_error(error.in_file(file))
             return Attempt(file, instance_stem(file), "refused")
         except KeyboardInterrupt:
             say("Interrupted.")

@@ -22,8 +22,8 @@ from pgmbench.errors import InputError
 from pgmbench.interrupts import interrupts_deferred
 
 if TYPE_CHECKING:
+    from pgmbench.bench.store.findings import Answer
     from pgmbench.report.output.attempt import Attempt
-    from pgmbench.solver.model.records import Optimized
 
 
 @click.command()
@@ -31,7 +31,7 @@ if TYPE_CHECKING:
     "--solution",
     type=PATH,
     metavar="FILE|FOLDER",
-    help="Start from a .sol or TOUR file or a plan, or from a folder's NAME.sol for each instance.",
+    help="Start from a plan, a .sol or TOUR file, or a folder's NAME.sol, repaired if need be.",
 )
 @click.option(
     "--out", type=PATH, metavar="FOLDER", help="Store routes, plans and records, and resume."
@@ -81,9 +81,7 @@ def optimize(
         from pgmbench.cli.batch import Batch
         from pgmbench.cli.live import LiveLines
         from pgmbench.cli.searching import Searching
-        from pgmbench.cvrp.plan import Plan
         from pgmbench.report.output import optimize_command as output
-        from pgmbench.report.output.plan import print_plan
         from pgmbench.report.output.terminal import print_table
 
     if plot and not out:
@@ -93,7 +91,7 @@ def optimize(
     if out:
         make_writable(out)
 
-    def on_answer(attempt: "Attempt[Optimized]") -> None:
+    def on_answer(attempt: "Attempt[Answer]") -> None:
         if not batch.several:
             lines.close()
         if as_json:
@@ -110,15 +108,13 @@ def optimize(
                 f"The routes are in '{out}'." if out else "Give --out or --json to get the routes."
             )
             print_table(output.solutions_table(attempts, where))
-        elif attempts and (found := attempts[0].answer) and not as_json:
-            # The routes go first, so that many of them do not push the verdict off the screen.
-            if found.routes is not None and (instance := attempts[0].instance):
-                print_plan(Plan.of(instance, found.routes, found.vehicle_types))
-            click.echo(output.description(attempts[0]))
+        elif attempts and attempts[0].answer and not as_json:
+            output.print_answer(attempts[0], searching.start)
     if skipped := sum(attempt.skipped for attempt in attempts):
         count = f"{skipped} instance{'s' * (skipped > 1)}"
         say(f"Skipped {count} already proven in {out}. Give --force to search again.")
-    code = max(batch.exit_code(attempts), FAILED * bool(searching.unsaved))
+    broken = any(attempt.answer and attempt.answer.violations for attempt in attempts)
+    code = max(batch.exit_code(attempts), FAILED * bool(searching.unsaved or broken))
     if code == INTERRUPTED and out:
         say("The same command again goes on from here.")
     sys.exit(code)

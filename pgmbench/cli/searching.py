@@ -10,7 +10,7 @@ from msgspec.structs import replace
 from pgmbench import api
 from pgmbench.bench.execution.job import RoutesGoal
 from pgmbench.bench.execution.pool import Pool
-from pgmbench.bench.store.findings import Findings
+from pgmbench.bench.store.findings import Answer, Findings
 from pgmbench.bench.store.lock import LockLostError
 from pgmbench.bench.store.solutions import SolutionStore
 from pgmbench.bench.store.witness import Witness
@@ -18,7 +18,7 @@ from pgmbench.cli.batch import Turn
 from pgmbench.cli.live import LiveLines
 from pgmbench.cli.shared import say
 from pgmbench.cvrp.formats.folders import instance_stem
-from pgmbench.cvrp.formats.given_solution import checked_solution
+from pgmbench.cvrp.formats.given_solution import Start
 from pgmbench.errors import InputError, printable
 from pgmbench.interrupts import interrupts_deferred
 from pgmbench.report.output.attempt import Attempt
@@ -40,9 +40,10 @@ class Searching:
     pool: Pool
     lines: LiveLines
     unsaved: set[Path] = field(default_factory=set)  # the files whose results could not be written
+    start: Start | None = None  # the latest file's
 
-    def attempt(self, turn: Turn) -> Attempt[Optimized]:
-        given = checked_solution(turn.instance, turn.solution) if turn.solution else None
+    def attempt(self, turn: Turn) -> Attempt[Answer]:
+        self.start = given = _start(turn)
         if not self.out:
             findings = Findings(turn.instance)
             findings.start_from(given)
@@ -56,7 +57,7 @@ class Searching:
             findings.start_from(given)
             return self._resume(turn, store, findings)
 
-    def _resume(self, turn: Turn, store: SolutionStore, findings: Findings) -> Attempt[Optimized]:
+    def _resume(self, turn: Turn, store: SolutionStore, findings: Findings) -> Attempt[Answer]:
         found = findings.answer("interrupted", self.gap)
         skipped = found.status != "interrupted" and bool(findings.history) and not self.force
         witness = Witness(self.settings, self._goal(findings), findings, turn.worker)
@@ -81,9 +82,7 @@ class Searching:
         resumed = not skipped and findings.has_earlier_search
         return Attempt(turn.file, turn.instance.name, found.status, found, skipped, resumed)
 
-    def _search(
-        self, turn: Turn, findings: Findings, save: Callable[[Progress], object]
-    ) -> Optimized:
+    def _search(self, turn: Turn, findings: Findings, save: Callable[[Progress], object]) -> Answer:
         with self.lines.line(turn.place) as show:
 
             def on_progress(progress: Progress) -> None:
@@ -138,6 +137,19 @@ class Searching:
             return False
         self.unsaved.discard(turn.file)
         return True
+
+
+def _start(turn: Turn) -> Start | None:
+    if not turn.solution:
+        return None
+    start = Start.of(turn.instance, turn.solution)
+    if start.given.violations:
+        say(f"{turn.solution} is not feasible:")
+        for violation in start.given.violations:
+            say(f"- {violation}.")
+        mended = "The search goes on from its repaired routes."
+        say(mended if start.solution else "No small change mends it, so the search starts afresh.")
+    return start
 
 
 def _figure(turn: Turn, found: Optimized, findings: Findings, suffix: str) -> bytes:

@@ -1,5 +1,6 @@
 """Exit codes, option types and output that several commands share."""
 
+import math
 import sys
 import tempfile
 from collections.abc import Callable
@@ -13,6 +14,7 @@ from pgmbench.errors import InputError, printable
 
 if TYPE_CHECKING:
     from pgmbench.bench.store.record import RunRecord
+    from pgmbench.cvrp.instance import Instance
     from pgmbench.solver.model.records import Iteration
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
@@ -20,44 +22,17 @@ DEFAULT_RESULTS = Path("results/local")
 LINE_EVERY_S = 5.0  # between plain lines of progress
 
 
-class _Positive(click.ParamType):  # type: ignore[type-arg]
-    name = "number"
-
+class _Range(click.FloatRange):
     def convert(
         self, value: Any, param: click.Parameter | None, ctx: click.Context | None
     ) -> float:
-        number: float = click.FLOAT.convert(value, param, ctx)
-        if not 0 < number <= 1e12:
-            self.fail(f"{value} is not a finite number above 0.", param, ctx)
-        return number
+        if math.isnan(number := super().convert(value, param, ctx)):  # which passes any range
+            self.fail(f"{value} is not a number.", param, ctx)
+        return float(number)
 
 
-class _Fraction(click.ParamType):  # type: ignore[type-arg]
-    name = "fraction"
-
-    def convert(
-        self, value: Any, param: click.Parameter | None, ctx: click.Context | None
-    ) -> float:
-        number: float = click.FLOAT.convert(value, param, ctx)
-        if not 0 <= number < 1:
-            self.fail(f"{value} is not from 0 to below 1. For 1%, give 0.01.", param, ctx)
-        return number
-
-
-class _Whole(click.ParamType):  # type: ignore[type-arg]
-    name = "integer"
-
-    def __init__(self, least: int):
-        self._least = least
-
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> int:
-        number: int = click.INT.convert(value, param, ctx)
-        if not self._least <= number <= 10**15:
-            self.fail(f"{value} is not between {self._least} and 10^15.", param, ctx)
-        return number
-
-
-POSITIVE, FRACTION, COUNT, SEED = _Positive(), _Fraction(), _Whole(1), _Whole(0)
+POSITIVE, FRACTION = _Range(0, 1e12, min_open=True), _Range(0, 1, max_open=True)
+COUNT, SEED = click.IntRange(1), click.IntRange(0)
 PATH = click.Path(path_type=Path)
 
 results_argument = click.argument("results", type=PATH, default=DEFAULT_RESULTS)
@@ -121,6 +96,18 @@ def batch_options(command: Callable[..., None]) -> Callable[..., None]:
 def say(text: str) -> None:
     """Progress and warnings go to standard error."""
     click.echo(printable(text), file=sys.stderr)  # `err=True` would write over a live display
+
+
+def say_error(error: Exception) -> None:
+    """A refusal may list several causes, each on a line of its own."""
+    first, *others = str(error).split("\n- ")
+    for line in (f"Error: {first}", *(f"- {other}" for other in others)):
+        say(line)
+
+
+def say_understood(instance: "Instance", place: str = "") -> None:
+    for label, text in instance.notes.understood.items() if instance.notes else ():
+        say(f"{place}{label + ':':15}{text}")
 
 
 def describe(row: "Iteration") -> str:

@@ -1,5 +1,6 @@
 """Why the time windows leave some customer impossible to serve."""
 
+import math
 from dataclasses import dataclass
 
 from pgmbench.errors import InfeasibleError
@@ -11,6 +12,14 @@ def show_time(time: float, on_a_clock: bool) -> str:
         return f"{time:.11g}"
     minutes, seconds = divmod(round(time * 60), 60)
     return f"{minutes // 60:02}:{minutes % 60:02}" + f":{seconds:02}" * bool(seconds)
+
+
+def show_window(opens: float, closes: float, on_a_clock: bool) -> str:
+    """Empty if it limits nothing."""
+    first = show_time(opens, on_a_clock)
+    if closes == math.inf:
+        return f"from {first}" * bool(opens)
+    return f"{first}-{show_time(closes, on_a_clock)}"
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 import logging
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from decimal import Decimal
 from functools import cached_property
@@ -16,11 +16,11 @@ from pgmbench.cvrp.distances import Array
 from pgmbench.cvrp.fleet import VehicleType, as_capacity, as_count
 from pgmbench.cvrp.limits import (
     MAX_CUSTOMERS,
-    MAX_DEPOTS,
     MAX_DISTANCE,
     MAX_LOAD,
     MAX_TYPES,
     UNLIMITED,
+    check_size,
 )
 from pgmbench.cvrp.whole_demands import whole_loads
 from pgmbench.errors import InputError
@@ -30,6 +30,16 @@ Degrees = Literal["decimal", "minutes"]
 
 _BY_NODE = ("demands", "coordinates", "windows", "service_times", "prizes", "names")
 _FORBID = "For a forbidden arc, give a finite cost above that of any whole solution."
+
+
+@dataclass(frozen=True)
+class Notes:
+    """What a day's tables say that changes no answer."""
+
+    stops: Mapping[str, Sequence[str]]  # each column of remarks, by node
+    vehicles: Mapping[str, Sequence[str]]  # and by type
+    needs: Sequence[str]  # each node's skills, which decided who is allowed to serve it
+    understood: dict[str, str] = field(default_factory=dict)  # how they were read, line by line
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +66,7 @@ class Fields:
     clock_times: bool = field(default=False, repr=False)  # whether times are minutes of a day
     no_road: float | None = field(default=None, repr=False)  # the distance that forbids an arc
     vehicle_order: tuple[int, ...] = field(default=(), repr=False)  # each one's type, as listed
+    notes: Notes | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         for name in ("distances", "durations"):
@@ -63,8 +74,9 @@ class Fields:
         arguments.check_labels({n: getattr(self, n) for n in ("distances", "durations", *_BY_NODE)})
         self._keep("name", str(self.name))
         self._take_demands()
-        self._take_matrices()
         self._take_fleet()
+        check_size(self.customers, self.depots, len(self.fleet or [None]))
+        self._take_matrices()
         self._make_loads_whole()
         self._take_times()
         self._take_prizes()
@@ -85,8 +97,11 @@ class Fields:
 
     @cached_property
     def listed_vehicles(self) -> tuple[int, ...]:
-        """The type of each vehicle, as files list them. No type needs more than one a customer."""
-        counts = [kind.count or math.inf for kind in self.vehicle_types]
+        """The type of each vehicle, as files list them.
+
+        No type needs more than one a customer. One without any is listed once, to keep its place.
+        """
+        counts = [math.inf if k.count is None else max(1, k.count) for k in self.vehicle_types]
         rows = [int(count) if count <= MAX_CUSTOMERS else self.customers for count in counts]
         in_order = [kind for kind, count in enumerate(rows) for _ in range(count)]
         return self.vehicle_order if sorted(self.vehicle_order) == in_order else tuple(in_order)
@@ -124,11 +139,7 @@ class Fields:
                 "pgmbench does not model a second kind of capacity."
             )
         self._keep("demands", demands := demands.ravel())
-        if not 1 <= self.customers <= MAX_CUSTOMERS or self.depots > MAX_DEPOTS:
-            raise InputError(
-                f"an instance needs 1 to {MAX_DEPOTS} depots and 1 to {MAX_CUSTOMERS:,} "
-                f"customers, but there are {self.nodes:,} demands, and depots is {self.depots}."
-            )
+        check_size(self.customers, self.depots)
         demands[: self.depots] = np.nan_to_num(demands[: self.depots])
         pickups = "pgmbench does not model pickups." * bool((demands < 0).any())
         arguments.check_range(demands, "demands", 0, MAX_LOAD, pickups)
@@ -164,6 +175,8 @@ class Fields:
             )
         for index, kind in enumerate(fleet):
             self._check_type(kind, f"fleet[{index}]")
+        if all(kind.count == 0 for kind in fleet):
+            raise InputError("every type of the fleet has a count of 0. Give it a vehicle.")
         open_to_all = (replace(k, allowed=None) if self._allows_all(k) else k for k in fleet)
         self._keep("fleet", tuple(open_to_all))
 

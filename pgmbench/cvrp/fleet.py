@@ -35,7 +35,7 @@ class VehicleType:
             object.__setattr__(self, field, value)
 
         keep("capacity", as_capacity(self.capacity))
-        keep("count", as_count(self.count, "count"))
+        keep("count", as_count(self.count, "count", 0))
         keep("name", None if self.name is None else str(self.name))
         for cost in ("fixed_cost", "distance_cost", "duration_cost"):
             keep(cost, as_number(getattr(self, cost), cost, 0, MAX_DISTANCE))
@@ -93,8 +93,9 @@ def as_capacity(value: object) -> float:
     return int(capacity) if capacity.is_integer() else capacity
 
 
-def as_count(value: object, what: str) -> int | None:
-    return None if value is None or as_number(value, what) == math.inf else as_whole(value, what, 1)
+def as_count(value: object, what: str, least: int = 1) -> int | None:
+    unlimited = value is None or as_number(value, what) == math.inf
+    return None if unlimited else as_whole(value, what, least)
 
 
 def _as_shift(shift: object) -> tuple[float, float]:

@@ -11,7 +11,7 @@ from pgmbench.cvrp.fleet import VehicleType
 from pgmbench.cvrp.views import TypeView
 from pgmbench.errors import InfeasibleError
 
-_MOST_REASONS = 4
+_MOST_REASONS, _MOST_NAMED = 4, 10
 
 
 def too_few_vehicles(vehicles: int, needed: int, cause: str = "demands") -> InfeasibleError:
@@ -40,11 +40,11 @@ def check_fleet(instance: Fields, views: Sequence[TypeView], required: np.ndarra
         raise _unservable(instance, views, lost)
     # The customers that only some types can serve must fit into those types.
     for chosen in [np.ones(len(views), bool), *np.unique(serves[:, required].T, axis=0)]:
-        own = list(compress(views, chosen))
-        if any(view.count is None for view in own):
+        own = list(compress(instance.vehicle_types, chosen))
+        if any(kind.count is None for kind in own):
             continue
         demand = int(views[0].demands[required & ~serves[~chosen].any(axis=0)].sum())
-        if demand > (room := sum(view.capacity * (view.count or 0) for view in own)):
+        if demand > (room := sum(kind.capacity * (kind.count or 0) for kind in own)):
             names = " or ".join(instance.type_name(int(index)) for index in np.flatnonzero(chosen))
             who = "must be served" if chosen.all() else f"only {names} can serve"
             raise InfeasibleError(
@@ -54,22 +54,36 @@ def check_fleet(instance: Fields, views: Sequence[TypeView], required: np.ndarra
             )
 
 
-def _unservable(instance: Fields, views: Sequence[TypeView], nodes: np.ndarray) -> InfeasibleError:
-    node = int(nodes[0])
+def obstacles(instance: Fields, views: Sequence[TypeView], stop: int) -> str:
+    """Why no type of vehicle can serve this customer."""
     types: dict[str, list[str]] = {}
-    for index, view in enumerate(views):
-        obstacle = _obstacle(instance, instance.vehicle_types[index], view, node)
+    for index, (kind, view) in enumerate(zip(instance.vehicle_types, views, strict=True)):
+        obstacle = _obstacle(instance, kind, view, stop - instance.depots + 1)
         types.setdefault(obstacle, []).append(instance.type_name(index))
+    if len(types) == 1:
+        return next(iter(types))
     reasons = [f"for {', '.join(names)}, {why}" for why, names in types.items()]
-    return InfeasibleError(
-        f"no vehicle can serve {instance.show_stop(node + instance.depots - 1)}: "
-        f"{'; '.join(reasons[:_MOST_REASONS])}{'; and so on' * (len(reasons) > _MOST_REASONS)}. "
-        + f"In all, {len(nodes)} customers cannot be served. " * (len(nodes) > 1)
-        + "Change that, or let the customer be left out at a price."
-    )
+    return "; ".join(reasons[:_MOST_REASONS]) + "; and so on" * (len(reasons) > _MOST_REASONS)
+
+
+def _unservable(instance: Fields, views: Sequence[TypeView], nodes: np.ndarray) -> InfeasibleError:
+    stops = (nodes[:_MOST_NAMED] + instance.depots - 1).tolist()
+    lines = [
+        f"no vehicle can serve {instance.show_stop(stop)}: {obstacles(instance, views, stop)}."
+        for stop in stops
+    ]
+    remedy = "Change that, or let the customer be left out at a price."
+    if len(nodes) == 1:
+        return InfeasibleError(f"{lines[0]} {remedy}")
+    first = f"{len(nodes)} customers cannot be served. {remedy}"
+    return InfeasibleError("\n- ".join([first, *lines]))
 
 
 def _obstacle(instance: Fields, kind: VehicleType, view: TypeView, node: int) -> str:
+    if kind.count == 0:
+        return "the count of vehicles is 0"
+    if not view.allowed[node] and instance.notes:
+        return f"it needs {instance.notes.needs[node + instance.depots - 1]}, which is not on board"
     if not view.allowed[node]:
         return "it is not among the allowed customers"
     if view.demands[node] > view.capacity:

@@ -15,16 +15,13 @@ from pgmbench.cvrp.distances import ROUNDINGS, Array, Rounding, Unshared, planar
 from pgmbench.cvrp.fields import Fields
 from pgmbench.cvrp.fleet import VehicleType
 from pgmbench.cvrp.infeasibility import check_fleet, check_one_type, too_few_vehicles
-from pgmbench.cvrp.limits import MAX_CUSTOMERS, MAX_DISTANCE, MAX_NODES
+from pgmbench.cvrp.limits import MAX_CUSTOMERS, MAX_DISTANCE, MAX_NODES, check_size
 from pgmbench.cvrp.views import TypeView, views_of
 from pgmbench.errors import InputError, suggest
 
 __all__ = ["Instance", "Route", "as_rounding", "first_fit", "too_few_vehicles"]
 
 Route = tuple[int, ...]
-
-_MATRICES_A_TYPE = 4  # that a search may hold: costs and times, each also transposed
-_SURELY_FITS = 2**28  # bytes
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +30,6 @@ class Instance(Fields):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self._check_memory()
         if self.plain:
             check_one_type(self.views[0])
         else:
@@ -61,6 +57,7 @@ class Instance(Fields):
         arguments.check_range(points, "coordinates", -MAX_DISTANCE, MAX_DISTANCE)
         loads = arguments.as_array(demands, "demands")
         depots = arguments.as_whole(others.get("depots", 1), "depots", 1)
+        check_size(len(points) - depots, depots)
         if loads.size not in (len(points), len(points) - depots):
             raise InputError(
                 f"{len(points)} coordinates need as many demands, or {len(points) - depots} "
@@ -109,8 +106,8 @@ class Instance(Fields):
     @property
     def fleet_size(self) -> int | None:
         """None if it is unlimited."""
-        counts = [view.count or 0 for view in self.views]
-        return sum(counts) if all(counts) else None
+        counts = [kind.count for kind in self.vehicle_types]
+        return None if None in counts else sum(filter(None, counts))
 
     @property
     def typical_stops(self) -> float:
@@ -170,20 +167,6 @@ class Instance(Fields):
     def feasible(self, route: Sequence[int], vehicle_type: int = 0) -> bool:
         """Whether one vehicle can serve these customers, once each and in this order."""
         return self.views[vehicle_type].feasible(self.in_views(route))
-
-    def _check_memory(self) -> None:
-        types = len(self.vehicle_types)
-        needed = types * _MATRICES_A_TYPE * self.distances.nbytes
-        if types == 1 or needed < _SURELY_FITS:
-            return
-        from pgmbench.memory import GB, usable_bytes
-
-        if needed > usable_bytes():
-            raise InputError(
-                f"{types} vehicle types and {self.customers:,} customers may need "
-                f"{needed / GB:.1f} GB of memory, but there are {usable_bytes() / GB:.1f} GB. "
-                "Use fewer types, or a larger machine."
-            )
 
 
 def as_rounding(rounding: Rounding) -> Rounding:

@@ -10,8 +10,10 @@ import numpy as np
 from pgmbench.cvrp.assignment import cheapest_types
 from pgmbench.cvrp.distances import Array
 from pgmbench.cvrp.fleet import VehicleType
+from pgmbench.cvrp.infeasibility import obstacles
 from pgmbench.cvrp.instance import Instance
-from pgmbench.cvrp.solution import Routes, total_cost, unserved, violations
+from pgmbench.cvrp.repair import fits_somewhere
+from pgmbench.cvrp.solution import RouteNumber, Routes, total_cost, unserved, violations
 from pgmbench.cvrp.views import working_hours
 
 
@@ -30,7 +32,7 @@ class Visit:
 
 @dataclass(frozen=True)
 class PlannedRoute:
-    number: int  # from 1
+    number: RouteNumber
     vehicle_type: int
     vehicle: str
     visits: tuple[Visit, ...]  # with the depots; an open route ends at a customer
@@ -53,16 +55,22 @@ class PlannedRoute:
 class Plan:
     instance: Instance
     routes: tuple[PlannedRoute, ...]
-    unserved: tuple[int, ...]  # their prizes are part of the cost
+    # Each customer who is left out, and why if no route could serve it. The cost has its prize.
+    unserved: dict[int, str]
     cost: float
     violations: tuple[str, ...]
 
     @classmethod
     def of(
-        cls, instance: Instance, routes: Routes, vehicle_types: Sequence[int] | None = None
+        cls,
+        instance: Instance,
+        routes: Routes,
+        vehicle_types: Sequence[int] | None = None,
+        numbers: Sequence[RouteNumber] | None = None,
     ) -> "Plan":
         """The routes need not be feasible, but their stops must be customers."""
         types = cheapest_types(instance, routes) if vehicle_types is None else vehicle_types
+        numbers = numbers or range(1, len(routes) + 1)
         planned = tuple(
             PlannedRoute(
                 number,
@@ -71,12 +79,27 @@ class Plan:
                 _visits(instance, route, instance.vehicle_types[kind]),
                 _tidy(instance.cost(route, kind)),
             )
-            for number, (route, kind) in enumerate(zip(routes, types, strict=True), 1)
+            for number, route, kind in zip(numbers, routes, types, strict=True)
             if len(route)
         )
-        faults = violations(instance, routes, types)
-        cost = total_cost(instance, routes, types)
-        return cls(instance, planned, tuple(unserved(instance, routes)), cost, tuple(faults))
+        faults = violations(instance, routes, types, numbers)
+        left_out = _left_out(instance, routes, types, is_sound=not faults)
+        return cls(instance, planned, left_out, total_cost(instance, routes, types), tuple(faults))
+
+    @property
+    def load(self) -> float:
+        return _tidy(sum(route.load for route in self.routes))
+
+    @property
+    def distance(self) -> float:
+        return _tidy(sum(route.distance for route in self.routes))
+
+    @property
+    def duration(self) -> float:
+        return _tidy(sum(route.duration for route in self.routes))
+
+    def customers(self, route: PlannedRoute) -> list[int]:
+        return [visit.stop for visit in route.visits if visit.stop >= self.instance.depots]
 
     @property
     def has_times(self) -> bool:
@@ -84,6 +107,23 @@ class Plan:
         instance = self.instance
         others = instance.service_times is not None or any(k.shift for k in instance.vehicle_types)
         return instance.durations is not None or (others and not instance.clock_times)
+
+
+def _left_out(
+    instance: Instance, routes: Routes, types: Sequence[int], is_sound: bool
+) -> dict[int, str]:
+    reasons = dict.fromkeys(unserved(instance, routes), "")
+    if reasons and is_sound:
+        used = [index for index, route in enumerate(routes) if len(route)]
+        fits = fits_somewhere(
+            instance, [routes[r] for r in used], [types[r] for r in used], [*reasons]
+        )
+        full = "none of these routes has the room or the time, and no vehicle for it is spare"
+        reasons = {stop: "" if fit else full for stop, fit in zip(reasons, fits, strict=True)}
+    for stop in reasons:
+        if not any(view.serves[stop - instance.depots + 1] for view in instance.views):
+            reasons[stop] = obstacles(instance, instance.views, stop)
+    return reasons
 
 
 def _visits(instance: Instance, route: Sequence[int], kind: VehicleType) -> tuple[Visit, ...]:

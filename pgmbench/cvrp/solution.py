@@ -12,6 +12,7 @@ from pgmbench.cvrp.instance import Instance, Route
 from pgmbench.cvrp.views import working_hours
 
 Routes = Sequence[Sequence[int]]
+RouteNumber = int | str  # a planner may also give a route a name
 
 _ALL_DIGITS_COUNT = 1e11  # above this cost, a cent lies near the 15th digit
 _ONE_TRIP = " A route has no depot within it, since pgmbench does not model several trips."
@@ -29,6 +30,8 @@ class Solution:
     stated_cost: float | None = None
     stated_precision: float = 0.0  # half a unit in the last place of the stated cost
     vehicle_types: tuple[int, ...] | None = None  # of each route; None if it does not say
+    numbers: tuple[RouteNumber, ...] | None = None  # of each route; None counts them from 1
+    faults: tuple[str, ...] = ()  # what it names that the instance lacks, and the routes leave out
 
 
 def without_depots(instance: Instance | None, routes: Routes) -> tuple[Route, ...]:
@@ -98,7 +101,12 @@ def unserved(instance: Instance, routes: Routes) -> list[int]:
     return sorted(set(range(instance.depots, instance.nodes)).difference(*routes))
 
 
-def violations(instance: Instance, routes: Routes, vehicle_types: Sequence[int]) -> list[str]:
+def violations(
+    instance: Instance,
+    routes: Routes,
+    vehicle_types: Sequence[int],
+    numbers: Sequence[RouteNumber] | None = None,
+) -> list[str]:
     """Each rule that routes of known customers break."""
     faults = []
     if repeated := sorted(stop for stop, visits in Counter(chain(*routes)).items() if visits > 1):
@@ -106,15 +114,16 @@ def violations(instance: Instance, routes: Routes, vehicle_types: Sequence[int])
     if missing := sorted(instance.required.difference(*routes)):
         faults.append(f"it never visits {_customers(missing, instance)}")
     used = [0] * len(instance.views)
-    for number, (route, kind) in enumerate(zip(routes, vehicle_types, strict=True), 1):
+    numbers = numbers or range(1, len(routes) + 1)
+    for number, route, kind in zip(numbers, routes, vehicle_types, strict=True):
         if len(route):
             used[kind] += 1
             which = f"route {number}" + f" ({instance.type_name(kind)})" * bool(instance.fleet)
             faults += [f"{which} {fault}" for fault in route_faults(instance, route, kind)]
-    for kind, view in enumerate(instance.views):
-        if view.count is not None and used[kind] > view.count:
+    for kind, own in enumerate(instance.vehicle_types):
+        if own.count is not None and used[kind] > own.count:
             which = f" of {instance.type_name(kind)}" * bool(instance.fleet)
-            faults.append(f"it uses {used[kind]} vehicles{which}, but the fleet has {view.count}")
+            faults.append(f"it uses {used[kind]} vehicles{which}, but the fleet has {own.count}")
     return faults
 
 

@@ -73,8 +73,11 @@ def views_of(instance: Fields) -> tuple[TypeView, ...]:
             clock = None
         allowed = np.full(len(demands), kind.allowed is None)
         allowed[[0, *(stop - instance.depots + 1 for stop in kind.allowed or ())]] = True
+        count = kind.count
+        if count == 0:  # it keeps its index, as a vehicle that may serve nobody
+            count, allowed[1:] = 1, False
         views.append(
-            TypeView(costs[rates], kind.fixed_cost, capacity, kind.count, demands, clock, allowed)
+            TypeView(costs[rates], kind.fixed_cost, capacity, count, demands, clock, allowed)
         )
     return tuple(views)
 

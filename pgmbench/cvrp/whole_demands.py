@@ -50,9 +50,9 @@ def whole_loads(written: Sequence[Decimal], capacities: int = 1) -> WholeLoads:
     index = next((index for index, value in enumerate(meant) if written[index] != value), None)
     if guess and not guess.sure and index is not None:
         doubt = (
-            f"{written[index]} may be {meant[index]} rounded, but the digits are too few to tell, "
-            "so the loads are read as written. If they were rounded, full vehicles may count as "
-            "overfull and the bound be too high: write them as whole numbers."
+            f"{written[index]} may be {meant[index]} rounded, but the digits are too few to tell. "
+            "If the loads were rounded, full vehicles would count as overfull: write the demands "
+            "and the capacity as whole numbers."
         )
         return WholeLoads(whole, scale, doubt=(index, doubt))
     return WholeLoads(whole, scale, index)

@@ -1,10 +1,12 @@
 """The best routes and the best bound of an instance, over all the searches that it has had."""
 
+from typing import Any
+
 import msgspec
 
-from pgmbench.cvrp.formats.given_solution import CheckedSolution, checked_solution
+from pgmbench.cvrp.formats.given_solution import CheckedSolution, Start, checked_solution
 from pgmbench.cvrp.instance import Instance
-from pgmbench.cvrp.solution import unserved
+from pgmbench.cvrp.solution import RouteNumber, unserved
 from pgmbench.solver.model.records import Optimized, Progress, SearchStatus
 
 _MOST_MOMENTS = 500  # more than a figure can show
@@ -16,6 +18,17 @@ class Moment(msgspec.Struct, frozen=True, array_like=True):
     lower_bound: float
 
 
+class Answer(Optimized, frozen=True, kw_only=True):
+    """With what a search that was given routes can say besides."""
+
+    route_numbers: list[RouteNumber] | None = None  # None counts the routes from 1
+    violations: list[str] | None = None  # of the given routes, which were then repaired
+
+    def members(self) -> dict[str, Any]:
+        members: dict[str, Any] = msgspec.to_builtins(self)
+        return {k: v for k, v in members.items() if v or k not in ("route_numbers", "violations")}
+
+
 class Findings:
     """A search may go on from an earlier command's routes, or start again on another worker."""
 
@@ -23,6 +36,8 @@ class Findings:
         self.instance = instance
         self.best: CheckedSolution | None = None
         self.start_cost: float | None = None  # of the solution that this command was given
+        self.violations: list[str] | None = None  # and of that before its repair
+        self._numbered: dict[RouteNumber, list[int]] = {}  # routes whose numbers the best keep
         self.lower_bound = 0.0
         self.history: list[Moment] = []
         self._nodes, self._seconds = 0, 0.0  # of the latest search
@@ -42,16 +57,23 @@ class Findings:
             return None
         return 1 - self.lower_bound / self.cost if self.cost else 0.0
 
-    def resume(self, earlier: Optimized, history: list[Moment]) -> None:
+    def resume(self, earlier: Answer, history: list[Moment]) -> None:
         """Go on from a stored result."""
+        if earlier.route_numbers:
+            self._numbered = dict(zip(earlier.route_numbers, earlier.routes or (), strict=False))
         self.take(earlier)
         self.history = history
         self._earlier_s = max(0.0, history[-1].seconds - earlier.seconds) if history else 0.0
 
-    def start_from(self, given: CheckedSolution | None) -> None:
-        if given:
-            self.offer(given)
-            self.start_cost = given.cost
+    def start_from(self, start: Start | None) -> None:
+        if not start:
+            return
+        plan, self.violations = start.given, list(start.given.violations)
+        self._numbered = {route.number: plan.customers(route) for route in plan.routes}
+        self.best = self.best and self._renumbered(self.best)
+        if start.solution:
+            self.offer(start.solution)
+            self.start_cost = start.solution.cost
 
     def begin_search(self) -> None:
         self._earlier_s += self._seconds
@@ -61,7 +83,7 @@ class Findings:
         """Keep it if it is better."""
         if self.best and solution.cost >= self.best.cost:
             return
-        self.best = solution
+        self.best = self._renumbered(solution)
         if solution.cost < self.lower_bound:  # so it was no bound, as in a file that was edited
             self.lower_bound, self.history = 0.0, []
 
@@ -76,12 +98,12 @@ class Findings:
             self.lower_bound = min(self.lower_bound, self.cost)
         self._note(Moment(round(self._earlier_s + self._seconds, 4), self.cost, self.lower_bound))
 
-    def answer(self, status: SearchStatus, wanted_gap: float = 0.0) -> Optimized:
+    def answer(self, status: SearchStatus, wanted_gap: float = 0.0) -> Answer:
         """With an earlier bound, more may be proven than the search that ended so could prove."""
         if self.gap is not None and self.gap <= wanted_gap:
             status = "gap_limit" if self.gap else "optimal"
         best = self.best
-        return Optimized(
+        return Answer(
             status=status,
             routes=best.routes if best else None,
             vehicle_types=best.vehicle_types if best else None,
@@ -92,7 +114,13 @@ class Findings:
             gap=self.gap,
             nodes=self._nodes,
             seconds=self._seconds,
+            route_numbers=best.numbers if best else None,
+            violations=self.violations,
         )
+
+    def _renumbered(self, solution: CheckedSolution) -> CheckedSolution:
+        earlier = self._numbered
+        return solution.numbered_like([*earlier.values()], [*earlier]) if earlier else solution
 
     def _note(self, now: Moment) -> None:
         history = self.history

@@ -1,12 +1,11 @@
 """The content of `NAME.json` in the folder of `optimize --out`."""
 
-from typing import Any, Literal
+from typing import Literal
 
 import msgspec
 
 from pgmbench.bench.execution.machine import Machine
-from pgmbench.bench.store.findings import Moment
-from pgmbench.solver.model.records import Optimized
+from pgmbench.bench.store.findings import Answer, Moment
 from pgmbench.solver.model.settings import Count, Settings
 
 SET_ASIDE = "replaced"  # the folder, within that one, for files that had to make way
@@ -29,7 +28,7 @@ class Conditions(Settings, frozen=True, kw_only=True):
     machine: Machine
 
 
-class SearchRecord(Optimized, frozen=True, kw_only=True):
+class SearchRecord(Answer, frozen=True, kw_only=True):
     instance: str
     file: str
     instance_hash: str
@@ -38,7 +37,7 @@ class SearchRecord(Optimized, frozen=True, kw_only=True):
 
     def encode(self) -> bytes:
         """The file is one flat object, as `run.json` is."""
-        flat: dict[str, Any] = msgspec.to_builtins(self)
+        flat = self.members()
         flat |= flat.pop("conditions") or {}
         flat |= flat.pop("machine", {})
         flat["history"] = flat.pop("history")  # the bulk goes last

@@ -3,32 +3,41 @@
 import logging
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from itertools import count
 from pathlib import Path
 
 import msgspec
 
 from pgmbench.atomic import write_atomically
-from pgmbench.bench.store.findings import Findings
+from pgmbench.bench.store.findings import Answer, Findings
 from pgmbench.bench.store.lock import RunLock
 from pgmbench.bench.store.search_record import SET_ASIDE, Conditions, SearchRecord
 from pgmbench.cvrp.formats.folders import instance_stem
 from pgmbench.cvrp.formats.given_solution import CheckedSolution, checked_solution
-from pgmbench.cvrp.formats.plan_writer import format_geojson, format_plan
+from pgmbench.cvrp.formats.plan_writer import plan_files
 from pgmbench.cvrp.formats.solution_reader import read_solution
 from pgmbench.cvrp.formats.solution_writer import format_solution
 from pgmbench.cvrp.instance import Instance
 from pgmbench.cvrp.plan import Plan
 from pgmbench.cvrp.solution import SolutionError, stated_cost_warning
 from pgmbench.errors import InputError, printable
-from pgmbench.solver.model.records import Optimized
 from pgmbench.solver.model.settings import carry
 
 _BESIDE_THE_RECORD = ("sol", "csv", "geojson", "png", "pdf", "svg")
 _CHECKPOINT_EVERY_S = 2.0  # the most work on the bound that a killed command loses
 
 _log = logging.getLogger(__name__)
+
+
+def set_aside(folder: Path, name: str, paths: Iterable[Path]) -> Path:
+    """Move an instance's files to a new folder within this one, and return that."""
+    homes = (folder / SET_ASIDE / f"{name}-{number}" for number in count(1))
+    home = next(home for home in homes if not home.exists())
+    home.mkdir(parents=True)
+    for path in filter(Path.exists, paths):
+        path.replace(home / path.name)
+    return home
 
 
 class SolutionStore:
@@ -76,10 +85,13 @@ class SolutionStore:
             self._checkpoint_at = time.monotonic()
         self._write_solution(findings)
 
-    def finish(self, answer: Optimized, findings: Findings, conditions: Conditions | None) -> None:
+    def finish(self, answer: Answer, findings: Findings, conditions: Conditions | None) -> None:
         """Without `conditions` there was no search, and a record that still holds stays."""
         last = self._stored.get(self._checkpoint) or self._stored.get(self._record)
-        holds = last and last.cost == answer.cost and self._checkpoint not in self._stored
+        if renumbered := last and last.route_numbers != answer.route_numbers:
+            self._written_cost = math.inf
+        same = last and last.cost == answer.cost and not renumbered
+        holds = same and self._checkpoint not in self._stored
         if holds and not conditions:
             self._write_solution(findings)
         else:
@@ -119,12 +131,7 @@ class SolutionStore:
 
     def _set_aside(self, *paths: Path) -> Path:
         self._lock.confirm()
-        homes = (self._folder / SET_ASIDE / f"{self._name}-{number}" for number in count(1))
-        home = next(home for home in homes if not home.exists())
-        home.mkdir(parents=True)
-        for path in filter(Path.exists, paths):
-            path.replace(home / path.name)
-        return home
+        return set_aside(self._folder, self._name, paths)
 
     def _write(self, path: Path, content: bytes) -> None:
         self._lock.confirm()
@@ -132,11 +139,12 @@ class SolutionStore:
 
     def _write_solution(self, findings: Findings) -> None:
         if (best := findings.best) and best.cost < self._written_cost:
-            text = format_solution(best.routes, best.cost, self._instance, best.vehicle_types)
+            types, numbers = best.vehicle_types, best.numbers
+            text = format_solution(best.routes, best.cost, self._instance, types, numbers)
             self._write(self._solution, text.encode())
             self._written_cost = best.cost
 
-    def _write_plans(self, answer: Optimized) -> None:
+    def _write_plans(self, answer: Answer) -> None:
         """People edit plans, so a file that is not as it was written is kept."""
         for path, content in self._plans(answer).items():
             if path.exists():
@@ -144,20 +152,17 @@ class SolutionStore:
                     continue
                 if all(present != self._plans(old).get(path) for old in self._stored.values()):
                     aside = self._set_aside(path)
-                    _log.warning("%s is not the stored plan, so it is now in %s.", path, aside)
+                    _log.warning("%s differs from the new plan, and is kept in %s.", path, aside)
             self._write(path, content)
 
-    def _plans(self, found: Optimized) -> dict[Path, bytes]:
+    def _plans(self, found: Answer) -> dict[Path, bytes]:
         if found.routes is None:
             return {}
-        plan = Plan.of(self._instance, found.routes, found.vehicle_types)
-        texts = {"csv": format_plan(plan)}
-        if self._instance.lon_lat is not None:
-            texts["geojson"] = format_geojson(plan)
-        return {self._path(k): text.encode(errors="backslashreplace") for k, text in texts.items()}
+        plan = Plan.of(self._instance, found.routes, found.vehicle_types, found.route_numbers)
+        return {self._path(suffix): content for suffix, content in plan_files(plan).items()}
 
     def _record_of(
-        self, answer: Optimized, findings: Findings, conditions: Conditions | None
+        self, answer: Answer, findings: Findings, conditions: Conditions | None
     ) -> SearchRecord:
         return carry(
             answer,
@@ -191,7 +196,8 @@ class SolutionStore:
             cost = checked_solution(self._instance, record).cost
         except (InputError, SolutionError):
             return False
-        return record.lower_bound <= record.cost == cost
+        numbered = len(record.route_numbers or record.routes) == len(record.routes)
+        return numbered and record.lower_bound <= record.cost == cost
 
     def _read_solution(self) -> CheckedSolution:
         """Another tool's file counts as this instance's if it is feasible at its stated cost."""

@@ -15,12 +15,17 @@ from pgmbench.cvrp.formats.solution_reader import read_solution
 from pgmbench.cvrp.formats.tables.plan_reader import read_plan
 from pgmbench.cvrp.formats.tables.sheet import Row, Sheet
 from pgmbench.cvrp.instance import Instance
+from pgmbench.cvrp.plan import Plan
+from pgmbench.cvrp.repair import numbers_like, repaired
 from pgmbench.cvrp.solution import (
+    RouteNumber,
+    Routes,
     Solution,
     SolutionError,
     check_stops,
-    checked_cost,
     stated_cost_warning,
+    total_cost,
+    violations,
     without_depots,
 )
 from pgmbench.errors import InputError, suggest
@@ -42,28 +47,75 @@ class CheckedSolution:
     routes: list[list[int]]  # none is empty
     vehicle_types: list[int]
     cost: float
+    numbers: list[RouteNumber] | None = None  # None counts the routes from 1
+
+    def numbered_like(self, routes: Routes, numbers: Sequence[RouteNumber]) -> "CheckedSolution":
+        """With the numbers of those earlier routes where it can, and sorted by number."""
+        own = numbers_like(self.routes, routes, numbers)
+        order = sorted(range(len(own)), key=lambda r: (isinstance(own[r], str), own[r]))
+        routes, types = [self.routes[r] for r in order], [self.vehicle_types[r] for r in order]
+        return CheckedSolution(routes, types, self.cost, [own[r] for r in order])
+
+
+@dataclass(frozen=True)
+class Start:
+    """Routes that a search was given."""
+
+    given: Plan  # as they are, with the rules that they break
+    solution: CheckedSolution | None  # those or their repair, if there is one
+
+    @classmethod
+    def of(cls, instance: Instance, path: Path) -> "Start":
+        try:
+            solution = _known_part(instance, read_solution(path, instance))
+        except SolutionError as error:
+            solution = Solution((), faults=(str(error).removesuffix("."),))
+        routes, types = typed_routes(instance, solution)
+        plan = Plan.of(instance, routes, types, solution.numbers)
+        if not (faults := solution.faults + plan.violations):
+            return cls(plan, _checked(instance, solution, path))
+        mended = repaired(instance, routes, types) if any(routes) else None
+        feasible = mended and CheckedSolution(*mended, total_cost(instance, *mended))
+        return cls(replace(plan, violations=faults), feasible)
 
 
 def checked_solution(
     instance: Instance, given: GivenSolution, vehicle_types: GivenTypes = None
 ) -> CheckedSolution:
     """Raises SolutionError unless it is feasible."""
-    solution = as_solution(instance, given, vehicle_types)
+    return _checked(instance, as_solution(instance, given, vehicle_types), given, vehicle_types)
+
+
+def _checked(
+    instance: Instance, solution: Solution, given: object, vehicle_types: GivenTypes = None
+) -> CheckedSolution:
     routes, types = typed_routes(instance, solution)
-    try:
-        cost = checked_cost(instance, routes, types)
-    except SolutionError as error:
-        if solution.vehicle_types is None or not _is_feasible(instance, routes):
-            raise
-        how = "In a .sol file, the k-th route is vehicle k's, and an unused one has an empty line."
-        how *= vehicle_types is None and str(given).lower().endswith(".sol")
-        raise SolutionError(
-            f"{error} Other vehicles could drive the routes. {how}".strip()
-        ) from None
+    if faults := [*solution.faults, *violations(instance, routes, types, solution.numbers)]:
+        cause = "; ".join(faults) + "."
+        if not solution.faults and not violations(
+            instance, routes, cheapest_types(instance, routes)
+        ):
+            how = " In a .sol file, the k-th route is vehicle k's, and may be an empty line."
+            how *= vehicle_types is None and str(given).lower().endswith(".sol")
+            cause += f" Other vehicles could drive the routes.{how}"
+        raise SolutionError(cause)
+    cost = total_cost(instance, routes, types)
     if warning := stated_cost_warning(solution, cost):
         logging.getLogger(__name__).warning("Warning: %s %s", given, warning)
     used = [index for index, route in enumerate(routes) if route]
-    return CheckedSolution([routes[r] for r in used], [types[r] for r in used], cost)
+    numbers = [solution.numbers[r] for r in used] if solution.numbers else None
+    return CheckedSolution([routes[r] for r in used], [types[r] for r in used], cost, numbers)
+
+
+def _known_part(instance: Instance, solution: Solution) -> Solution:
+    """Without the stops that are no customers, such as cancelled orders."""
+    try:
+        check_stops(instance, solution.routes)
+    except SolutionError as error:
+        customers = range(instance.depots, instance.nodes)
+        routes = tuple(tuple(s for s in route if s in customers) for route in solution.routes)
+        return replace(solution, routes=routes, faults=(str(error).removesuffix("."),))
+    return solution
 
 
 def typed_routes(instance: Instance, solution: Solution) -> tuple[list[list[int]], list[int]]:
@@ -78,8 +130,8 @@ def as_solution(instance: Instance, given: Any, vehicle_types: GivenTypes = None
         solution = read_solution(Path(given), instance)
     elif "route" in getattr(given, "columns", ()):  # a plan as a DataFrame
         rows = [given.columns, *given.to_numpy(object, na_value="")]
-        cells = (Row(number, list(map(str, row))) for number, row in enumerate(rows))
-        solution = read_plan(Sheet("the solution", list(cells)), instance)
+        cells = [Row(number, list(map(str, row))) for number, row in enumerate(rows)]
+        solution = read_plan(Sheet("the solution", cells.__iter__), instance)
     else:
         if hasattr(given, "routes") and hasattr(given, "lower_bound"):
             own = getattr(given, "vehicle_types", None)
@@ -133,11 +185,3 @@ def _types(instance: Instance, solution: Solution, given: object) -> tuple[int, 
         raise InputError(f"{used} routes need as many vehicle_types, and not {len(types)}.")
     of_used = iter(types)
     return tuple(next(of_used) if route else 0 for route in solution.routes)
-
-
-def _is_feasible(instance: Instance, routes: list[list[int]]) -> bool:
-    try:
-        checked_cost(instance, routes)
-    except SolutionError:
-        return False
-    return True

@@ -21,6 +21,7 @@ from pgmbench.cvrp.formats.tables.workbook import is_workbook
 from pgmbench.cvrp.formats.text import Line, numbered_lines, open_text, whole_number
 from pgmbench.cvrp.formats.vrp import extras
 from pgmbench.cvrp.formats.vrp.distances import read_distances, read_durations
+from pgmbench.cvrp.formats.vrp.kinds import list_each_vehicle
 from pgmbench.cvrp.formats.vrp.loads import read_loads
 from pgmbench.cvrp.formats.vrp.names import parse_title
 from pgmbench.cvrp.formats.vrp.nodes import node_tables, read_depots, read_points
@@ -33,7 +34,7 @@ from pgmbench.cvrp.formats.vrp.times import (
 )
 from pgmbench.cvrp.formats.vrp.vehicles import has_fleet, read_fleet, read_vehicles
 from pgmbench.cvrp.instance import Instance, as_rounding
-from pgmbench.cvrp.limits import MAX_LOAD
+from pgmbench.cvrp.limits import MAX_LOAD, check_size
 from pgmbench.errors import InputError
 
 _log = logging.getLogger(__name__)
@@ -45,6 +46,13 @@ def read_instance(
     """Read a file or a folder of tables. `vehicles` and `rounding` override what the file says."""
     path, rounding = as_path(path), rounding if rounding is None else as_rounding(rounding)
     vehicles = None if vehicles is None else as_whole(vehicles, "the number of vehicles", 1)
+    try:
+        return _read(path, vehicles, rounding)
+    except MemoryError:
+        raise InputError("reading it needs more memory than this process may have.", path) from None
+
+
+def _read(path: Path, vehicles: int | None, rounding: Rounding | None) -> Instance:
     folder = tables_folder(path) if path.exists() else None
     if folder or is_workbook(path):
         return read_tables(folder or path, instance_stem(path), vehicles, rounding)
@@ -94,6 +102,7 @@ def _build(
 ) -> Instance:
     nodes = _count(document, "DIMENSION", 2, "Count the depot and at least one customer.")
     count = None
+    list_each_vehicle(document)
     if "VEHICLES" in document.keys and (vehicles is None or "CAPACITY" not in document.keys):
         count = _count(document, "VEHICLES", 1, "For no limit, write the number of customers.")
     move_times_out_of_demands(document)
@@ -101,6 +110,7 @@ def _build(
     in_file = sorted(demands)
     points = read_points([places[node] for node in in_file]) if places else None
     depots = read_depots(document, in_file)
+    check_size(nodes - len(depots), len(depots))
     order = sorted(range(nodes), key=lambda index: in_file[index] not in depots)
     ids = [in_file[index] for index in order]
 
@@ -111,13 +121,15 @@ def _build(
     required = {node for stop, node in enumerate(ids) if prizes is None or prizes[stop] == np.inf}
     listed = read_vehicles(document, count)
     loads = read_loads(document, listed.capacities, demands, depots, required)
-    distances = ordered(read_distances(document, nodes, points, rounding))
-    durations = read_durations(document, nodes)
     fleet, vehicle_order = None, tuple[int, ...]()
     if has_fleet(document, listed, len(depots)):
         fleet, vehicle_order = read_fleet(listed, loads.capacities, ids, len(depots))
         fleet = with_vehicles(_limited(fleet, length_limit(document)), vehicles)
+        check_size(nodes - len(depots), len(depots), len(fleet))
+    distances = ordered(read_distances(document, nodes, points, rounding))
+    durations = read_durations(document, nodes)
     windows, service_times = read_times(document, ids, len(depots), bool(fleet))
+    document.settle_doubts()
     try:
         return Instance(
             name=parse_title(document.keys.get("NAME", Line(0, "")).text) or stem,

@@ -19,8 +19,11 @@ _NO_EDGE = 2**44  # PyVRP's MAX_VALUE
 
 def from_pyvrp(data: "pyvrp.ProblemData | pyvrp.Model") -> Instance:
     """The depots come first, so client i is stop `i + data.num_depots`."""
-    import pyvrp
-
+    try:
+        import pyvrp
+    except ImportError:
+        remedy = "In the clone, run: pip install -e '.[pyvrp]'"
+        raise InputError(f"from_pyvrp needs the extra 'pyvrp'. {remedy}") from None
     data = data.data() if isinstance(data, pyvrp.Model) else data
     if not isinstance(data, pyvrp.ProblemData):
         raise InputError(f"from_pyvrp takes a ProblemData or a Model, and not a {type(data)}.")
@@ -68,7 +71,9 @@ def from_pyvrp(data: "pyvrp.ProblemData | pyvrp.Model") -> Instance:
         )
     plain = [kind.terms for kind in fleet] == [VehicleType(1).terms] and depots == 1 and roads.all()
     one_type = {"capacity": fleet[0].capacity, "vehicles": fleet[0].count}
-    vehicles: dict[str, Any] = one_type if plain else {"fleet": fleet}
+    vehicles: dict[str, Any] = (
+        one_type if plain else {"fleet": fleet, "vehicle_order": _order(data)}
+    )
     names = [stop.name or place.name for stop, place in zip(stops, places, strict=True)]
     prizes = [math.inf] * depots + [math.inf if c.required else c.prize for c in clients]
     return Instance(
@@ -85,6 +90,17 @@ def from_pyvrp(data: "pyvrp.ProblemData | pyvrp.Model") -> Instance:
         no_road=None if roads.all() else MAX_DISTANCE,
         **vehicles,
     )
+
+
+def _order(data: "pyvrp.ProblemData") -> tuple[int, ...]:
+    """Each vehicle's type. PyVRP's reader names a type after the rows of its vehicles."""
+    rows = (
+        (int(row), index)
+        for index, kind in enumerate(data.vehicle_types())
+        for row in kind.name.split(",")
+        if row.isdecimal()
+    )
+    return tuple(index for _, index in sorted(rows))
 
 
 def _check_features(data: "pyvrp.ProblemData") -> None:

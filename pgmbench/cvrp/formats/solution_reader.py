@@ -64,6 +64,10 @@ def read_solution(path: Path | str, instance: Instance | None = None) -> Solutio
     solution = Solution(without_depots(instance, last.routes))
     if instance and last.labels and len(instance.vehicle_types) > 1:
         solution = _by_vehicle(instance, solution.routes, last.labels)
+    elif len(numbers := {int(label[:9]): None for label in last.labels if label}) == len(
+        last.routes
+    ):
+        solution = replace(solution, numbers=tuple(numbers))
     if not (cost := last.cost):
         return solution
     if is_unlimited(cost.text):
@@ -82,7 +86,9 @@ def _by_vehicle(instance: Instance, routes: tuple[Route, ...], labels: list[str]
     driven = {vehicle: route for vehicle, route in zip(numbers, routes, strict=True) if route}
     if (last := max(driven, default=0)) > len(listed):
         raise SolutionError(f"route {last} has no vehicle, since the fleet has {len(listed)}.")
-    return Solution(tuple(driven.get(k + 1, ()) for k in range(last)), vehicle_types=listed[:last])
+    vehicles = tuple(range(1, last + 1))
+    routes = tuple(driven.get(vehicle, ()) for vehicle in vehicles)
+    return Solution(routes, vehicle_types=listed[:last], numbers=vehicles)
 
 
 def _solutions(blocks: list[_Block], instance: Instance | None) -> list[_Block]:

@@ -1,6 +1,5 @@
 """The one place where a user's file becomes lines and numbers."""
 
-import codecs
 import io
 import re
 from collections.abc import Iterator
@@ -9,6 +8,8 @@ from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
 from typing import TextIO
+
+import charset_normalizer
 
 from pgmbench.cvrp.limits import UNLIMITED
 from pgmbench.errors import InputError, hidden_character, printable
@@ -21,12 +22,7 @@ _DECIMAL_COMMA = re.compile(r"[+-]?[0-9]+,[0-9]+")
 _THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
 # Some locales split a row at semicolons, so a cell may start after one too.
 _FORMULA_START = re.compile(r'(?:^|(?<=;))(?=[\s"]*[-=+@])')
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252"]
 
 
 @dataclass(frozen=True)
@@ -35,44 +31,38 @@ class Line:
     text: str
 
 
-def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
-    assert isinstance(error, UnicodeDecodeError)
-    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+class TextFile:
+    """A file in any usual encoding. It is read once, and can then be opened many times."""
 
+    def __init__(self, path: Path, most_bytes: int = MAX_FILE_BYTES):
+        self.path = path
+        try:
+            if path.stat().st_size > most_bytes:
+                limit = f"the limit of {most_bytes >> 20:,} MB"
+                raise InputError(f"the file is larger than {limit}. Is it the right file?", path)
+            self._content = path.read_bytes()
+        except OSError as error:
+            cause = f"cannot be read ({error.strerror}). {hidden_character(str(path))}"
+            raise InputError(f"{cause}Check the path.", path) from None
+        # Tables look less like prose than the default threshold allows.
+        fits = charset_normalizer.from_bytes(self._content, cp_isolation=_ENCODINGS, threshold=1)
+        if not fits:
+            cause = "this is not a text file. If it is compressed, unpack it first."
+            raise InputError(f"{cause} If it is text, save it as UTF-8.", path)
+        self._encoding = max(fits, key=lambda fit: fit.encoding == "utf_8").encoding
 
-# Bytes that are not UTF-8 can only be in a name or a comment, so a wrong guess changes no number.
-codecs.register_error("pgmbench-cp1252", _as_windows_1252)
+    def open(self) -> TextIO:
+        encoding = self._encoding.replace("utf_8", "utf_8_sig")
+        return io.TextIOWrapper(io.BytesIO(self._content), encoding)
 
 
 @contextmanager
 def open_text(path: Path) -> Iterator[TextIO]:
-    """Open a file in any usual encoding. An InputError raised within gains the file's name."""
+    """An InputError raised within gains the file's name."""
     try:
-        if path.stat().st_size > MAX_FILE_BYTES:
-            raise InputError("the file is larger than the limit of 1 GB. Is it the right file?")
-        with path.open("rb") as raw:
-            encoding = _encoding(raw.peek(64)[:64])
-            errors = "pgmbench-cp1252" if encoding == "utf-8-sig" else "replace"
-            with io.TextIOWrapper(raw, encoding, errors) as text:
-                yield text
-    except OSError as error:
-        cause = f"cannot be read ({error.strerror}). {hidden_character(str(path))}Check the path."
-        raise InputError(cause, path) from None
+        yield TextFile(path).open()
     except InputError as error:
         raise error.in_file(path) from None
-
-
-def _encoding(start: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if start.startswith(mark):
-            return encoding
-    if start[1::2].count(0) > len(start) // 4:
-        return "utf-16-le"
-    if start[::2].count(0) > len(start) // 4:
-        return "utf-16-be"
-    if 0 in start:
-        raise InputError("this is not a text file. If it is compressed, unpack it first.")
-    return "utf-8-sig"
 
 
 def numbered_lines(text: TextIO) -> Iterator[Line]:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from pgmbench.api import Bound
+from pgmbench.cvrp.formats.solution_writer import format_cost
 from pgmbench.errors import printable
 from pgmbench.report.output.attempt import Attempt, in_order, labelled, rounded_down
 from pgmbench.report.tables.table import Table
@@ -38,7 +39,7 @@ def description(name: str, proven: Bound, cuts: bool) -> str:
         if cuts and proven.gap == 0:
             nearly = proven.lower_bound != proven.solution_cost
             meaning = "the solution is proven optimal" + ", to within a relative 1e-9" * nearly
-        lines["Solution cost"] = f"{proven.solution_cost:.12g}"
+        lines["Solution cost"] = format_cost(round(proven.solution_cost or 0, 6))
         lines["Gap"] = f"{proven.gap:.3%} ({meaning})"
     lines["Seconds"] = f"{proven.seconds:.2f}"
     return "\n".join(labelled(lines) + _hints([proven], cuts))

@@ -5,21 +5,24 @@ import statistics
 from collections import Counter
 from collections.abc import Sequence
 
-import msgspec
-
+from pgmbench.bench.store.findings import Answer
+from pgmbench.cvrp.formats.given_solution import Start
 from pgmbench.cvrp.formats.solution_writer import format_cost
+from pgmbench.cvrp.plan import Plan
 from pgmbench.errors import printable
 from pgmbench.report.output.attempt import Attempt, in_order, labelled, rounded_down
+from pgmbench.report.output.plan import is_tabled, print_plan, totals_table
+from pgmbench.report.output.terminal import print_table
 from pgmbench.report.prose.marks import NONE
 from pgmbench.report.prose.wording import gap_text
 from pgmbench.report.tables.table import Table
 from pgmbench.solver.model.records import Optimized
 
 
-def json_fields(attempt: Attempt[Optimized], with_file: bool) -> dict[str, object]:
+def json_fields(attempt: Attempt[Answer], with_file: bool) -> dict[str, object]:
     assert attempt.answer
     origin = {key: True for key in ("skipped", "resumed") if getattr(attempt, key)}
-    return attempt.names(with_file) | msgspec.structs.asdict(attempt.answer) | origin
+    return attempt.names(with_file) | attempt.answer.members() | origin
 
 
 def progress_line(found: Optimized) -> str:
@@ -33,7 +36,24 @@ def progress_line(found: Optimized) -> str:
     )
 
 
-def description(attempt: Attempt[Optimized]) -> str:
+def print_answer(attempt: Attempt[Answer], start: Start | None) -> None:
+    """The routes go first, so that many of them do not push the verdict off the screen."""
+    found, instance = attempt.answer, attempt.instance
+    if found and found.routes is not None and instance:
+        print_plan(
+            plan := Plan.of(instance, found.routes, found.vehicle_types, found.route_numbers)
+        )
+        plans = {}
+        if start and start.given.routes:
+            plans["Before" + ", not feasible" * bool(found.violations)] = start.given
+        if start and (mended := start.solution) and found.violations:
+            plans["Repaired"] = Plan.of(instance, mended.routes, mended.vehicle_types)
+        if plans or is_tabled(plan):
+            print_table(totals_table(plans | {"After" * bool(plans): plan}))
+    print(_description(attempt))
+
+
+def _description(attempt: Attempt[Answer]) -> str:
     found = attempt.answer
     assert found
     lines = {"Instance": printable(attempt.name), "Status": _status(attempt)}
@@ -47,19 +67,21 @@ def description(attempt: Attempt[Optimized]) -> str:
     return "\n".join(labelled(lines))
 
 
-def _savings(found: Optimized) -> dict[str, str]:
+def _savings(found: Answer) -> dict[str, str]:
     if found.start_cost is None or found.cost is None:
         return {}
     decimals = _decimals([found.start_cost, found.cost])
     left = -rounded_down(round(found.lower_bound - found.cost, 9), decimals)
     return {
-        "Given cost": format_cost(found.start_cost),
+        "Repaired cost"
+        if found.violations
+        else "Given cost": f"{found.start_cost:.{_decimals([found.start_cost])}f}",
         "Saved": f"{found.start_cost - found.cost:.{decimals}f} ({_saved(found)} of that)",
         "Left to save": f"at most {left:.{decimals}f}" if found.gap else "nothing",
     }
 
 
-def solutions_table(attempts: Sequence[Attempt[Optimized]], where: str) -> Table:
+def solutions_table(attempts: Sequence[Attempt[Answer]], where: str) -> Table:
     answers = [attempt.answer for attempt in attempts if attempt.answer]
     costs = [cost for each in answers for cost in (each.cost, each.start_cost) if cost is not None]
     decimals, given = _decimals(costs), any(each.start_cost is not None for each in answers)
@@ -115,13 +137,15 @@ def verdict(found: Optimized) -> str:
     return f"{routes} ({found.status})"
 
 
-def _status(attempt: Attempt[Optimized]) -> str:
+def _status(attempt: Attempt[Answer]) -> str:
     return attempt.status + " (stored)" * attempt.skipped + " (resumed)" * attempt.resumed
 
 
 def _cost(found: Optimized) -> str:
-    return NONE if found.cost is None else format_cost(found.cost)
+    return NONE if found.cost is None else f"{found.cost:.{_decimals([found.cost])}f}"
 
 
 def _bound(found: Optimized) -> str:
-    return _cost(found) if found.gap == 0 else format_cost(rounded_down(found.lower_bound))
+    decimals = _decimals([found.lower_bound])
+    bound = f"{rounded_down(found.lower_bound, decimals):.{decimals}f}"
+    return _cost(found) if found.gap == 0 else bound

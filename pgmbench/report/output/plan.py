@@ -1,62 +1,103 @@
-"""The routes of `optimize` on a terminal: as a plan where there are names or times."""
+"""Routes on a terminal: as a plan where there are names or times."""
 
-from pgmbench.cvrp.deadlines import show_time
+import math
+from collections.abc import Mapping
+
+from pgmbench.cvrp.deadlines import show_time, show_window
+from pgmbench.cvrp.instance import Instance
 from pgmbench.cvrp.plan import Plan, PlannedRoute
 from pgmbench.errors import printable
 from pgmbench.report.output.terminal import print_table, print_text
 from pgmbench.report.prose.wording import counted
 from pgmbench.report.tables.table import Table
 
+_HEADS = ("Stop", "Name", "Window", "Arrival", "Start", "Departure", "Demand", "Load", "Distance")
+
 
 def print_plan(plan: Plan) -> None:
-    instance = plan.instance
-    if instance.names or plan.has_times:
+    if is_tabled(plan):
         for route in plan.routes:
             print_table(_route_table(plan, route).without_empty_columns())
     elif plan.routes:
         print(*(_route_line(plan, route) for route in plan.routes), "", sep="\n")
-    if plan.unserved:
-        assert instance.prizes is not None
-        price = _number(instance.prizes[list(plan.unserved)].sum())
-        names = (instance.names[stop] if instance.names else str(stop) for stop in plan.unserved)
-        print_text(f"Left out, at a cost of {price}: {', '.join(names)}")
-        print()
+    _print_left_out(plan)
+
+
+def is_tabled(plan: Plan) -> bool:
+    return bool(plan.instance.names) or plan.has_times
+
+
+def totals_table(plans: Mapping[str, Plan]) -> Table:
+    """A row for each of these plans of one instance, after its label."""
+    first = next(iter(plans.values()))
+    in_km, timed = first.instance.clock_times, first.has_times
+    heads = ["", "Vehicles", "Stops", "Load", "Kilometres" if in_km else "Distance"]
+    heads += ["Hours" if in_km else "Duration", "Cost"]
+    rows = [
+        [
+            *(label, str(len(plan.routes)), str(plan.instance.customers - len(plan.unserved))),
+            *(f"{plan.load:.10g}", f"{plan.distance:.1f}" if in_km else show_number(plan.distance)),
+            f"{plan.duration / (60 if in_km else 1):.2f}" * timed,
+            show_number(plan.cost),
+        ]
+        for label, plan in plans.items()
+    ]
+    return Table("Totals", heads, rows).without_empty_columns()
+
+
+def show_number(value: float) -> str:
+    """To two decimals, or to four digits if it is small."""
+    return f"{round(value, 2):.15g}" if abs(value) >= 10 else f"{value:.4g}"
+
+
+def _print_left_out(plan: Plan) -> None:
+    instance = plan.instance
+    optional = [stop for stop in plan.unserved if stop not in instance.required]
+    if not optional:
+        return
+    assert instance.prizes is not None
+    names = ", ".join(_name(instance, stop) for stop in optional)
+    print_text(f"Left out, at a cost of {show_number(instance.prizes[optional].sum())}: {names}")
+    for reason in dict.fromkeys(filter(None, map(plan.unserved.get, optional))):
+        names = ", ".join(_name(instance, s) for s in optional if plan.unserved[s] == reason)
+        print_text(f"- {names}: {reason}.", indent="  ")
+    print()
 
 
 def _route_line(plan: Plan, route: PlannedRoute) -> str:
-    vehicle = f" ({printable(route.vehicle)})" * (len(plan.instance.vehicle_types) > 1)
-    return f"Route #{route.number}{vehicle}: {' '.join(map(str, _customers(plan, route)))}"
+    vehicle = f" ({route.vehicle})" * (len(plan.instance.vehicle_types) > 1)
+    return printable(f"Route #{route.number}{vehicle}: {' '.join(map(str, plan.customers(route)))}")
 
 
 def _route_table(plan: Plan, route: PlannedRoute) -> Table:
+    instance, clock = plan.instance, plan.instance.clock_times
+
     def time(value: float) -> str:
         if not plan.has_times:
             return ""
-        return show_time(round(value), True) if plan.instance.clock_times else _number(value)
+        return show_time(round(value), True) if clock else show_number(value)
+
+    def window(stop: int) -> str:
+        opens, closes = (0, math.inf) if instance.windows is None else instance.windows[stop]
+        return show_window(opens, closes, clock)
 
     rows = [
         [
-            *(str(visit.stop), visit.name),
+            *(str(visit.stop), visit.name, window(visit.stop)),
             *map(time, (visit.arrival, visit.start, visit.departure)),
+            instance.show_load(instance.demands[visit.stop]) * (visit.stop >= instance.depots),
             *(f"{visit.load:.10g}", f"{visit.distance:.1f}"),
         ]
         for visit in route.visits
     ]
-    totals = [counted(len(_customers(plan, route)), "stop"), f"load {route.load:.10g}"]
-    totals += [f"distance {_number(route.distance)}"]
+    totals = [counted(len(plan.customers(route)), "stop"), f"load {route.load:.10g}"]
+    totals += [f"distance {show_number(route.distance)}"]
     if plan.has_times:
-        clock = plan.instance.clock_times
-        totals += [f"{route.duration:.0f} min" if clock else f"duration {_number(route.duration)}"]
-    vehicle = f" ({route.vehicle})" * bool(plan.instance.fleet)
-    title = f"Route #{route.number}{vehicle}: {', '.join(totals)}, cost {_number(route.cost)}"
-    heads = ["Stop", "Name", "Arrival", "Start", "Departure", "Load", "Distance"]
-    return Table(title, heads, rows, text_columns=2)
+        totals += [f"{route.duration:.0f} min" if clock else f"duration {time(route.duration)}"]
+    vehicle = f" ({route.vehicle})" * bool(instance.fleet)
+    title = f"Route #{route.number}{vehicle}: {', '.join(totals)}, cost {show_number(route.cost)}"
+    return Table(title, _HEADS, rows, text_columns=3)
 
 
-def _customers(plan: Plan, route: PlannedRoute) -> list[int]:
-    return [visit.stop for visit in route.visits if visit.stop >= plan.instance.depots]
-
-
-def _number(value: float) -> str:
-    """To two decimals, or to four digits if it is small."""
-    return f"{round(value, 2):.15g}" if abs(value) >= 10 else f"{value:.4g}"
+def _name(instance: Instance, stop: int) -> str:
+    return instance.names[stop] if instance.names else str(stop)

@@ -1,20 +1,26 @@
 """A grid of cells from a CSV file or a workbook, and where its header is."""
 
 import csv
-import itertools
-import logging
 import re
 import unicodedata
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+from itertools import chain, islice
 from pathlib import Path
 
-from pgmbench.cvrp.formats.text import open_text
+from pgmbench.cvrp.formats.text import TextFile, is_number
 from pgmbench.errors import InputError, printable
 
 MAX_TABLE_BYTES = 200 * 2**20
+HEAD_ROWS = 50  # among which the header is
 _SEPARATORS = ",;\t|"
-_HEAD_ROWS = 50  # among which the header is
+_INVISIBLE = "\ufeff\u200b\x1a"
+_OPEN_QUOTE = (
+    'a quote (") is left open here, or stands as a ditto mark, so the rows below would become '
+    "part of one cell. Close it, or remove it."
+)
 
 Cell = str | float  # only a workbook knows that a cell is a number
 IsHeading = Callable[[str], bool]
@@ -32,51 +38,50 @@ class Row:
 @dataclass(frozen=True)
 class Sheet:
     source: str
-    rows: list[Row]  # none is empty
+    rows: Callable[[], Iterator[Row]]  # none is empty; a file is parsed only as far as is asked
     separator: str = ""  # none in a workbook
+    # By row number and column, each cell that a merged one covers: whether that stands above it.
+    merged: Mapping[tuple[int, int], bool] = field(default_factory=dict)
 
-    def place(self, row: Row | None = None, column: str | None = None) -> str:
-        parts = self.source, f"row {row.number}" if row else "", column and f"column '{column}'"
-        return printable(", ".join(filter(None, parts)))
+    @cached_property
+    def head(self) -> list[Row]:
+        return list(islice(self.rows(), HEAD_ROWS))
 
     def error(self, cause: str, row: Row | None = None, column: str | None = None) -> InputError:
-        return InputError(cause, self.place(row, column))
+        parts = self.source, f"row {row.number}" if row else "", column and f"column '{column}'"
+        return InputError(cause, printable(", ".join(filter(None, parts))))
 
-    def warn(self, text: str, row: Row | None = None, column: str | None = None) -> None:
-        logging.getLogger(__name__).warning("Warning: %s: %s", self.place(row, column), text)
-
-    def split(self, is_heading: IsHeading) -> tuple[Row, list[Row]]:
-        """The header, and the rows below it. Whatever stands above is a title."""
-        if not self.rows:
+    def header(self, is_heading: IsHeading) -> Row:
+        """The row with the most headings. Whatever stands above is a title."""
+        if not self.head:
             raise self.error("the table is empty.")
-        scores = [_score(row, is_heading) for row in self.rows[:_HEAD_ROWS]]
-        index = scores.index(max(scores))
-        return self.rows[index], self.rows[index + 1 :]
+        return max(self.head, key=partial(_score, is_heading))
+
+    def below(self, header: Row) -> Iterator[Row]:
+        return islice(self.rows(), self.head.index(header) + 1, None)
 
 
 def read_csv(path: Path, is_heading: IsHeading) -> Sheet:
     """The separator is the one that shows the most headings."""
-    with open_text(path) as text:
-        if path.stat().st_size > MAX_TABLE_BYTES:
-            raise InputError(f"the table is larger than the limit of {MAX_TABLE_BYTES >> 20} MB.")
-        lines = [line.replace("\x1a", "") for line in text]
+    file = TextFile(path, MAX_TABLE_BYTES)
 
     def headings(separator: str) -> int:
-        try:
-            head = itertools.islice(_rows(lines, separator), _HEAD_ROWS)
-            return max((_score(row, is_heading) for row in head), default=0)
-        except csv.Error:
-            return 0
+        best = 0
+        with suppress(InputError):
+            for row in islice(_rows(file, separator), HEAD_ROWS):
+                best = max(best, _score(is_heading, row))
+        return best
 
     separator = max(_SEPARATORS, key=headings)
-    try:
-        return Sheet(str(path), list(_rows(lines, separator)), separator)
-    except csv.Error as error:
-        raise InputError(f"it is not a table ({error}). Is a quote left open?", path) from None
+    return Sheet(str(path), partial(_rows, file, separator), separator)
 
 
 def text_of(cell: Cell) -> str:
     return cell if isinstance(cell, str) else f"{cell:.15g}"
+
+
+def is_numeric(cell: Cell) -> bool:
+    return is_number(text_of(cell).replace(",", "."))
 
 
 def name_key(cell: Cell) -> str:
@@ -84,20 +89,42 @@ def name_key(cell: Cell) -> str:
     return " ".join(unicodedata.normalize("NFKC", text_of(cell)).casefold().split())
 
 
-def heading_key(cell: Cell) -> str:
-    """'Service (min)' is service_min."""
-    return "_".join(re.findall(r"[^\W_]+", name_key(cell)))
+def words_of(cell: Cell) -> list[str]:
+    """'Service (min)' and 'serviceMin' both have the words service and min."""
+    return re.findall(r"[^\W_]+", name_key(re.sub("(?<=[a-z]{2})(?=[A-Z])", " ", text_of(cell))))
 
 
 def tidy(text: str) -> str:
-    return text.strip().strip("\ufeff\u200b").strip()
+    return text.strip().strip(_INVISIBLE).strip()
 
 
-def _rows(lines: list[str], separator: str) -> Iterable[Row]:
+def _rows(file: TextFile, separator: str) -> Iterator[Row]:
+    # The last line is a row without cells, unless an open quote takes it in.
+    lines = chain((line.lstrip(_INVISIBLE) for line in file.open()), ["\n"])
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
-    rows = (Row(number, list(map(tidy, cells))) for number, cells in enumerate(reader, 1))
-    return (row for row in rows if any(row.cells))
+    number, lines_read, cells = 0, 0, list[str]()
+    try:
+        for number, cells in enumerate(reader, 1):
+            if reader.line_num > lines_read + 1 and _swallows_rows(cells, separator):
+                break
+            lines_read, whole = reader.line_num, "".join(cells)
+            clean = tidy if any(mark in whole for mark in _INVISIBLE) else str.strip
+            if clean(whole):
+                yield Row(number, list(map(clean, cells)))
+    except csv.Error:  # a cell has grown past the module's limit
+        number, cells = number + 1, [""]
+    if cells:
+        raise InputError(_OPEN_QUOTE, f"{file.path}, row {number}")
 
 
-def _score(row: Row, is_heading: IsHeading) -> int:
+def _swallows_rows(cells: list[str], separator: str) -> bool:
+    """Whether a cell of several lines holds rows of the table, and not just an address."""
+    for cell in (cell for cell in cells if "\n" in cell):
+        parts = cell.replace("\n", separator).split(separator)
+        if cell.count(separator) >= max(2, len(cells) - 1) and any(map(is_numeric, parts)):
+            return True
+    return False
+
+
+def _score(is_heading: IsHeading, row: Row) -> int:
     return sum(map(is_heading, set(map(text_of, row.cells))))

@@ -1,117 +1,174 @@
-"""The table of vehicles, and the skills that decide which customers each may serve."""
+"""The table of vehicles."""
 
 import math
-import re
+from dataclasses import replace
 
 from pgmbench.cvrp.fleet import VehicleType
-from pgmbench.cvrp.formats.tables.records import Columns, Records
-from pgmbench.cvrp.formats.tables.sheet import Row, Sheet, name_key
-from pgmbench.cvrp.formats.tables.stops import Stops, near
-from pgmbench.cvrp.formats.tables.values import Times
+from pgmbench.cvrp.formats.tables import headings
+from pgmbench.cvrp.formats.tables.account import Account
+from pgmbench.cvrp.formats.tables.headings import Column, factor_of
+from pgmbench.cvrp.formats.tables.records import Records, scaled
+from pgmbench.cvrp.formats.tables.sheet import Row, Sheet, name_key, words_of
+from pgmbench.cvrp.formats.tables.stops import LOADS, Stops, near
+from pgmbench.cvrp.formats.tables.times import Times
 from pgmbench.cvrp.formats.text import is_unlimited, quoted
-from pgmbench.cvrp.limits import MAX_LOAD, MAX_TYPES
+from pgmbench.cvrp.limits import MAX_CUSTOMERS, MAX_LOAD, MAX_TYPES
 
-COLUMNS = Columns(
-    known=(
-        *("name", "count", "capacity", "start", "end", "fixed_cost", "cost_per_km"),
-        *("cost_per_hour", "shift_start", "shift_end", "has", "speed_kmh"),
-    ),
-    required=(),
-    text=("name", "start", "end", "has", "shift_start", "shift_end"),
-    hints={
-        r"vehicle|type|vehicle_(type|name)": "name",
-        r"number|quantity|available|vehicles": "count",
-        r"payload|load|capacity_[a-z]+": "capacity",
-        r"depot|from|start_depot|base": "start",
-        r"to|end_depot": "end",
-        r"skills?|equipment|features?": "has",
-        r"speed\w*": "speed_kmh",
-    },
-)
+_WHAT = "(vehicle|van|truck|lorry)"
+_MANY = "(vehicles|vans|trucks|lorries)"
+_DEPOT = "(depot|location|base)(id|name)?"
+_COST = "(cost|costs|rate|price|variablecost)"
+_RATES = ("cost_per_km", "cost_per_hour")
+NAMES = f"{_WHAT}(name)? {_WHAT}?(type|id|no|nr) plate registration driver"
 
 
 class Vehicles(Records):
-    def __init__(self, sheet: Sheet, stops: Stops):
-        super().__init__(sheet, COLUMNS, stops)
-        self._stops = stops
-        ends = {self._depot(row, column) for row in self.rows for column in ("start", "end")}
-        self.depots = sorted(stop for stop in ends if stop is not None)  # as indices of the stops
-        self.rows = [row for row in self.rows if self._count(row) != 0]
+    COLUMNS = (
+        Column("name", NAMES, holds="text"),
+        Column(
+            "count",
+            f"(number|no|num)(of)?{_MANY} {_MANY}(available)? {_WHAT}count (number|num)?available "
+            "number quantity qty fleetsize",
+        ),
+        Column(
+            "capacity",
+            f"(max|{_WHAT}|load|weight)?capacity (max)?(payload|{LOADS.replace(' ', '|')})",
+            holds="load",
+        ),
+        Column("start", f"(start|home)?{_DEPOT} from", holds="text"),
+        Column("end", f"(end|return){_DEPOT} to", holds="text"),
+        Column("fixed_cost", f"fixed({_COST})?(perday)? {_COST}(per)?day (day|daily){_COST}"),
+        Column(
+            "cost_per_km",
+            f"{_COST}(per)?km (per)?km{_COST} {_COST}(per)? perkm",
+            {unit: 1 / km for unit, km in headings.LENGTHS.items()},
+        ),
+        Column("cost_per_hour", f"{_COST}(per)?(h|hr|hour) (hour|hourly){_COST} perhour"),
+        Column(
+            "shift_start", "(shift|available|time)from starttime earliest(start)?", holds="time"
+        ),
+        Column("shift_end", "(shift|available|time)(to|until) endtime latest(end)?", holds="time"),
+        Column("shift", "workinghours", holds="time"),
+        Column("has", "skills? equipment features? capabilities", holds="text"),
+        Column("speed_kmh", "(average|avg)?speed", headings.SPEEDS),
+    )
+    MOST_ROWS = MAX_CUSTOMERS
+
+    def __init__(self, sheet: Sheet, account: Account, *stops: Stops):
+        super().__init__(sheet, account, *stops)
+        self.drop_totals()
+        self.listed = self.rows  # also those with a count of 0, whose depots stay depots
+        counts = list(map(self._count, self.listed))
+        self.rows = [row for row, count in zip(self.listed, counts, strict=True) if count != 0]
+        self.counts = [count for count in counts if count != 0]
         if not 1 <= len(self.rows) <= MAX_TYPES:
             raise sheet.error(
-                f"there are {len(self.rows)} types of vehicle, but a day needs 1 to {MAX_TYPES}. "
+                f"there are {len(self.rows):,} types of vehicle, but a day needs 1 to {MAX_TYPES}. "
                 "Give equal vehicles one row, with a count."
             )
+        if len(self.rows) > 1 and not self.has("count"):
+            self.complain(
+                "without a count, each row may be one vehicle, or as many as are needed. "
+                "Add the column 'count', with 1, another number, or inf for no limit."
+            )
+        self.rates = self._rates()
+        self.speeds = list(map(self._speed, self.rows)) if self.has("speed_kmh") else None
 
-    def speeds(self) -> list[float]:
-        speeds = [self.number(row, "speed_kmh", most=1e6) for row in self.rows]
-        if 0 in speeds:
-            raise self.sheet.error("it must be above 0.", self.rows[speeds.index(0)], "speed_kmh")
-        return speeds
+    def ends(self, stops: Stops) -> dict[int, tuple[int, int | None]]:
+        """By the number of each listed row, the stops where it starts and, if it says so, ends."""
+        return {
+            row.number: (self._depot(stops, row, "start") or 0, self._depot(stops, row, "end"))
+            for row in self.listed
+        }
 
-    def fleet(self, order: list[int], speeds: list[float], times: Times) -> list[VehicleType]:
-        """`order` holds the index in the table of stops of each of the instance's nodes."""
-        fleet = []
-        for row, speed, allowed in zip(self.rows, speeds, self._allowed(order), strict=True):
-            start, end = self._depot(row, "start") or 0, self._depot(row, "end")
-            shift = self.period(row, "shift_start", "shift_end", times)
-            no_limit = None if self._stops.has("demand") else 1
+    def types(self, stops: Stops, times: Times) -> list[VehicleType]:
+        """Without their depots, customers and speeds, which depend on the other tables."""
+        factor, types = self._load_factor(stops), []
+        no_limit = None if stops.has("demand") else 1
+        if stops.has("demand") and "capacity" not in self.places:
+            self.complain("the stops have demands, so add the column 'capacity'.", self.header)
+            return []
+        for row, count, (per_km, per_hour) in zip(self.rows, self.counts, self.rates, strict=True):
+            capacity = self.number(row, "capacity", no_limit, MAX_LOAD)
+            fixed_cost = self.number(row, "fixed_cost", 0)
+            shift = self.period(row, times, "shift_start", "shift_end", "shift")
+            if math.isnan(capacity + fixed_cost + per_km + per_hour):
+                continue
             with self.at(row):
                 kind = VehicleType(
-                    self.number(row, "capacity", no_limit, MAX_LOAD),
-                    self._count(row),
+                    scaled(capacity, factor),
+                    count,
                     name=self.text(row, "name") or None,
-                    fixed_cost=self.number(row, "fixed_cost", 0),
-                    distance_cost=self.number(row, "cost_per_km", 1),
-                    duration_cost=self.number(row, "cost_per_hour", 0) / 60,
-                    start=order.index(start),
-                    end=None if end is None else order.index(end),
+                    fixed_cost=fixed_cost,
+                    distance_cost=per_km,
+                    duration_cost=per_hour / 60,
                     returns=not self._is_open(row),
-                    shift=None if shift == (0, math.inf) else shift,
-                    allowed=allowed,
-                    speed=speed,
                 )
-            fleet.append(kind)
-        return fleet
+                types.append(kind if shift == (0, math.inf) else replace(kind, shift=shift))
+        return types
 
     def _count(self, row: Row) -> int | None:
-        if not (text := self.text(row, "count")) or is_unlimited(text):
+        text = self.text(row, "count")
+        if not text or is_unlimited(text) or name_key(text) in ("unlimited", "no limit"):
             return None
-        if (count := self.number(row, "count")) % 1:
-            raise self.sheet.error(f"{text} must be a whole number.", row, "count")
-        return int(count)
+        if (count := self.number(row, "count")) % 1 > 0:
+            self.complain(f"{text} must be a whole number.", row, "count")
+        return int(count) if count % 1 == 0 else None
+
+    def _rates(self) -> list[tuple[float, float]]:
+        """For a kilometre and for an hour. A day that gives neither costs its distance."""
+        rates = [(self.number(r, _RATES[0], 0), self.number(r, _RATES[1], 0)) for r in self.rows]
+        if not any(map(any, rates)):
+            return [(float(self.cell(row, _RATES[0]) == ""), 0) for row in self.rows]
+        for row in self.rows:
+            if not any(self.text(row, column) for column in (*_RATES, "fixed_cost")):
+                self.complain(
+                    "this vehicle has no costs, though others do. Give one, if only 0.", row
+                )
+        return rates
+
+    def _speed(self, row: Row) -> float:
+        if (speed := self.number(row, "speed_kmh", most=1e6)) == 0:
+            self.complain("it must be above 0.", row, "speed_kmh")
+        return speed or math.nan
+
+    def _load_factor(self, stops: Stops) -> float:
+        """What turns a capacity into the unit of the demands."""
+        demand, capacity = load_unit(stops, "demand"), load_unit(self, "capacity")
+        if not (demand and capacity) or demand.removesuffix("s") == capacity.removesuffix("s"):
+            return 1
+        for kind, units in (("weight", headings.WEIGHTS), ("volume", headings.VOLUMES)):
+            one, other = factor_of(demand, units), factor_of(capacity, units)
+            if one and other:
+                return other / one
+            if kind in (demand, capacity) and (one or other):
+                return 1
+        cause = f"this is in {capacity}, but the stops' '{stops.heading('demand')}' is in {demand}."
+        self.complain(f"{cause} Give both in one unit.", self.header, "capacity")
+        return 1
 
     def _is_open(self, row: Row) -> bool:
         return name_key(self.cell(row, "end")) == "none"
 
-    def _depot(self, row: Row, column: str) -> int | None:
-        if (cell := self.cell(row, column)) == "":
-            return 0 if column == "start" else None
-        if column == "end" and self._is_open(row):
+    def _depot(self, stops: Stops, row: Row, column: str) -> int | None:
+        if (cell := self.cell(row, column)) == "" or (column == "end" and self._is_open(row)):
             return None
-        with self.at(row, column):
-            return self._stops.find(cell)
-
-    def _allowed(self, order: list[int]) -> list[list[int]]:
-        stops, customers = self._stops, range(len(self.depots), len(order))
-        rows = [stops.rows[order[customer]] for customer in customers]
-        needs = [_phrases(stops.text(row, "needs")) for row in rows]
-        has = [_phrases(self.text(row, "has")) for row in self.rows]
-        # Spaces separate skills too, except in a phrase that both tables use.
-        whole = set().union(*needs) & set().union(*has)
-        needs, has = (
-            [{s for p in phrases for s in ([p] if p in whole else p.split())} for phrases in side]
-            for side in (needs, has)
-        )
-        known = sorted(set().union(*has))
-        for row, skills in zip(rows, needs, strict=True):
-            for skill in sorted(skills.difference(known)):
-                cause = f"no vehicle has {quoted(skill)}.{near(skill, known)}"
-                if near(skill, known) or stops.cell(row, "skip_cost") == "":
-                    raise stops.sheet.error(cause, row, "needs")
-                stops.sheet.warn(f"{cause} The stop is left out.", row, "needs")
-        return [[c for c, need in zip(customers, needs, strict=True) if need <= own] for own in has]
+        found = next(filter(None, (labels.find(cell) for labels in stops.labellings)), [])
+        found = [stop for stop in found if not stops.demands[stop]] or found
+        if len(found) == 1:
+            return found[0]
+        name = quoted(self.text(row, column))
+        rows = " and ".join(str(stops.rows[stop].number) for stop in found[:2])
+        several = f"{name} is in rows {rows} of the stops. Give the depot a name of its own."
+        unknown = f"no stop is named {name}.{near(cell, stops.names)}"
+        self.complain(several if found else unknown, row, column)
+        return None
 
 
-def _phrases(text: str) -> set[str]:
-    return {name_key(phrase) for phrase in re.split(r"[,;|+/&\n]", text)} - {""}
+def load_unit(table: Records, column: str) -> str:
+    """As the heading states it, or as it is one itself, such as 'Pallets'."""
+    if not (heading := table.headings.get(column)):
+        return ""
+    last = words_of(table.heading(column))[-1]
+    is_unit = factor_of(last, dict.fromkeys(["weight|volume|kgs?|m3", headings.PIECES], 1))
+    return heading.unit or (last if is_unit else "")

@@ -24,7 +24,7 @@ def refuse_clock_times(lines: Iterable[Line]) -> None:
             raise InputError(cause, line=line.number)
 
 
-def hhmm_warning(times: list[Line]) -> Line | None:
+def like_clock_times(times: list[Line]) -> Line | None:
     """Say so if the windows' finite ends all look like hours and minutes, as 0830 does."""
     if not all(_HHMM.fullmatch(time.text) for time in times):
         return None
@@ -36,5 +36,5 @@ def hhmm_warning(times: list[Line]) -> Line | None:
         if luck ** len(distinct) > _TOO_LUCKY:
             return None
     first = suspects[0]
-    cause = f"{first.text} looks like a clock time, but is read as {float(first.text):g}."
+    cause = f"{first.text} looks like a clock time, but would be read as {float(first.text):g}."
     return Line(first.number, f"{cause} {_REMEDY}")

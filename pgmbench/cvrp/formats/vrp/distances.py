@@ -6,20 +6,27 @@ import numpy as np
 
 from pgmbench.cvrp import distances as metrics
 from pgmbench.cvrp.distances import Array, Rounding
-from pgmbench.cvrp.formats.rounding_warnings import coarse_rounding, decimal_degrees, sampled_rows
 from pgmbench.cvrp.formats.text import Line, number, quoted, whole_number
+from pgmbench.cvrp.formats.vrp.doubts import (
+    coarse_rounding,
+    decimal_degrees,
+    is_whole,
+    sampled_rows,
+)
+from pgmbench.cvrp.formats.vrp.extras import read_degrees
 from pgmbench.cvrp.formats.vrp.syntax import Document
 from pgmbench.cvrp.limits import MAX_DISTANCE
 from pgmbench.errors import InputError
 
 # No remedy changes the unit of the distances, since any times are in that unit too.
 _FINER_PLANAR = (
-    "Give --rounding none. If the coordinates are degrees, give a matrix of distances instead."
+    "Give --rounding none. If the coordinates are latitude and longitude, write "
+    "'EDGE_WEIGHT_TYPE : GEO' and 'DEGREES : DECIMAL' instead."
 )
 _FINER = {
     "EXPLICIT": "Give --rounding none.",
     "ATT": "Write 'SCALE : 1000' to keep three decimals, since --rounding does not apply to ATT.",
-    "GEO": "GEO counts whole kilometres, whatever --rounding says: give a matrix with decimals.",
+    "GEO": "GEO counts whole kilometres: give decimal degrees, and write 'DEGREES : DECIMAL'.",
 }
 _MAX_SCALE = 10**9
 _NOT_DIMACS = (
@@ -51,19 +58,21 @@ def read_distances(
     elif points is None:
         raise InputError(f"{kind} needs a NODE_COORD_SECTION. Add it.", line=line)
     elif kind in metrics.PLANAR:
-        rounding = rounding or ("dimacs" if document.is_solomon else None)
         own = unrounded if kind == "EXACT_2D" else metrics.PLANAR[kind]
-        rounded = metrics.ROUNDINGS[rounding or own]
-        chosen = rounding or scale
+        rounded = metrics.ROUNDINGS[rounding or ("dimacs" if document.is_solomon else own)]
+        chosen = rounding or scale or document.is_solomon
         if kind == "EUC_2D" and not chosen and "TIME_WINDOW_SECTION" in document.sections:
             document.warn(_NOT_DIMACS, line)
+    elif kind == "GEO" and read_degrees(document) == "decimal":
+        exact = metrics.great_circles(points, points)
+        rounded = metrics.ROUNDINGS[rounding or unrounded]
     elif rounding:
         raise InputError(f"{kind} defines its own rounding. Leave out --rounding.", line=line)
     else:
         measure, rounded = metrics.SELF_ROUNDING[kind]
         exact = measure(points)
-        if kind == "GEO" and (warning := decimal_degrees(points)):
-            document.warn(warning, line)
+        if kind == "GEO" and "DEGREES" not in document.keys and (sign := decimal_degrees(points)):
+            document.doubt(sign, line)
 
     def scaled(lengths: Array) -> Array:
         return rounded(lengths * scale) / scale if scale else rounded(lengths)
@@ -73,8 +82,13 @@ def read_distances(
         distances, sample = metrics.planar(points, scaled), metrics.euclidean(points, rows)
     else:
         distances, sample = scaled(exact), exact[rows]
-    if warning := coarse_rounding(sample, distances[rows]):
-        document.warn(f"{warning} {_FINER.get(kind, _FINER_PLANAR)}", line)
+    if sign := coarse_rounding(sample, distances[rows]):
+        sign = f"{sign} {_FINER.get(kind, _FINER_PLANAR)}"
+        if rounding or scale or (kind != "GEO" and is_whole(points)):
+            document.warn(sign, line)
+        else:
+            keep = "give --rounding dimacs" if document.is_solomon else "write 'SCALE : 1'"
+            document.doubt(f"{sign} To keep this rounding, {keep}.", line)
     return distances
 
 

@@ -19,11 +19,12 @@ SCALE_COMMENT = "demands and capacity multiplied by"
 
 def read_prizes(document: Document, ids: list[int]) -> Array | None:
     """A prize of 0 is a required visit, as in PyVRP, unless OPTIONAL_SECTION has a 1."""
-    if not document.sections.keys() & {"PRIZE_SECTION", "OPTIONAL_SECTION"}:
+    for_profit = document.problem_type.endswith("PTP")  # where any customer may be left out
+    if not (for_profit or document.sections.keys() & {"PRIZE_SECTION", "OPTIONAL_SECTION"}):
         return None
     rows = node_rows(document, "PRIZE_SECTION", ids, "prize")
     prizes = np.array([_prize(row) for row in rows])
-    optional = prizes > 0
+    optional = (prizes > 0) | for_profit
     if "OPTIONAL_SECTION" in document.sections:
         flags = node_rows(document, "OPTIONAL_SECTION", ids, "0-or-1")
         optional = np.array([_choice(flag, "OPTIONAL_SECTION", "0", "1") == "1" for flag in flags])

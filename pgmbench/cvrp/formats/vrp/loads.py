@@ -69,7 +69,7 @@ def _whole(
     """The capacities and the demands times a scale that makes them whole, and that scale."""
     found = whole_loads(written, sizes)
     if found.doubt:
-        document.warn(found.doubt[1], lines[found.doubt[0]].number)
+        document.doubt(found.doubt[1], lines[found.doubt[0]].number)
     elif (index := found.recovered) is not None:
         document.warn(
             "the loads look rounded, as shares of the capacity or by floating point, so whole "

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 
 from pgmbench.cvrp.decimals import recover_decimals
 from pgmbench.cvrp.distances import Array
-from pgmbench.cvrp.formats.text import Line, is_number, is_unlimited, quoted, whole_number
-from pgmbench.cvrp.formats.vrp.unknown_keys import may_constrain, refusal, unmodelled
+from pgmbench.cvrp.formats.text import Line, is_unlimited, quoted, whole_number
+from pgmbench.cvrp.formats.vrp.unknown_keys import refusal, unmodelled
 from pgmbench.cvrp.limits import MAX_CUSTOMERS, MAX_NODES, MAX_TYPES
 from pgmbench.errors import InputError
 
@@ -29,8 +29,16 @@ VEHICLE_KEYS = {
     "VEHICLES_NAME": "name",
     "VEHICLES_TYPE": None,
 }
+# Each has a value for every one of the VEHICLE_KINDS, and stands for this section.
+KIND_LISTS = {
+    "CAPACITIES": "CAPACITY_SECTION",
+    "FIXED_COSTS": "VEHICLES_FIXED_COST_SECTION",
+    "VARIABLE_COSTS": "VEHICLES_UNIT_DISTANCE_COST_SECTION",
+    "NUMBER_OF_VEHICLES": "",
+}
 _KEYS = (
     *VEHICLE_KEYS,
+    "VEHICLE_KINDS",
     "NAME",
     "TYPE",
     "DIMENSION",
@@ -58,10 +66,12 @@ _SECTIONS = (
     *(f"{key}_SECTION" for key in VEHICLE_KEYS),
 )
 # SDVRP is split deliveries, but SDVRPTW is PyVRP's name for lists of allowed customers.
-_TYPES = re.compile(r"[AD]CVRP|C?OVRP|SDVRPTW|(MD|HF?|PC|FSM)*C?VRP(TW)?|")
+_TYPES = re.compile(r"[AD]CVRP|C?OVRP|SDVRPTW|C?PTP|(MD|H|HFF?|PC|FSM)*C?VRP(TW)?|")
 _HARMLESS = re.compile(
     r"COMMENTS?|NODE_COORD_TYPE|DISPLAY_DATA_(TYPE|SECTION)"
     r"|BEST_KNOWN\w*|BKS|OPTIM(UM|AL\w*)|SEED|DATE|YEAR|VERSION"
+    r"|AUTHORS?|CREAT\w+|GENERAT\w+|SOURCE|URL|LICEN[CS]E|REFERENCE|DESCRIPTION|NOTES?|REMARKS?"
+    r"|(\w+_)?UNITS?(_OF_\w+)?"
 )
 _KEY_LINE = re.compile(r"([A-Za-z][\w-]*(?: [A-Za-z]+(?= *:))*)\s*([:=]?)\s*(.*)", re.DOTALL)
 
@@ -71,6 +81,7 @@ class Document:
     keys: dict[str, Line] = field(default_factory=dict)
     sections: dict[str, list[Line]] = field(default_factory=dict)
     warnings: list[Line] = field(default_factory=list)
+    doubts: list[Line] = field(default_factory=list)
     comments: list[str] = field(default_factory=list)
     is_solomon: bool = False
     is_copy: bool = False  # pgmbench wrote it, so its numbers are just what was meant
@@ -81,6 +92,17 @@ class Document:
 
     def warn(self, text: str, line: int) -> None:
         self.warnings.append(Line(line, text))
+
+    def doubt(self, text: str, line: int) -> None:
+        """The file is valid, but read as it stands it is likely not the problem that was meant."""
+        self.doubts.append(Line(line, text))
+
+    def settle_doubts(self) -> None:
+        """Refuse it until its author has chosen, which the author of a copy has."""
+        if self.doubts and not self.is_copy:
+            first, *others = sorted(self.doubts, key=lambda doubt: doubt.number)
+            lines = [first.text, *(f"- line {each.number}: {each.text}" for each in others)]
+            raise InputError("\n".join(lines), line=first.number)
 
     def recover_times(self, numbers: Array, line: int) -> None:
         """Where they may decide whether a vehicle is late, take the noise from these decimals."""
@@ -117,6 +139,11 @@ def scan(lines: Iterable[Line]) -> Document:
             ended = True
         elif ended:
             raise InputError("text follows EOF. Remove it, or move EOF to the end.", line=number)
+        elif (
+            "VEHICLE_KINDS" in document.keys
+            and (name := content.upper().rstrip(" :")) in KIND_LISTS
+        ):
+            section, rows = name, _open_section(document, name, Line(number, ""))
         elif match := _keyword(content, bool(section)):
             key = re.sub("[ -]", "_", match[1].upper())
             section = key if key.endswith("_SECTION") else ""
@@ -156,7 +183,7 @@ def _open_section(document: Document, name: str, rest: Line) -> list[Line]:
     rows = [rest] if rest.text else []
     if name in document.sections:
         raise InputError(f"{name} appears twice. Put its rows under one heading.", line=rest.number)
-    if name in _SECTIONS:
+    if name in _SECTIONS or name in KIND_LISTS:
         document.sections[name] = rows
     elif not _HARMLESS.fullmatch(name):
         _refuse_unknown(name, rest.number)
@@ -185,13 +212,9 @@ def _add_key(document: Document, key: str, value: Line) -> None:
 
 
 def _pass_over(document: Document, key: str, value: Line) -> None:
-    """Skip a key that cannot be a constraint. One that holds a number might be."""
-    if _HARMLESS.fullmatch(key) or _constrains_nothing(key, value.text):
-        return
-    holds_number = any(is_number(word) for word in value.text.split()[:1])
-    if holds_number or may_constrain(key):
+    """Skip a key that cannot be a constraint. Any that is unknown might be."""
+    if not (_HARMLESS.fullmatch(key) or _constrains_nothing(key, value.text)):
         _refuse_unknown(key, value.number)
-    document.warn(f"ignored the unknown key {key}.", value.number)
 
 
 def _constrains_nothing(key: str, value: str) -> bool:

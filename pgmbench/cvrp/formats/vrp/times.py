@@ -8,7 +8,7 @@ import numpy as np
 from pgmbench.cvrp.deadlines import MissedDeadline
 from pgmbench.cvrp.distances import Array
 from pgmbench.cvrp.formats.text import Line, is_unlimited, number, quoted
-from pgmbench.cvrp.formats.vrp.clock_times import hhmm_warning, refuse_clock_times
+from pgmbench.cvrp.formats.vrp.clock_times import like_clock_times, refuse_clock_times
 from pgmbench.cvrp.formats.vrp.nodes import node_rows
 from pgmbench.cvrp.formats.vrp.syntax import Document
 from pgmbench.cvrp.limits import MAX_DISTANCE
@@ -58,8 +58,12 @@ def read_times(
             )
         windows = np.array([_window(node, row) for node, row in zip(ids, rows, strict=True)])
         ends = [Line(row.number, word) for row in rows for word in row.text.split()]
-        if warning := hhmm_warning([end for end in ends if not is_unlimited(end.text)]):
-            document.warnings.append(warning)
+        sign = like_clock_times([end for end in ends if not is_unlimited(end.text)])
+        if sign and "CLOCK_TIMES" not in document.keys:
+            keep = "write one as in 800.0" if document.is_solomon else "add 'CLOCK_TIMES : NO'"
+            document.doubt(
+                f"{sign.text} If the numbers are meant as they are, {keep}.", sign.number
+            )
         document.recover_times(windows, rows[0].number)
     elif has_fleet:  # whose max_duration holds any limit
         return None, _service_times(document, ids, depots)

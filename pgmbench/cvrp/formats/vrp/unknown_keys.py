@@ -44,20 +44,12 @@ _UNMODELLED = {
     r"MUTUALLY_EXCLUSIVE|^GVRP": "groups of customers of which one is served",
     r"^SDVRP": "split deliveries",
 }
-_NEVER_A_REMARK = (
-    r"DISTANCE|DURATION|LENGTH|DEPOTS|_DEPOT|^MD|BACKHAUL|PICKUP|PD$|TIME_WINDOW|TW$|TIMES?_MATRIX"
-)
 _TYPO = 0.8  # a looser match would take RELEASE_TIME for SERVICE_TIME
 
 
 def unmodelled(key: str) -> str | None:
     """The feature that the key or type stands for, if it is one that pgmbench lacks."""
     return next((name for pattern, name in _UNMODELLED.items() if re.search(pattern, key)), None)
-
-
-def may_constrain(key: str) -> bool:
-    """Whether the name alone suggests a part of the problem, whatever its value is."""
-    return bool(re.search(_NEVER_A_REMARK, key)) and not re.search(r"_UNITS?(_OF_\w+)?$", key)
 
 
 def refusal(key: str, known: Iterable[str]) -> str:
@@ -82,7 +74,7 @@ def refusal(key: str, known: Iterable[str]) -> str:
         )
     return (
         f"{quoted(key)} is unknown, and may be a constraint. Remove it only if it is not, "
-        "since the problem would otherwise change."
+        "since the problem would otherwise change. A line that starts with # is a remark."
     )
 
 

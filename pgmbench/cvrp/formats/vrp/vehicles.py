@@ -54,9 +54,10 @@ def read_vehicles(document: Document, count: int | None) -> Vehicles:
 def has_fleet(document: Document, vehicles: Vehicles, depots: int) -> bool:
     """Whether the file says more of its vehicles than a capacity and their number."""
     if depots > 1 and "VEHICLES_DEPOT" not in vehicles.rows[0]:
-        document.warn(
-            f"there are {depots} depots, but no VEHICLES_DEPOT_SECTION, so every vehicle starts "
-            "at the first, as in PyVRP. Add that section, with a row 'vehicle depot' for each.",
+        document.doubt(
+            f"there are {depots} depots, but nothing says where the vehicles start. Add a "
+            "VEHICLES_DEPOT_SECTION, with a row 'vehicle depot' for each, or 'VEHICLES_DEPOT : ' "
+            "and the node at which all do.",
             document.sections["DEPOT_SECTION"][0].number,
         )
     return depots > 1 or bool(vehicles.order) or len(vehicles.rows[0]) > 1

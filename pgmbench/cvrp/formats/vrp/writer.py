@@ -10,6 +10,9 @@ from numpy.typing import ArrayLike
 from pgmbench.cvrp.arguments import as_path
 from pgmbench.cvrp.distances import PLANAR, ROUNDINGS, Array, euclidean, row_blocks
 from pgmbench.cvrp.fleet import VehicleType
+from pgmbench.cvrp.formats.text import Line
+from pgmbench.cvrp.formats.vrp.clock_times import like_clock_times
+from pgmbench.cvrp.formats.vrp.doubts import coarse_rounding, is_whole, sampled_rows
 from pgmbench.cvrp.formats.vrp.extras import SCALE_COMMENT
 from pgmbench.cvrp.formats.vrp.names import format_name, format_title
 from pgmbench.cvrp.formats.vrp.syntax import VEHICLE_KEYS
@@ -66,9 +69,17 @@ def _keys(instance: Instance) -> dict[str, object]:
         "CAPACITY": instance.capacity,
         "VEHICLES": len(instance.listed_vehicles) if instance.fleet else instance.vehicles,
         "DEGREES": instance.degrees and instance.degrees.upper(),
-        "CLOCK_TIMES": "YES" if instance.clock_times else None,
+        "CLOCK_TIMES": "YES" if instance.clock_times else "NO" if _hhmm(instance) else None,
         "NO_ROAD": instance.no_road and _numbers([instance.no_road]),
     }
+
+
+def _hhmm(instance: Instance) -> bool:
+    """Whether a reader would doubt its windows."""
+    ends = (
+        [] if instance.windows is None else instance.windows[instance.windows < UNLIMITED].tolist()
+    )
+    return bool(like_clock_times([Line(0, word) for word in _numbers(ends).split()]))
 
 
 def _vehicle_sections(instance: Instance) -> list[str]:
@@ -81,7 +92,10 @@ def _vehicle_sections(instance: Instance) -> list[str]:
         columns.setdefault("VEHICLES_DEPOT", ["1"] * len(kinds))
     twins = len({replace(kind, count=None) for kind in kinds}) < len(kinds)
     if twins or any(kind.count != listed.count(index) for index, kind in enumerate(kinds)):
-        columns["VEHICLES_TYPE"] = [f"{i} {kind.count or 'inf'}" for i, kind in enumerate(kinds)]
+        columns["VEHICLES_TYPE"] = [
+            f"{index} {'inf' if kind.count is None else kind.count}"
+            for index, kind in enumerate(kinds)
+        ]
     return [
         line
         for key, values in columns.items()
@@ -125,7 +139,9 @@ def _edge_weight_type(instance: Instance) -> str:
                 np.array_equal(rounded(euclidean(points, rows)), instance.distances[rows])
                 for rows in row_blocks(len(points))
             ):
-                return kind
+                rows = sampled_rows(len(points))
+                coarse = coarse_rounding(euclidean(points, rows), instance.distances[rows])
+                return "EXPLICIT" if coarse and not is_whole(points) else kind
     return "EXPLICIT"
 
 

@@ -1,11 +1,11 @@
-"""Numbers and times of day, as spreadsheets in any country write them."""
+"""Numbers, as spreadsheets in any country write them."""
 
 import re
 from collections.abc import Callable, Iterable
 from functools import cached_property
 from itertools import islice
 
-from pgmbench.cvrp.formats.tables.sheet import Cell, text_of
+from pgmbench.cvrp.formats.tables.sheet import Cell
 from pgmbench.cvrp.formats.text import is_number, quoted
 from pgmbench.errors import InputError
 
@@ -21,12 +21,6 @@ _PLAIN = {
     for mark, decimals in ((".", r"(\.[0-9]+)?"), (",", "(,[0-9]+)?"), (None, ""))
 }
 _TELLING_CELLS = 10_000
-_TIME = re.compile(
-    r"(?:(?P<date>\d{4}-\d\d-\d\d)[ t]|(?P<days>\d) days?,? )?(?P<hours>\d{1,3})"
-    r"(?:(?::|\s*h\s*)(?P<minutes>[0-5]\d)(?::(?P<seconds>[0-5]\d(?:[.,]\d+)?))?|h|(?=\s*[ap]))"
-    r"\s*(?:(?P<half>[ap])\.?m\.?)?"
-)
-_DAY = 24 * 60
 
 
 class Numbers:
@@ -71,33 +65,6 @@ class Numbers:
             if marks := set(map(_own_mark, telling)) - {None}:
                 return marks.pop() if len(marks) == 1 else None
         return None
-
-
-class Times:
-    """Reads times of day as minutes. They may have a date, if it is always the same."""
-
-    def __init__(self) -> None:
-        self._date: str | None = None
-
-    def read(self, cell: Cell) -> float:
-        text = text_of(cell).lower()
-        if is_number(share := text.replace(",", ".")) and 0 <= float(share) < 1:
-            return round(float(share) * _DAY * 60) / 60  # a spreadsheet's own share of a day
-        match = _TIME.fullmatch(text)
-        if not match or (match["half"] and not 1 <= int(match["hours"]) <= 12):
-            remedy = "Write it as 8:30 or 08:30:00, and past midnight as 25:30."
-            raise InputError(f"{quoted(text_of(cell))} is not a time of day. {remedy}")
-        self._date = self._date or match["date"]
-        if match["date"] not in (None, self._date):
-            raise InputError(
-                f"this time is on {match['date']}, but another is on {self._date}. "
-                "Leave out the dates, and past midnight count on, as in 25:30."
-            )
-        hours = int(match["hours"]) + 24 * int(match["days"] or 0)
-        if match["half"]:
-            hours = hours % 12 + 12 * (match["half"] == "p")
-        seconds = round(float((match["seconds"] or "0").replace(",", ".")))
-        return (3600 * hours + 60 * int(match["minutes"] or 0) + seconds) / 60
 
 
 def _bare(text: str) -> str:

@@ -18,7 +18,7 @@ def coarse_rounding(exact: Array, rounded: Array) -> str | None:
     """Say so if the unit of rounding is large beside the distances in these rows."""
     apart = exact > 0
     errors = np.where(apart, np.abs(rounded - exact), 0)
-    harm = "so the bound says little about the unrounded problem."
+    harm = "so the answer says little about the unrounded problem."
     if errors.sum() > _COARSE_LENGTH * exact.sum():
         return f"rounding changes the distances by {errors.sum() / exact.sum():.0%}, {harm}"
     # A far depot or a forbidden arc swamps that sum, but routes are made of short arcs.
@@ -27,6 +27,11 @@ def coarse_rounding(exact: Array, rounded: Array) -> str | None:
     if lost > _COARSE_NODES:
         return f"rounding erases or doubles the shortest arc of {lost:.0%} of the nodes, {harm}"
     return None
+
+
+def is_whole(points: Array | None) -> bool:
+    """Whoever writes whole coordinates has chosen the unit that distances are rounded to."""
+    return points is not None and not (points % 1).any()
 
 
 def decimal_degrees(points: Array) -> str | None:
@@ -40,6 +45,6 @@ def decimal_degrees(points: Array) -> str | None:
     else:
         return None
     return (
-        f"GEO reads coordinates as degrees and minutes, DDD.MM, but {sign}. If they are decimal "
-        "degrees, the distances are wrong: convert them (47.75 becomes 47.45), or give a matrix."
+        f"GEO reads coordinates as degrees and minutes, DDD.MM, but {sign}. Add the line "
+        "'DEGREES : DECIMAL' if they are decimal degrees, or 'DEGREES : MINUTES' if they are not."
     )

@@ -1,0 +1,132 @@
+"""Make given routes feasible with few changes, and give later routes the numbers that they had."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from itertools import count
+
+import numpy as np
+
+from pgmbench.cvrp.distances import Array
+from pgmbench.cvrp.instance import Instance
+from pgmbench.cvrp.solution import RouteNumber, Routes, unserved, violations
+
+
+def repaired(
+    instance: Instance, routes: Routes, vehicle_types: Sequence[int]
+) -> tuple[list[list[int]], list[int]] | None:
+    """Take out the stops that break a rule, and insert those that lack a route.
+
+    Returns the routes and their types, or None if some required stop then fits nowhere.
+    """
+    seen: set[int] = set()
+    spare = _spare(instance, [])
+    kept, types = list[list[int]](), list[int]()
+    for given, kind in sorted(zip(routes, vehicle_types, strict=True), key=lambda r: -len(r[0])):
+        route = [stop for stop in dict.fromkeys(given) if stop not in seen]
+        kinds = [kind] if spare[kind] else [k for k, left in enumerate(spare) if left]
+        choices = [(_feasible_part(instance, route, k), k) for k in kinds]
+        route, kind = max(choices, key=lambda choice: len(choice[0]), default=([], kind))
+        if route:
+            seen.update(route)
+            kept.append(route)
+            types.append(kind)
+            spare[kind] -= 1
+    wanted = instance.required.union(*routes)
+    _insert(instance, kept, types, [stop for stop in unserved(instance, kept) if stop in wanted])
+    return None if violations(instance, kept, types) else (kept, types)
+
+
+def fits_somewhere(
+    instance: Instance, routes: Routes, vehicle_types: Sequence[int], stops: Sequence[int]
+) -> list[bool]:
+    """Whether each stop could join one of these feasible routes, or a spare vehicle."""
+    empty = [((), kind) for kind, left in enumerate(_spare(instance, vehicle_types)) if left > 0]
+    fits = np.zeros(len(stops), bool)
+    for route, kind in (*zip(routes, vehicle_types, strict=True), *empty):
+        fits |= np.isfinite(_insertion_costs(instance, route, kind, stops)).any(axis=0)
+    return [bool(each) for each in fits]
+
+
+def numbers_like(
+    routes: Routes, earlier: Routes, numbers: Sequence[RouteNumber]
+) -> list[RouteNumber]:
+    """Each route takes the number of the earlier one that it has most stops of, or a free one."""
+    home = {stop: number for route, number in zip(earlier, numbers, strict=True) for stop in route}
+    shared = Counter(
+        (r, home[stop]) for r, own in enumerate(routes) for stop in own if stop in home
+    )
+    chosen: dict[int, RouteNumber] = {}
+    for (route, number), _ in shared.most_common():
+        if route not in chosen and number not in chosen.values():
+            chosen[route] = number
+    free = (number for number in count(1) if number not in chosen.values())
+    return [chosen[route] if route in chosen else next(free) for route in range(len(routes))]
+
+
+def _spare(instance: Instance, used: Sequence[int]) -> list[float]:
+    counts = (math.inf if kind.count is None else kind.count for kind in instance.vehicle_types)
+    return [own - list(used).count(kind) for kind, own in enumerate(counts)]
+
+
+def _feasible_part(instance: Instance, route: list[int], kind: int) -> list[int]:
+    view = instance.views[kind]
+    route = [stop for stop in route if view.serves[stop - instance.depots + 1]]
+    while not instance.feasible(route, kind):
+        if delay := instance.delay(route, kind):
+            route.remove(delay.node or route[-1])
+        else:  # the lightest stop that makes room enough, or else the heaviest
+            excess, by_load = instance.load(route) - view.capacity, instance.demands.__getitem__
+            enough = [stop for stop in route if instance.demands[stop] >= excess]
+            route.remove(min(enough, key=by_load) if enough else max(route, key=by_load))
+    return route
+
+
+def _insert(
+    instance: Instance, routes: list[list[int]], types: list[int], stops: list[int]
+) -> None:
+    """Each stop where it costs least, and first the one that the fewest routes can take."""
+    prizes = np.full(len(stops), np.inf) if instance.prizes is None else instance.prizes[stops]
+
+    def least(route: list[int], kind: int) -> Array:
+        return np.asarray(_insertion_costs(instance, route, kind, stops).min(axis=0))
+
+    kinds = range(len(instance.views))
+    alone, joining = [least([], kind) for kind in kinds], list(map(least, routes, types))
+    waiting = np.ones(len(stops), bool)
+    while waiting.any():
+        spare = _spare(instance, types)
+        costs = np.array([*joining, *(alone[k] + (0 if spare[k] else np.inf) for k in kinds)])
+        choices = np.isfinite(costs).sum(axis=0) + len(costs) * np.isfinite(prizes)
+        index = int(np.where(waiting, choices, np.inf).argmin())
+        waiting[index], best = False, int(costs[:, index].argmin())
+        if costs[best, index] >= prizes[index]:
+            continue
+        if best >= len(routes):
+            types.append(best - len(routes))
+            routes.append([])
+            joining.append(alone[types[-1]])
+            best = len(routes) - 1
+        leg = _insertion_costs(instance, routes[best], types[best], [stops[index]]).argmin()
+        routes[best].insert(leg, stops[index])
+        joining[best] = least(routes[best], types[best])
+
+
+def _insertion_costs(
+    instance: Instance, route: Sequence[int], kind: int, stops: Sequence[int]
+) -> Array:
+    """[leg, stop]: what it adds to the route's cost, or inf if it would break a rule."""
+    view, new = instance.views[kind], np.array(instance.in_views(stops), int)
+    nodes = np.array([0, *instance.in_views(route), 0])
+    tails, heads = nodes[:-1, None], nodes[1:, None]
+    added = view.costs[tails, new] + view.costs[new, heads] - view.costs[tails, heads]
+    fits = view.serves[new] & (view.demands[new] <= view.capacity - instance.load(route))
+    if clock := view.clock:
+        sooner = np.array([clock.opens[0], *clock.starts(nodes[1:-1].tolist())])
+        later = clock.closes[nodes]
+        for k in range(len(nodes) - 2, 0, -1):
+            later[k] = min(later[k], later[k + 1] - clock.travel[nodes[k], nodes[k + 1]])
+        start = np.maximum(sooner[:-1, None] + clock.travel[tails, new], clock.opens[new])
+        in_time = start + clock.travel[new, heads] <= later[1:, None]
+        fits = fits & (start <= clock.closes[new]) & in_time
+    return np.where(fits, added + view.fixed_cost * (not len(route)), np.inf)
