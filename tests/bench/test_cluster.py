@@ -9,6 +9,7 @@ import sys
 from importlib.metadata import version
 from pathlib import Path
 
+import distributed
 import psutil
 import pytest
 import vrplib
@@ -108,12 +109,18 @@ def test_a_search_outlives_its_worker_and_bound_uses_the_cluster_too(cluster, sm
     assert 0 < found["lower_bound"] < found["cost"] <= cost
     assert found["routes"] == vrplib.read_solution("out/hard.sol")["routes"]
 
+    def queues(dask_scheduler):
+        return list(dask_scheduler.extensions["queues"].queues)
+
     proven = json.loads(cli("bound", small, "--json", "--scheduler", cluster).stdout)
     assert proven["lower_bound"] == pytest.approx(bound(small).lower_bound)
     day = ROOT / "examples/tuesday"
     found = json.loads(cli("optimize", day, "--json", "--scheduler", cluster).stdout)
     checked = evaluate(day, found["routes"], vehicle_types=found["vehicle_types"])
     assert (checked.cost, checked.unserved) == (optimize(day).cost, found["unserved"])
+    with distributed.Client(cluster) as later:
+        assert "routes" not in str(later.get_events())
+        assert not any(distributed.Queue(name).qsize() for name in later.run_on_scheduler(queues))
     assert not [path for path in tmp_path.glob("worker-*/**/*") if path.is_file()]
 
 

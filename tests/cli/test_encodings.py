@@ -29,7 +29,7 @@ def command(monkeypatch, recorded):
     return command
 
 
-def test_every_command_does_its_work_and_spells_out_the_rest(command):
+def test_every_command_does_its_work_and_escapes_the_rest(command):
     encoding = "cp1252"
     write_instance(replace(generate_instance(customers=8), name=NAME), "x.vrp")
     for arguments in (
@@ -43,7 +43,7 @@ def test_every_command_does_its_work_and_spells_out_the_rest(command):
         code, out, _ = command(encoding, *arguments)
         assert code == 0
         assert r"\u6771\u4eac" in out
-    assert "'mu'" in command(encoding, "report", NAME, "--baseline", "μ")[2]
+    assert r"'\u03bc'" in command(encoding, "report", NAME, "--baseline", "μ")[2]
     assert NAME in Path(NAME, "report.html").read_text("utf-8")
     assert json.loads(command(encoding, "bound", "x.vrp", "--json")[1])["status"] == "optimal"
     for arguments in (["check", "--config", NAME], ["run", "--seed", NAME]):
@@ -52,10 +52,10 @@ def test_every_command_does_its_work_and_spells_out_the_rest(command):
         assert r"\u6771\u4eac" in err
 
 
-def test_a_file_name_that_is_not_text_is_printed_as_it_is(command):
+def test_a_file_name_that_is_not_text_is_escaped(command):
     folder = os.fsdecode(b"caf\xe9")
     assert command("utf-8", "generate", "--count", "1", "--customers", "5", "--out", folder)[0] == 0
     for arguments in (["run", folder, "--out", folder], ["report", folder]):
         code, out, _ = command("utf-8", *arguments)
         assert code == 0
-        assert folder in out
+        assert r"caf\udce9" in out

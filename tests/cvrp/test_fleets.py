@@ -4,7 +4,17 @@ from itertools import permutations, product
 import numpy as np
 import pytest
 
-from pgmbench import InputError, Instance, SolutionError, VehicleType, generate_instance
+from pgmbench import (
+    InputError,
+    Instance,
+    SolutionError,
+    VehicleType,
+    evaluate,
+    generate_instance,
+    optimize,
+    read_instance,
+    write_instance,
+)
 from pgmbench.cvrp.solution import checked_cost
 from tests.cvrp.fleets import mixed, route_cost
 
@@ -139,3 +149,14 @@ def test_generated_fleets_keep_the_customers():
     assert np.array_equal(instance.distances[2:, 2:], plain.distances[1:, 1:])
     assert [(k.start, k.capacity) for k in instance.fleet] == list(product((0, 1), (2, 4, 6)))
     assert np.isfinite(instance.prizes).sum() == 5
+
+
+def test_a_type_without_vehicles_keeps_its_index_and_drives_nothing():
+    instance = line(VehicleType(9, 0, distance_cost=0), VehicleType(3, 2), VehicleType(9, 0))
+    best = optimize(instance)
+    assert (best.status, best.cost, best.vehicle_types) == ("optimal", 28, [1, 1])
+    assert "the fleet has 0" in evaluate(instance, [[2, 3, 4]], vehicle_types=[0]).violations[-1]
+    write_instance(instance, "x.vrp")
+    assert read_instance("x.vrp").digest == instance.digest
+    with pytest.raises(InputError, match="which is 3 together"):
+        line(VehicleType(9, 0), VehicleType(3, 1))

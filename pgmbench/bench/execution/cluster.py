@@ -1,9 +1,10 @@
 """Run jobs on a Dask cluster. Workers get the whole job and send events back: no shared disk."""
 
 import logging
-import queue
+import time
 import uuid
 from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from urllib.parse import urlsplit
@@ -18,7 +19,9 @@ from pgmbench.errors import InputError
 from pgmbench.solver.model.records import Result
 
 MOST_IN_FLIGHT = 200  # each holds a thread and a lock file on the client
-_CONNECT_S = 10
+_CONNECT_S, _POLL_S = 10, 0.1
+
+_LOST = OSError, RuntimeError, CancelledError  # from a call to a scheduler that has gone
 
 _log = logging.getLogger(__name__)
 _Message = tuple[str, int, bytes]  # the attempt, the event's number within it, and the event
@@ -47,13 +50,6 @@ def connect(address: str) -> Iterator[Cluster]:
         raise InputError(
             f"cannot reach a Dask scheduler at {address} ({error}). Start one, or mend the address."
         ) from None
-    topic = f"pgmbench-{uuid.uuid4().hex}"
-    inboxes: dict[str, queue.SimpleQueue[_Message]] = {}
-
-    def deliver(entry: tuple[float, tuple[str, str, int, bytes]]) -> None:
-        key, attempt, number, event = entry[1]
-        if inbox := inboxes.get(key):
-            inbox.put((attempt, number, event))
 
     def on_cluster_event(entry: tuple[float, object]) -> None:
         if isinstance(entry[1], dict) and entry[1].get("action") == "remove-worker":
@@ -61,13 +57,17 @@ def connect(address: str) -> Iterator[Cluster]:
 
     def execute(job: Job, emit: Callable[[Event], None], cancelled: Callable[[], bool]) -> None:
         key = f"pgmbench-{uuid.uuid4().hex}"
-        inbox = inboxes[key] = queue.SimpleQueue()
-        relay = _Relay(emit)
-        future = client.submit(_work, msgspec.json.encode(job), topic, key, key=key)
+        relay, inbox = _Relay(emit), None
+        future = client.submit(_work, msgspec.json.encode(job), key, key=key)
         try:
             while not future.done() and not relay.ended and not cancelled():
-                with suppress(queue.Empty):
-                    relay.take(inbox.get(timeout=0.1))
+                time.sleep(_POLL_S)
+                messages = []
+                with suppress(*_LOST):  # which the future will tell
+                    inbox = inbox or distributed.Queue(key, client)
+                    messages = inbox.get(batch=True)
+                for message in messages:
+                    relay.take(message)
             if not relay.ended and cancelled():
                 relay.give_up(Result("interrupted", None, None, 0, 0.0))
             elif not relay.ended and future.status == "finished":
@@ -78,17 +78,17 @@ def connect(address: str) -> Iterator[Cluster]:
                 cause = future.exception() if future.status == "error" else lost
                 relay.give_up(Result("error", None, None, 0, 0.0, None, f"Dask failed: {cause}"))
         finally:
-            del inboxes[key]
             future.release()
+            if inbox:
+                inbox.close()
 
     def threads() -> int:
-        with suppress(OSError, RuntimeError):  # a lost scheduler is reported by each job
+        with suppress(*_LOST):  # a lost scheduler is reported by each job
             if client.status == "running":
                 return sum(client.nthreads().values())
         return 0
 
     with client:
-        client.subscribe_topic(topic, deliver)
         client.subscribe_topic("all", on_cluster_event)
         if not client.nthreads():
             _log.warning(
@@ -124,15 +124,16 @@ class _Relay:
         self._emit(Ended(result))
 
 
-def _work(job: bytes, topic: str, key: str) -> list[_Message]:
+def _work(job: bytes, key: str) -> list[_Message]:
+    """Events go through a queue, since a scheduler would keep logged ones for any later client."""
     import distributed
 
     worker, attempt = distributed.get_worker(), uuid.uuid4().hex
-    sent: list[_Message] = []
+    outbox, sent = distributed.Queue(key), list[_Message]()
 
     def emit(event: Event) -> None:
         sent.append((attempt, len(sent), msgspec.json.encode(event)))
-        worker.log_event(topic, (key, *sent[-1]))
+        outbox.put(sent[-1])
 
     def cancelled() -> bool:
         """The client has let go of the job, or has died."""
@@ -143,7 +144,11 @@ def _work(job: bytes, topic: str, key: str) -> list[_Message]:
     threads = distributed.get_client().nthreads()
     jobs = sum(count for address, count in threads.items() if urlsplit(address).hostname == host)
     decoded = msgspec.json.decode(job, type=Job)
-    if not decoded.goal:  # only a run records its memory
-        compile_apart(decoded.settings, decoded.instance.timed)
-    supervise(decoded, emit, cancelled, jobs)
+    try:
+        if not decoded.goal:  # only a run records its memory
+            compile_apart(decoded.settings, decoded.instance.timed)
+        supervise(decoded, emit, cancelled, jobs)
+    finally:
+        outbox.get(batch=True)  # the result has them too, and a dead client never takes them
+        outbox.close()
     return sent

@@ -82,9 +82,6 @@ class Delegate:
 
         ended = self._follow(settings, goal, observe)
         status, seconds = ended.result.status, max(last.seconds, ended.result.seconds)
-        # Any other status is from an older pgmbench on a cluster, which solved only the LP.
-        if status not in ("time_limit", "memory_limit", "interrupted"):
-            status = "error"
         return ended.optimized or carry(last, Optimized, status=status, seconds=seconds)
 
     def _follow(

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from pgmbench.cvrp.deadlines import show_time
-from pgmbench.cvrp.formats.tables.plan_reader import LEFT_OUT, TOTAL, PlanTable
+from pgmbench.cvrp.formats.tables.plan_table import LEFT_OUT, TOTAL, PlanTable
 from pgmbench.cvrp.formats.text import as_text
 from pgmbench.cvrp.instance import Instance
 from pgmbench.cvrp.plan import Plan, PlannedRoute, Visit

@@ -8,7 +8,8 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from pathlib import Path
 
-from pgmbench.cvrp.formats.tables.plan_reader import plan_sheet, read_plan
+from pgmbench.cvrp.formats.tables.plan_reader import read_plan
+from pgmbench.cvrp.formats.tables.plan_table import plan_sheet
 from pgmbench.cvrp.formats.text import (
     Line,
     is_unlimited,

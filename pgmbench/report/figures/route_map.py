@@ -45,7 +45,9 @@ def plot_routes(
         raise InputError(f"{printable(instance.name)} has no coordinates, so it has no map.")
     if not (ax is None or isinstance(ax, Axes)):
         raise InputError(f"ax must be matplotlib's Axes, and not a {type(ax).__name__}.")
-    routes, types = typed_routes(instance, as_solution(instance, solution, vehicle_types))
+    if (given := as_solution(instance, solution, vehicle_types)).faults:
+        raise InputError(f"{'; '.join(given.faults)}.")
+    routes, types = typed_routes(instance, given)
     with house_style():
         axes = ax or new_figure(5.5, 5.0).subplots()
         keys = draw_routes(axes, instance, points, routes, types)

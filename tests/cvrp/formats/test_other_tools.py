@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from pgmbench import InputError, read_instance
+from pgmbench import InputError, VehicleType, read_instance, write_instance
 from tests.cvrp.samples import SOLOMON, WINDOWS, saved, vrp
 
 PLAIN = WINDOWS[: WINDOWS.index("TIME_WINDOW")].replace("CVRPTW", "CVRP")
@@ -83,7 +83,7 @@ def with_windows(*windows):
 
 
 @pytest.mark.parametrize(
-    ("windows", "warns"),
+    ("windows", "doubted"),
     [
         (["0800 1700", "0930 1015"], True),
         (["0 inf", "08.30 09.15"], True),
@@ -92,10 +92,32 @@ def with_windows(*windows):
         (["480 1020", "540 600", "720 840"], False),
     ],
 )
-def test_times_that_look_like_a_clocks_give_a_warning(windows, warns, caplog):
-    instance = read(with_windows(*windows))
+def test_times_that_look_like_a_clocks_need_a_choice(windows, doubted):
+    text = with_windows(*windows)
+    if doubted:
+        with pytest.raises(InputError, match=r"looks like a clock time.*minutes.*CLOCK_TIMES : NO"):
+            read(text)
+        text = "CLOCK_TIMES : NO\n" + text
+    write_instance(instance := read(text), "again.vrp")
     assert instance.windows[1, 0] == float(windows[1].split()[0])
-    assert ("looks like a clock time" in caplog.text) == ("minutes" in caplog.text) == warns
+    assert read_instance("again.vrp").digest == instance.digest
+
+
+def test_any_customer_of_a_profitable_tour_may_be_left_out():
+    prizes = "\nPRIZE_SECTION\n1 0\n2 7\n3 0\n4 9\n5 9"
+    instance = read("TYPE : CPTP\n" + vrp().read_text() + prizes)
+    assert instance.prizes[1:].tolist() == [7, 0, 9, 9]
+
+
+def test_kinds_of_vehicle_are_types():
+    lists = "CAPACITIES\n2\t5\nFIXED_COSTS\n10 25\nVARIABLE_COSTS\n1 1.5\nNUMBER_OF_VEHICLES\n3 1"
+    text = vrp().read_text().replace("CAPACITY : 2", f"VEHICLE_KINDS : 2\n{lists}")
+    assert read(text).fleet == (
+        VehicleType(2, 3, fixed_cost=10),
+        VehicleType(5, 1, fixed_cost=25, distance_cost=1.5),
+    )
+    with pytest.raises(InputError, match="FIXED_COSTS has 1 values, but VEHICLE_KINDS is 2"):
+        read(text.replace("10 25", "10"))
 
 
 @pytest.mark.parametrize(

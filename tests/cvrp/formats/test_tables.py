@@ -27,7 +27,7 @@ Yard,51,4,,07:00,25:30,10,,
 =Mill,51.5,4.5,3,09:00,,,,40""",
     "vehicles": """name,count,capacity,start,end,fixed_cost,cost_per_km,cost_per_hour,shift_end,has
 van,2,70,Yard,none,60,0.35,24,15:00,
-truck,,1300,Yard,,,,,,"Cooling, tail lift\"""",
+truck,,1300,Yard,,,1,,,"Cooling, tail lift\"""",
     "distances_km": """,Café,Yard,007,=Mill
 Café,0,22.125,17,45
 Yard,23,0,30.5,66
@@ -163,7 +163,6 @@ def test_every_saved_form_is_the_same_day(form, caplog):
     ("table", "old", "new", "message"),
     [
         ("stops", "demand", "demnad", "stops.csv, row 1, column 'demnad': .* mean 'demand'"),
-        ("stops", "needs", "skills", "column 'skills': .* mean 'needs'"),
         ("stops", "skip_cost", "pickup", "does not model pickups"),
         ("stops", "skip_cost", "floors", "may be a constraint"),
         ("stops", "1.5", "1,5", "stops.csv, row 2: the row has 10 cells"),
@@ -188,10 +187,10 @@ def test_a_mistake_is_named_with_its_place(table, old, new, message):
         read_instance(edited(table, old, new))
 
 
-def test_a_row_of_totals_is_no_vehicle(caplog):
-    assert len(read_instance(edited("vehicles", 'lift"', 'lift"\nTotal,2,1370')).fleet) == 2
-    assert "vehicles.csv, row 4: skipped" in caplog.text
-    assert len(read_instance(edited("vehicles", 'lift"', 'lift"\nTotal,1,90,Yard')).fleet) == 3
+def test_a_row_of_totals_is_no_vehicle():
+    day = read_instance(edited("vehicles", 'lift"', 'lift"\nTotal,2,1370'))
+    assert (len(day.fleet), day.notes.understood["Passed over"]) == (2, "the totals in row 4")
+    assert len(read_instance(edited("vehicles", 'lift"', 'lift"\nTotal,1,90,Yard,,5')).fleet) == 3
 
 
 def test_a_number_that_may_be_read_in_two_ways_is_refused():
@@ -220,7 +219,10 @@ def test_a_matrix_of_metres_as_decimals_is_never_read_as_thousands():
     ("changes", "message"),
     [
         (dict.fromkeys(list(TABLES)[1:]), "it needs vehicles.csv too"),
-        ({"distances_km": None, "distances": "x"}, "Did you mean distances_km.csv"),
+        (
+            {"distances_km": None, "distances": TABLES["distances_km"]},
+            "distances.csv is not read.* distances_km.csv",
+        ),
         ({"durations_min": None}, "'opens' needs driving times"),
         (
             {"durations_min": ",Café,Yard,007,=Mill\nCafé,,,,\nYard,1,,,\n007,1,1,,\n=Mill,1,1,1,"},
@@ -233,14 +235,14 @@ def test_a_missing_table_is_asked_for(changes, message):
         read_instance(folder(grids(**changes)) / "stops.csv")
 
 
-def test_a_reply_for_stops_in_another_order_is_refused():
-    with pytest.raises(InputError, match=r"osrm\.json: its place for 'Café' is"):
-        read_instance(with_osrm(slice(None, None, -1)))
+def test_a_reply_for_other_places_is_refused():
+    with pytest.raises(InputError, match=r"osrm\.json has no place for 'Café'"):
+        read_instance(with_osrm(slice(1, None)))
 
 
 def test_without_matrices_each_vehicle_drives_straight_at_its_own_speed():
     stops = "name,lat,lon,opens\nPole,90,0,\nEquator,0,10,"
-    vehicles = "name,speed_kmh,cost_per_km,cost_per_hour\nbike,20,0,1\ncar,100,0,1\nbroken,5,0,1"
+    vehicles = "name,count,speed_kmh,cost_per_hour\nbike,1,20,1\ncar,1,100,1\nbroken,1,5,1"
     day = read_instance(
         folder(
             {"stops": grids(stops=stops)["stops"]}
@@ -255,9 +257,9 @@ def test_without_matrices_each_vehicle_drives_straight_at_its_own_speed():
 
 
 @pytest.mark.parametrize("table", MATRICES)
-def test_an_unreachable_pair_is_forbidden(table, caplog):
+def test_an_unreachable_pair_is_forbidden(table):
     day = read_instance(edited(table, re.search(r"\n007,\d+", TABLES[table])[0], "\n007,"))
-    assert "row 4, column 'Café': there is no number" in caplog.text
+    assert day.notes.understood["No road"] == "from 007 to Café"
     write_instance(day, "x.vrp")
     for instance in (day, read_instance("x.vrp")):
         allowed, forbidden = (evaluate(instance, [route]) for route in ([1, 2], [2, 1]))
@@ -321,8 +323,8 @@ def test_a_plan_is_a_solution_however_it_is_saved_again():
         assert (found.routes, found.vehicle_types) == ([[1], [2, 3]], [0, 1])
 
 
-def test_a_plan_may_be_edited_by_hand(caplog):
-    day, (header, yard, cafe, start, bond, mill, end) = written_plan()
+def test_a_plan_may_be_edited_by_hand():
+    day, (header, yard, cafe, start, bond, mill, end, _) = written_plan()
 
     def read(*rows):
         return evaluate(day, folder({"plan": [header, *rows]}, path="edited") / "plan.csv")
@@ -330,10 +332,7 @@ def test_a_plan_may_be_edited_by_hand(caplog):
     assert read(yard, cafe, ["", "", "", "=mill"], start, bond, end).routes == [[1, 3], [2]]
     assert read(yard, start, ["2", *cafe[1:]], bond, end).routes == [[], [1, 2]]
     assert read(yard, cafe, start, [*mill[:3], "007"], end).unserved == [3]
-    assert "row 5, column 'stop': this is not the number of '007'" in caplog.text
-    with pytest.raises(InputError, match="no stop is named '008'"):
-        read(start, [*bond[:3], "008"])
-    with pytest.raises(InputError, match=r"row 3, column 'name': .* mean 'Café'"):
-        read(yard, [*cafe[:3], "Caffé"])
+    assert "has '008', which is no stop" in read(start, mill, [*bond[:3], "008"]).violations[0]
+    assert "mean 'Café'" in read(yard, [*cafe[:3], "Caffé"], start, bond).violations[0]
     with pytest.raises(InputError, match="row 5: this depot has rows of its route both before"):
         read(yard, cafe, mill, start, bond, end)

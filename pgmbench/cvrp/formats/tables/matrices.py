@@ -9,7 +9,7 @@ from itertools import chain
 import numpy as np
 
 from pgmbench.cvrp.distances import Array
-from pgmbench.cvrp.formats.tables.headings import DURATIONS, LENGTHS, Column, Heading, recognise
+from pgmbench.cvrp.formats.tables.headings import DURATIONS, LENGTHS, Column, Heading
 from pgmbench.cvrp.formats.tables.numbers import Numbers
 from pgmbench.cvrp.formats.tables.records import Records
 from pgmbench.cvrp.formats.tables.sheet import Cell, Row, Sheet, name_key, text_of
@@ -49,10 +49,7 @@ class Pairs(Records):
 
     @classmethod
     def is_in(cls, sheet: Sheet) -> bool:
-        cells = sheet.header(cls.is_heading).cells if sheet.head else []
-        found = (recognise(text_of(cell), cls.COLUMNS) for cell in cells)
-        names = {heading.column.name for heading in found if heading}
-        return names > {"from", "to"}
+        return cls.columns_in(sheet) > {"from", "to"}
 
     def matrices(self, stops: Stops, title: Heading | None, source: str) -> list[Matrix]:
         """`title` is the measure and unit that the table's own name gives, if it does."""

@@ -8,7 +8,7 @@ from pathlib import Path
 from pgmbench.cvrp.formats.tables.account import Account
 from pgmbench.cvrp.formats.tables.headings import recognise
 from pgmbench.cvrp.formats.tables.matrices import MEASURES, Pairs
-from pgmbench.cvrp.formats.tables.plan_reader import PlanTable
+from pgmbench.cvrp.formats.tables.plan_table import PlanTable
 from pgmbench.cvrp.formats.tables.sheet import IsHeading, Sheet, is_numeric, read_csv, words_of
 from pgmbench.cvrp.formats.tables.stops import Stops
 from pgmbench.cvrp.formats.tables.workbook import is_workbook, read_sheet, sheet_names
@@ -108,12 +108,20 @@ def _holds_roads(part: Part, stops: Stops) -> bool:
     if part.is_table:
         names = stops.labellings[0]
         sheet = part.sheet(
-            lambda text: text in names or is_numeric(text) or Pairs.is_heading(text), most_rows=0
+            lambda text: (
+                text in names
+                or is_numeric(text)
+                or Pairs.is_heading(text)
+                or PlanTable.is_heading(text)
+            ),
+            most_rows=0,
         )
         if Pairs.is_in(sheet):
             return True
         cells = (cell for row in sheet.head for cell in row.cells)
-        if PlanTable.is_in(sheet) or not any(cell in names or is_numeric(cell) for cell in cells):
+        if "route" in PlanTable.columns_in(sheet) or not any(
+            cell in names or is_numeric(cell) for cell in cells
+        ):
             return False
     elif suffix == ".json" and part.path.is_file():
         text = TextFile(part.path).open().read()

@@ -46,6 +46,13 @@ class Records:
     def is_heading(cls, text: str) -> bool:
         return text[:1].isalpha() and recognise(text, cls.COLUMNS) is not None
 
+    @classmethod
+    def columns_in(cls, sheet: Sheet) -> set[str]:
+        """Those of its own that a sheet has."""
+        cells = sheet.header(cls.is_heading).cells if sheet.head else []
+        found = (recognise(text_of(cell), cls.COLUMNS) for cell in cells)
+        return {heading.column.name for heading in found if heading}
+
     def values(self) -> Iterator[Cell]:
         """The cells that hold numbers."""
         return self._cells("number", "load")

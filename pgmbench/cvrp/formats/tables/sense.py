@@ -25,6 +25,7 @@ _FAR_KM, _FAR_SHARE = (
 )  # a stop is astray beyond both: the second, times the typical distance
 _LONG_KM = 3000  # no day's typical trip is longer
 _LONG_SERVICE_MIN = 120
+_NO_ROAD = "For no road, write null."
 
 
 def straight_lines(stops: Stops, points: Array) -> Array:
@@ -72,19 +73,15 @@ def check_roads(stops: Stops, points: Array | None, distances: Matrix) -> None:
     straight = straight_lines(stops, points)
     detour = _typical(roads, straight, _SHORT_KM)
     if detour is not None and not _DETOURS[0] <= detour <= _DETOURS[1]:
-        hint = (
-            f"{units} Or are lat and lon swapped?"
-            if detour
-            else "Leave a cell without a road empty."
-        )
-        cause = f"the roads in {source} are typically {detour:.4g} times the straight lines"
-        stops.doubt("units", f"{cause} between the stops. {hint}")
+        cause = f"the roads in {source} are typically {detour:.4g} times the straight lines."
+        hint = f"{units} Or are lat and lon swapped?" if detour else _NO_ROAD
+        stops.doubt("units", f"{cause} {hint}")
         return
     stops.doubt_pairs(
         roads < straight / 2 - _SHORT_KM,
         lambda u, v: (
             f"{source} has {roads[u, v]:.4g} km, but the straight line is "
-            f"{straight[u, v]:.4g} km. Check the coordinates, and leave a cell without a road empty."
+            f"{straight[u, v]:.4g} km. Check the coordinates. {_NO_ROAD}"
         ),
     )
 
@@ -94,15 +91,13 @@ def check_driving(stops: Stops, km: Array, durations: Matrix) -> None:
     if stops.account.has_any("units") or (pace := _typical(minutes, km, _SHORT_KM)) is None:
         return
     if not 60 / _SPEEDS_KMH[1] <= pace <= 60 / _SPEEDS_KMH[0]:
-        cause = f"the driving times in {source} mean a typical speed of {60 / max(pace, 1e-9):.3g} km/h."
+        speed = 60 / pace if pace else np.inf
+        cause = f"the driving times in {source} mean a typical speed of {speed:.4g} km/h."
         stops.doubt("units", f"{cause} If they are seconds or hours, say so, as in durations_s.")
         return
     stops.doubt_pairs(
         km > (minutes + 1) * (_TOP_SPEED_KMH / 60),
-        lambda u, v: (
-            f"{source} has {minutes[u, v]:.4g} min for {km[u, v]:.4g} km. "
-            "Correct it, and leave a cell without a road empty."
-        ),
+        lambda u, v: f"{source} has {minutes[u, v]:.4g} min for {km[u, v]:.4g} km. {_NO_ROAD}",
     )
 
 

@@ -1,23 +1,39 @@
-"""Files that are read as written, with a warning."""
+"""Files that are likely not what their author meant need a choice."""
+
+from pathlib import Path
 
 import numpy as np
 import pytest
 
-from pgmbench import read_instance
-from tests.cvrp.samples import POINTS, read, vrp
+from pgmbench import InputError, read_instance, write_instance
+from pgmbench.cvrp.formats.instance_reader import read_copy
+from tests.cvrp.samples import POINTS, read, saved, vrp
 from tests.support import ROOT, SHARED, cli, launch, needs_shared
 
 UNIT_SQUARE = np.array(POINTS) / 100
 TOWN = UNIT_SQUARE / 5 + (52.3, 4.2)
 
 
+def with_line(line):
+    return read_instance(saved("y.vrp", f"{line}\n{Path('x.vrp').read_text()}"))
+
+
 @pytest.mark.parametrize("kind", ["EUC_2D", "CEIL_2D", "FLOOR_2D", "ATT"])
 @pytest.mark.parametrize("points", [UNIT_SQUARE, TOWN, [(900, 900), *UNIT_SQUARE / 3]])
 def test_coarse_rounding_names_its_remedy(kind, points, caplog):
-    read(points, kind=kind)
-    (warning,) = caplog.messages
-    assert "x.vrp, line 3: rounding" in warning
-    assert ("SCALE : 1000" if kind == "ATT" else "--rounding none") in warning
+    remedy = "SCALE : 1000" if kind == "ATT" else "--rounding none"
+    with pytest.raises(InputError, match=f"x.vrp, line 3: rounding .*{remedy}.*'SCALE : 1'"):
+        read(points, kind=kind)
+    chosen = with_line("SCALE : 1")
+    assert chosen.digest == read_copy(Path("x.vrp")).digest
+    assert remedy in caplog.text
+    write_instance(chosen, "again.vrp")
+    assert read_instance("again.vrp").digest == chosen.digest
+
+
+def test_whole_coordinates_have_chosen_their_unit(caplog):
+    assert read([(0, 0), (1, 1), (2, 2)]).distances[0, 1] == 1
+    assert "rounding changes" in caplog.text
 
 
 def test_only_a_rounded_matrix_is_coarse(caplog):
@@ -45,9 +61,22 @@ def test_the_remedies_end_the_warning(caplog):
         ([(52.3, 4.2), (52.3, 4.21)], "whole kilometres"),
     ],
 )
-def test_doubtful_geo_coordinates(points, words, caplog):
-    read(points, kind="GEO")
-    assert words in caplog.text
+def test_doubtful_geo_coordinates(points, words):
+    with pytest.raises(InputError, match=words):
+        read(points, kind="GEO")
+
+
+def test_geo_in_either_kind_of_degrees():
+    vrp([(10, 0), (10.75, 0)], kind="GEO")
+    assert with_line("DEGREES : DECIMAL").distances[0, 1] == pytest.approx(0.75 * 111.195, 1e-5)
+    assert with_line("DEGREES : MINUTES").distances[0, 1] == 140  # 75 minutes
+
+
+def test_an_unknown_key_may_be_a_constraint():
+    vrp()
+    assert with_line("AUTHOR : me\n# OPEN : YES").customers == 4
+    with pytest.raises(InputError, match="'OPEN' is unknown, and may be a constraint"):
+        with_line("OPEN : YES")
 
 
 def test_degrees_and_minutes_give_no_warning(caplog):
@@ -57,7 +86,7 @@ def test_degrees_and_minutes_give_no_warning(caplog):
 
 def test_a_run_warns_once_and_its_stored_copy_never():
     path = vrp(UNIT_SQUARE, [0, *["0.166667"] * 4], 1)
-    command = ("run", path, "--method", "bl", "--method", "pgm")
+    command = ("run", path, "--method", "bl", "--method", "pgm", "--rounding", "nearest")
     for said in (launch(*command).communicate()[1], cli(*command).stderr):  # then a resume
         assert (said.count("--rounding none"), said.count("were recovered")) == (1, 1)
     for later in (("replay", "--method", "pgm"), ("report",)):
