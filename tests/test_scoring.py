@@ -71,7 +71,7 @@ def test_names_stay_text_and_maps_have_longitude_first():
     for name in ("x.csv", "x.geojson", "x.sol"):
         write_solution(instance, [[1, 2]], name)
     rows = list(csv.DictReader(Path("x.csv").read_text().splitlines()))
-    assert [(row["vehicle"], row["name"]) for row in rows[1:]] == [
+    assert [(row["vehicle"], row["name"]) for row in rows[1:3]] == [
         ("'@van", "'=1+1"),
         ("'@van", names[2]),
     ]

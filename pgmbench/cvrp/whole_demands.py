@@ -52,7 +52,7 @@ def whole_loads(written: Sequence[Decimal], capacities: int = 1) -> WholeLoads:
         doubt = (
             f"{written[index]} may be {meant[index]} rounded, but the digits are too few to tell. "
             "If the loads were rounded, full vehicles would count as overfull: write the demands "
-            "and the capacity as whole numbers."
+            "and the capacity as whole numbers. If they are exact, add four zeros to that one."
         )
         return WholeLoads(whole, scale, doubt=(index, doubt))
     return WholeLoads(whole, scale, index)

@@ -24,7 +24,7 @@ def test_repaired_routes_keep_every_rule_and_leave_out_only_what_they_may():
         assert min(spare) >= 0
         used += [([], kind) for kind, left in enumerate(spare) if left]
         for stop in set(customers) - visits.keys():
-            trials = ((r[:at] + [stop] + r[at:], k) for r, k in used for at in range(len(r) + 1))
+            trials = (([*r[:at], stop, *r[at:]], k) for r, k in used for at in range(len(r) + 1))
             fits = any(route_cost(given, fleet[k], route) is not None for route, k in trials)
             assert fits_somewhere(instance, *found, [stop]) == [fits]
             verdicts.add(fits)

@@ -61,7 +61,7 @@ def test_what_is_not_modelled_is_named_and_taken_for_nothing_else(key, cause):
     assert "Did you mean" not in message
 
 
-@pytest.mark.parametrize("key", ["NUM_DEPOTS : 1", "DISTANCE_UNIT : km", "RELEASE : May"])
+@pytest.mark.parametrize("key", ["NUM_DEPOTS : 1", "DISTANCE_UNIT : km", "SOURCE : May"])
 def test_a_key_that_changes_nothing_is_not_refused(key):
     assert read(WINDOWS + key).digest == read(WINDOWS).digest
 

@@ -106,3 +106,9 @@ def test_cvrplib_gives_no_warning(caplog):
         if "DISTANCE" not in path.read_text():
             read_instance(path)
     assert not caplog.messages
+
+
+def test_a_customer_too_many_is_refused_before_any_matrix(monkeypatch):
+    monkeypatch.setattr("pgmbench.cvrp.formats.instance_reader.read_distances", None)
+    with pytest.raises(InputError, match="there are 10,001 customers"):
+        read([(0, node) for node in range(10_002)])

@@ -16,7 +16,7 @@ from pgmbench import (
 from pgmbench.cvrp.formats.given_solution import checked_solution
 from pgmbench.cvrp.formats.solution_writer import format_solution
 from tests.cvrp.fleets import mixed
-from tests.cvrp.samples import saved
+from tests.cvrp.samples import saved, vrp
 from tests.support import SHARED, needs_shared
 
 FLEET = """NAME: two depots
@@ -183,3 +183,16 @@ def test_pyvrps_profiles_become_allowed_customers():
     slower = [matrix * (1 + index) for index, matrix in enumerate(data.duration_matrices())]
     with pytest.raises(InputError, match="several profiles"):
         from_pyvrp(data.replace(duration_matrices=slower))
+
+
+def test_from_pyvrp_keeps_the_order_of_the_vehicles():
+    sections = (
+        "CAPACITY_SECTION\n1 9\n2 4\n3 9\nVEHICLES_UNIT_DISTANCE_COST_SECTION\n1 3\n2 1\n3 3\n"
+    )
+    text = vrp().read_text().replace("CAPACITY : 2", "VEHICLES : 3")
+    data = pyvrp.read(
+        saved("x.vrp", text.replace("DEMAND", sections + "DEMAND") + "\nDEPOT_SECTION\n1"), "round"
+    )
+    routes = saved("x.sol", "Route #1: 1 2\nRoute #2: 3 4\nRoute #3:")
+    theirs = pyvrp.read_solution(routes, data)
+    assert checked_solution(from_pyvrp(data), routes).cost == theirs.distance_cost()

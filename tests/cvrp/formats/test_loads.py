@@ -107,16 +107,24 @@ def test_exact_decimals_stay_exact(capacity, demands, caplog):
 
 @pytest.mark.parametrize("places", [2, 3, 4, 6, 8])
 def test_arbitrary_decimals_stay_exact(places):
-    draw = random.Random(places)
+    draw, doubted = random.Random(places), 0
     for _ in range(40):
         demands = [f"{draw.random():.{places}f}" for _ in range(draw.randint(3, 9))]
-        assert shares(loaded(1, demands)) == list(map(Fraction, demands))
+        try:
+            instance = loaded(1, demands)
+        except (
+            InputError
+        ):  # by chance they look rounded, so their author must say that they are not
+            instance, doubted = loaded(1, [f"{demand}0000" for demand in demands]), doubted + 1
+        assert shares(instance) == list(map(Fraction, demands))
+    assert doubted <= 2
 
 
 @pytest.mark.parametrize(("capacity", "demand"), [(1, "0.167"), (10, "1.6667"), (30, "9.000001")])
-def test_too_few_digits_are_read_as_written_with_a_warning(capacity, demand, caplog):
-    assert shares(loaded(capacity, [demand])) == [Fraction(demand) / capacity]
-    assert "read as written" in caplog.text
+def test_too_few_digits_need_a_choice(capacity, demand):
+    with pytest.raises(InputError, match=r"may be .* rounded.* add four zeros"):
+        loaded(capacity, [demand])
+    assert shares(loaded(capacity, [demand + "0000"])) == [Fraction(demand) / capacity]
 
 
 def test_long_decimals_that_hide_no_whole_numbers_are_refused():

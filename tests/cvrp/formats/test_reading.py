@@ -92,9 +92,9 @@ def test_encodings(read, encoding):
     ],
 )
 def test_distance_functions(read, kind, rounding, from_depot):
-    assert (
-        read(CLEAN.replace("EUC_2D", kind), rounding=rounding).distances[0].tolist() == from_depot
-    )
+    chosen = "\nSCALE : 1" * (kind in ("CEIL_2D", "ATT"))  # they are coarse for so short a way
+    instance = read(CLEAN.replace("EUC_2D", kind + chosen), rounding=rounding)
+    assert instance.distances[0].tolist() == from_depot
 
 
 def test_geo_matches_the_start_of_tsplibs_burma14(read):

@@ -24,6 +24,7 @@ WEIGHTS: Units = {
 VOLUMES: Units = {"m3|cbm": 1, "l|lit(er|re)s?": 1e-3}
 PIECES = "pallets?|boxes|cartons?|cases?|crates?|parcels?|packages?|cages?|units?|pieces?|items?"
 
+_LONGEST = 80  # letters of a heading; split at the wrong separator, a whole row is one cell
 _SAYS_NOTHING = {
     "eur",
     "euro",
@@ -52,7 +53,7 @@ _FREE_TEXT = re.compile(r"\b(notes?|comments?|remarks?|description|instructions?
 _RULE = re.compile(
     r"\b(vehicles?|vans?|trucks?|lorry|skills?|needs?|requi\w+|must|only|allowed|restrict\w*|access"
     r"|windows?|times?|hours?|open\w*|clos\w+|start|end|depots?|priority|costs?|rates?|limits?"
-    r"|temp\w*|frozen|chilled|cool\w*|active|available|cancel\w*|after|before|of)\b"
+    r"|temp\w*|frozen|chilled|cool\w*|active|available|cancel\w*|after|before|of|slots?)\b"
 )
 _LABEL = re.compile(
     r"\b(address|street|city|town|county|state|country|zip|postcode|postal|phone|tel|telephone"
@@ -60,6 +61,9 @@ _LABEL = re.compile(
     r"|invoice|value|unnamed|index)( line)?( ?\d+)?$"
 )
 _SAME_FOR_ALL = re.compile(r"\b(date|day|weekday|status)$")
+_PAST = re.compile(r"\b(order|created?|creation|invoice|booking) date$")
+# A cell that says one of these is a rule, whatever its heading.
+_RULING = re.compile(r"pick.?up|collect(ion)?|return|cancell?ed|on hold|[ap]m|morning|afternoon")
 _FLAGS = {"yes", "no", "y", "n", "true", "false", "x", "ja", "nein", "oui", "non", "✓"}
 
 
@@ -69,6 +73,7 @@ class Column:
     others: str = ""  # patterns of its other headings, without their spaces, the likeliest first
     units: Units = field(default_factory=dict)
     holds: Literal["number", "load", "time", "text"] = "number"
+    stems: str = ""  # further patterns, which name it only if a unit follows
 
 
 @dataclass(frozen=True)
@@ -81,6 +86,8 @@ class Heading:
 
 def recognise(text: str, columns: Sequence[Column]) -> Heading | None:
     """A heading that starts with # is a remark, but for one such as '# of vehicles'."""
+    if len(text) > _LONGEST:
+        return None
     text = re.sub(r"(?i)^#\s*of\b", "number of", text)
     words = [word for word in words_of(text) if word not in _SAYS_NOTHING]
     if text.startswith("#") or unmodelled(text):
@@ -90,6 +97,7 @@ def recognise(text: str, columns: Sequence[Column]) -> Heading | None:
         for rank, name in enumerate(names):
             if re.fullmatch(name, "".join(words)):
                 return Heading(column, rank, "", 1)
+        names += column.stems.split()
         for cut in range(len(words) - 1, 0, -1):
             stem, unit = "".join(words[:cut]), "".join(w for w in words[cut:] if w != "in")
             rank = next((r for r, name in enumerate(names) if re.fullmatch(name, stem)), -1)
@@ -115,13 +123,16 @@ def why_no_remark(
     `absent` are the columns that the table lacks, and `names` those of stops, vehicles and skills.
     """
     words, keys = " ".join(words_of(text)), set(map(name_key, cells))
-    if _FREE_TEXT.search(words):
+    if _FREE_TEXT.search(words) or _PAST.search(words):
         return None
     if feature := unmodelled(text):
         return f"pgmbench does not model {feature}."
     if _SAME_FOR_ALL.search(words):
         return "Its rows differ, so some may not belong to this day." if len(keys) > 1 else None
-    if _LABEL.search(words) and not _RULE.search(words):
+    if ruling := sorted(filter(_RULING.fullmatch, keys)):
+        return f"It may be a constraint, since a cell says '{ruling[0]}'."
+    assigns = words.startswith("driver") and not keys.isdisjoint(names)
+    if _LABEL.search(words) and not (_RULE.search(words) or assigns):
         return None
     if meant := difflib.get_close_matches(words.replace(" ", "_"), absent, 1, 0.75):
         return f"Did you mean '{meant[0]}'?"

@@ -119,9 +119,10 @@ def _holds_roads(part: Part, stops: Stops) -> bool:
         if Pairs.is_in(sheet):
             return True
         cells = (cell for row in sheet.head for cell in row.cells)
-        if "route" in PlanTable.columns_in(sheet) or not any(
-            cell in names or is_numeric(cell) for cell in cells
-        ):
+        is_plan = "route" in PlanTable.columns_in(sheet) and not {"lat", "x"} & Stops.columns_in(
+            sheet
+        )
+        if is_plan or not any(cell in names or is_numeric(cell) for cell in cells):
             return False
     elif suffix == ".json" and part.path.is_file():
         text = TextFile(part.path).open().read()

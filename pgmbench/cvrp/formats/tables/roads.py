@@ -10,6 +10,7 @@ from pgmbench.cvrp.formats.tables.headings import recognise
 from pgmbench.cvrp.formats.tables.matrices import MEASURES, Matrix, Pairs, read_square
 from pgmbench.cvrp.formats.tables.osrm import read_reply
 from pgmbench.cvrp.formats.tables.parts import Part
+from pgmbench.cvrp.formats.tables.sheet import name_key
 from pgmbench.cvrp.formats.tables.stops import Stops
 from pgmbench.cvrp.formats.tables.vehicles import Vehicles
 from pgmbench.cvrp.formats.text import quoted
@@ -70,9 +71,8 @@ def read_roads(
 def _matrices(part: Part, stops: Stops, points: Array | None) -> list[Matrix]:
     if not part.is_table:
         return read_reply(part.path, stops, points)
-    sheet = part.sheet(
-        lambda text: any(text in labels for labels in stops.labellings) or Pairs.is_heading(text)
-    )
+    labels = set[str]().union(*(each.by_key for each in stops.labellings))
+    sheet = part.sheet(lambda text: name_key(text) in labels or Pairs.is_heading(text))
     title = recognise(part.stem, MEASURES) if part.role else None
     if title and not Pairs.is_in(sheet):
         return [read_square(sheet, stops, title, part.name)]

@@ -19,6 +19,7 @@ _SHORT_KM = 0.5  # below this, a road says more of where the stops meet it than 
 _DETOURS = 0.9, 5.0  # what the typical road may be, as a multiple of its straight line
 _SPEEDS_KMH = 2.5, 150.0  # the slowest is above a car's km/h when its seconds are read as minutes
 _TOP_SPEED_KMH = 250
+_LIKE_METRES = 900  # as a detour
 _FAR_KM, _FAR_SHARE = (
     500,
     10,
@@ -66,12 +67,15 @@ def check_roads(stops: Stops, points: Array | None, distances: Matrix) -> None:
     """A road is about as long as its straight line, or longer, and never much shorter."""
     roads, source = distances.values, distances.source
     units = "If it is in metres or miles, say so in its name, as in distances_m."
-    if points is None or not stops.in_degrees:  # x and y may be only a sketch, in any unit
+    straight = np.zeros_like(roads) if points is None else straight_lines(stops, points)
+    detour = _typical(roads, straight, _SHORT_KM)
+    if not stops.in_degrees:  # x and y may be a sketch in any unit, so they tell less
         if (usual := _typical(roads, np.ones_like(roads))) and usual > _LONG_KM:
             stops.doubt("units", f"the typical trip in {source} is {usual:,.0f} km. {units}")
-        return
-    straight = straight_lines(stops, points)
-    detour = _typical(roads, straight, _SHORT_KM)
+            return
+        if detour and not _DETOURS[0] <= detour <= _DETOURS[1] and detour < _LIKE_METRES:
+            return
+        straight[roads > 0] = 0
     if detour is not None and not _DETOURS[0] <= detour <= _DETOURS[1]:
         cause = f"the roads in {source} are typically {detour:.4g} times the straight lines."
         hint = f"{units} Or are lat and lon swapped?" if detour else _NO_ROAD

@@ -9,7 +9,7 @@ from pgmbench.cvrp.formats.tables.account import Account
 from pgmbench.cvrp.formats.tables.headings import Column, factor_of
 from pgmbench.cvrp.formats.tables.records import Records, scaled
 from pgmbench.cvrp.formats.tables.sheet import Row, Sheet, name_key, words_of
-from pgmbench.cvrp.formats.tables.stops import LOADS, Stops, near
+from pgmbench.cvrp.formats.tables.stops import Stops, near
 from pgmbench.cvrp.formats.tables.times import Times
 from pgmbench.cvrp.formats.text import is_unlimited, quoted
 from pgmbench.cvrp.limits import MAX_CUSTOMERS, MAX_LOAD, MAX_TYPES
@@ -18,8 +18,9 @@ _WHAT = "(vehicle|van|truck|lorry)"
 _MANY = "(vehicles|vans|trucks|lorries)"
 _DEPOT = "(depot|location|base)(id|name)?"
 _COST = "(cost|costs|rate|price|variablecost)"
+_NUMBERS = ([], ["number"], ["no"], ["nr"])  # headings that may count vehicles, or label them
 _RATES = ("cost_per_km", "cost_per_hour")
-NAMES = f"{_WHAT}(name)? {_WHAT}?(type|id|no|nr) plate registration driver"
+NAMES = f"{_WHAT}(name)? {_WHAT}?(type|id|no|nr) {_WHAT}number plate registration driver"
 
 
 class Vehicles(Records):
@@ -28,11 +29,12 @@ class Vehicles(Records):
         Column(
             "count",
             f"(number|no|num)(of)?{_MANY} {_MANY}(available)? {_WHAT}count (number|num)?available "
-            "number quantity qty fleetsize",
+            "quantity qty fleetsize",
         ),
         Column(
             "capacity",
-            f"(max|{_WHAT}|load|weight)?capacity (max)?(payload|{LOADS.replace(' ', '|')})",
+            f"(max|{_WHAT}|load|weight)?capacity (max)?(payload|load|weight|volume) "
+            f"(max)?(kgs?|m3|{headings.PIECES})",
             holds="load",
         ),
         Column("start", f"(start|home)?{_DEPOT} from", holds="text"),
@@ -40,8 +42,9 @@ class Vehicles(Records):
         Column("fixed_cost", f"fixed({_COST})?(perday)? {_COST}(per)?day (day|daily){_COST}"),
         Column(
             "cost_per_km",
-            f"{_COST}(per)?km (per)?km{_COST} {_COST}(per)? perkm",
+            f"(per)?km{_COST} perkm",
             {unit: 1 / km for unit, km in headings.LENGTHS.items()},
+            stems=f"{_COST}(per)?",
         ),
         Column("cost_per_hour", f"{_COST}(per)?(h|hr|hour) (hour|hourly){_COST} perhour"),
         Column(
@@ -66,7 +69,8 @@ class Vehicles(Records):
                 f"there are {len(self.rows):,} types of vehicle, but a day needs 1 to {MAX_TYPES}. "
                 "Give equal vehicles one row, with a count."
             )
-        if len(self.rows) > 1 and not self.has("count"):
+        numbered = any(words_of(text) in _NUMBERS for text in self.unread().values() if text)
+        if (len(self.rows) > 1 or numbered) and not self.has("count"):
             self.complain(
                 "without a count, each row may be one vehicle, or as many as are needed. "
                 "Add the column 'count', with 1, another number, or inf for no limit."
