@@ -25,24 +25,19 @@ class InfeasibleError(InputError):
 def suggest(word: str, valid: Iterable[str]) -> str:
     """Name the nearest valid word, or list them all when none is near."""
     choices = list(valid)
-    odd = next((f"It holds {describe_character(c)}. " for c in word if not is_plain(c)), "")
+    odd = next((f"It holds {_described(c)}. " for c in word if not " " <= c <= "~"), "")
     if nearest := difflib.get_close_matches(word, choices, n=1):
         return f"{odd}Did you mean '{nearest[0]}'?"
     return f"{odd}Use one of: {', '.join(choices)}."
 
 
-def is_plain(character: str) -> bool:
-    """Whether it is ASCII that shows as what it is."""
-    return " " <= character <= "~" or character in "\t\n"
-
-
-def describe_character(character: str) -> str:
+def _described(character: str) -> str:
     return f"U+{ord(character):04X} ({unicodedata.name(character, 'control character').lower()})"
 
 
 def hidden_character(text: str) -> str:
     """A sentence that names the first invisible character, if there is one."""
-    return next((f"It holds {describe_character(c)}. " for c in text if not c.isprintable()), "")
+    return next((f"It holds {_described(c)}. " for c in text if not c.isprintable()), "")
 
 
 def printable(text: str) -> str:

@@ -29,7 +29,8 @@ def cost_of_plan(day, plan):
         for name in ("stops", "vehicles", "distances_km", "durations_min")
     )
     cost, used, served = 0, Counter(), Counter()
-    for _, group in groupby(table(plan), lambda row: row["route"]):
+    driven = (row for row in table(plan) if row["route"].isdigit())
+    for _, group in groupby(driven, lambda row: row["route"]):
         rows = list(group)
         vehicle, first = vehicles[rows[0]["vehicle"]], rows[0]
         returns = vehicle["end"] != "none"

@@ -70,6 +70,8 @@ def test_its_results_give_the_papers_figures(unrendered):
 
 @pytest.mark.parametrize("version", ["0.2.0", "0.3.0"])
 def test_its_script_prints_the_same_answers(capsys):
+    script = Path("script.py")  # with the changelog's step for the status of an Optimized
+    script.write_text(script.read_text().replace('4.0, "time_limit")', '4.0, status="time_limit")'))
     runpy.run_path("script.py")
     printed = json.loads(capsys.readouterr().out)
     assert printed == pytest.approx(json.loads(Path("script.json").read_text()))

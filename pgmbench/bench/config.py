@@ -1,5 +1,6 @@
 """An experiment's TOML config."""
 
+import tomllib
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated, Literal
@@ -7,7 +8,6 @@ from typing import Annotated, Literal
 import msgspec
 
 from pgmbench.bench.execution.machine import Profile
-from pgmbench.bench.toml_syntax import parse_toml
 from pgmbench.cvrp.formats.text import open_text
 from pgmbench.cvrp.generator import generate_instance
 from pgmbench.cvrp.instance import Instance
@@ -187,7 +187,10 @@ def paper_profile() -> Profile:
 
 def load_config(path: Path) -> Config:
     with open_text(path) as text:
-        table = parse_toml(text.read().rstrip("\x1a"))
+        try:
+            table = tomllib.loads(text.read().rstrip("\x1a"))
+        except tomllib.TOMLDecodeError as error:
+            raise InputError(f"this is not valid TOML: {error}. Correct that line.") from None
         if not table:
             raise InputError("the config is empty. Add its keys, or leave out --config.")
         config = validated(table, Config)

@@ -12,6 +12,7 @@ import pgmbench
 from pgmbench.cli.bound import bound
 from pgmbench.cli.check import check
 from pgmbench.cli.compiling import compiling
+from pgmbench.cli.evaluate import evaluate
 from pgmbench.cli.examples import examples
 from pgmbench.cli.generate import generate
 from pgmbench.cli.methods import methods
@@ -20,7 +21,7 @@ from pgmbench.cli.plot import plot
 from pgmbench.cli.replay import replay
 from pgmbench.cli.report import report
 from pgmbench.cli.run import run
-from pgmbench.cli.shared import BAD_INPUT, FAILED, INTERRUPTED, say
+from pgmbench.cli.shared import BAD_INPUT, FAILED, INTERRUPTED, say, say_error
 from pgmbench.errors import InputError
 from pgmbench.interrupts import one_interrupt_at_a_time
 from pgmbench.solver.jit.progress import DISPLAY
@@ -50,7 +51,7 @@ class _Main(click.Group):
             with one_interrupt_at_a_time():
                 return super().invoke(context)
         except InputError as error:
-            say(f"Error: {error}")
+            say_error(error)
             context.exit(BAD_INPUT)
         except KeyboardInterrupt:
             say("Interrupted.")
@@ -68,7 +69,19 @@ class _Main(click.Group):
 
 @click.group(
     cls=_Main,
-    commands=[generate, run, replay, plot, report, check, methods, bound, optimize, examples],
+    commands=[
+        generate,
+        run,
+        replay,
+        plot,
+        report,
+        check,
+        methods,
+        bound,
+        optimize,
+        evaluate,
+        examples,
+    ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(pgmbench.__version__)

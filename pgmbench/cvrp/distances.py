@@ -53,6 +53,19 @@ def planar(points: Array, rounded: Callable[[Array], Array]) -> Array:
     return distances
 
 
+def planar_type(points: Array | None, distances: Array) -> str | None:
+    """The type that gives back exactly these distances, if there is one."""
+    # The paper's rounding comes first, so that a generated file always says CEIL_2D.
+    for kind in sorted(PLANAR):
+        rounded = ROUNDINGS[PLANAR[kind]]
+        if points is not None and all(
+            np.array_equal(rounded(euclidean(points, rows)), distances[rows])
+            for rows in row_blocks(len(points))
+        ):
+            return kind
+    return None
+
+
 def great_circles(starts: Array, ends: Array) -> Array:
     """Kilometres between points in decimal degrees, by the haversine formula."""
     distances = np.empty((len(starts), len(ends)))

@@ -2,13 +2,14 @@
 
 import csv
 import json
+import shutil
 from pathlib import Path
 
 import pytest
 
 from pgmbench import InputError, evaluate, write_solution
 from tests.cvrp.days import KM, STOPS, VEHICLES, WINDOWS, folder, read, save, square
-from tests.support import cli
+from tests.support import ROOT, cli
 
 IN_ORDER = [[3, 1], [2, 4]]
 
@@ -141,3 +142,18 @@ def test_geojson_is_cut_at_the_antimeridian():
         [west, [-179.8, -17.3], west],
         [east, [179.9, -17]],
     ]
+
+
+def test_a_released_folder_with_plans_resumes_and_loses_nothing():
+    """Version 0.4.0 wrote it, with `optimize tuesday --gap 0.05 --out plans`."""
+    shutil.copytree(ROOT / "tests/released/0.4.0-day", ".", dirs_exist_ok=True)
+    stored, plan = json.loads(Path("plans/tuesday.json").read_text()), rows("plans/tuesday.csv")
+    assert evaluate("tuesday", "plans/tuesday.csv").cost == stored["cost"]
+    kept = json.loads(cli("optimize", "tuesday", "--gap", 0.05, "--out", "plans", "--json").stdout)
+    assert (kept["skipped"], kept["routes"]) == (True, stored["routes"])
+    assert rows("plans/replaced/tuesday-1/tuesday.csv") == plan
+    assert all(
+        new.items() > old.items() for new, old in zip(rows("plans/tuesday.csv"), plan, strict=False)
+    )
+    found = json.loads(cli("optimize", "tuesday", "--out", "plans", "--json").stdout)
+    assert (found["resumed"], found["status"], found["cost"]) == (True, "optimal", 260.13)

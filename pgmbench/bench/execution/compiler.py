@@ -1,10 +1,10 @@
 """Fill the kernel cache before any run, so that no worker's memory includes the compiler's."""
 
 import functools
-import subprocess
 import sys
 import threading
 
+from pgmbench.processes import launch
 from pgmbench.solver.model.settings import Settings
 from pgmbench.solver.parts import built_in
 
@@ -21,8 +21,7 @@ def compile_apart(settings: Settings, timed: bool) -> None:
 @functools.cache
 def _spawn(method: str, pricing: str, timed: bool) -> None:
     # If this fails, so will the run, which records why.
-    command = [sys.executable, "-P", "-m", __name__, method, pricing, *["timed"] * timed]
-    subprocess.run(command, stdin=subprocess.DEVNULL, check=False)
+    launch(__name__, method, pricing, *["timed"] * timed).communicate()
 
 
 if __name__ == "__main__":

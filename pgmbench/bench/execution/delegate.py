@@ -29,7 +29,7 @@ _log = logging.getLogger(__name__)
 
 
 def without_routes(status: Status) -> Optimized:
-    return Optimized(None, None, 0.0, None, 0, 0.0, status)
+    return Optimized(None, None, 0.0, None, 0, 0.0, status=status)
 
 
 @dataclass

@@ -8,8 +8,8 @@ import msgspec
 from pgmbench.bench.execution.machine import Machine, Profile
 from pgmbench.bench.store.names import instance_folder, short_hash, slug
 from pgmbench.cvrp.formats.given_solution import CheckedSolution
-from pgmbench.cvrp.formats.vrp.writer import format_instance
 from pgmbench.cvrp.instance import Instance
+from pgmbench.cvrp.transfer import pack
 from pgmbench.errors import printable
 from pgmbench.solver.model.records import Family, Iteration, Optimized, Progress, Recording, Result
 from pgmbench.solver.model.settings import Settings
@@ -21,7 +21,7 @@ class InstanceFile(msgspec.Struct, frozen=True):
     customers: int
     capacity: float
     fleet: int | None
-    text: str
+    packed: bytes
     origin: str  # the file that it was read from, for messages only
     timed: bool = False
     types: int = 1
@@ -30,8 +30,8 @@ class InstanceFile(msgspec.Struct, frozen=True):
     def of(cls, instance: Instance, origin: object = "") -> "InstanceFile":
         capacity = instance.largest_capacity / instance.demand_scale
         facts = instance.name, instance.digest, instance.customers, capacity, instance.fleet_size
-        text, origin = format_instance(instance), printable(str(origin or instance.name))
-        return cls(*facts, text, origin, instance.timed, len(instance.vehicle_types))
+        packed, origin = pack(instance), printable(str(origin or instance.name))
+        return cls(*facts, packed, origin, instance.timed, len(instance.vehicle_types))
 
     @property
     def folder(self) -> str:

@@ -17,7 +17,7 @@ from pgmbench.bench.execution.job import (
     Traced,
 )
 from pgmbench.bench.store.trace import format_entry
-from pgmbench.cvrp.formats.instance_reader import parse_instance
+from pgmbench.cvrp.transfer import unpack
 from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.records import Optimized, Progress, Result, Status
 from pgmbench.solver.solve import (
@@ -46,7 +46,7 @@ class Work(Protocol):
 
 def load_work(job: Job) -> Callable[[], Work]:
     """Do what must not count in a run's times. The function that it returns starts the clock."""
-    instance, settings = parse_instance(job.instance.text), job.settings
+    instance, settings = unpack(job.instance.packed), job.settings
     match job.goal:
         case RoutesGoal(routes, gap, types, threads):
             return lambda: _Search(

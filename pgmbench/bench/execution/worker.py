@@ -23,6 +23,7 @@ from pgmbench.bench.execution.job import Ended, Event, Job, Started, Warned
 from pgmbench.bench.execution.machine import peak_memory_gb, this_machine
 from pgmbench.bench.execution.process_tree import descendants_cpu_seconds, kill_descendants
 from pgmbench.errors import InfeasibleError
+from pgmbench.processes import take_pipes
 from pgmbench.solver.model.records import Result, Status
 from pgmbench.streams import tolerate_any_text
 
@@ -131,19 +132,6 @@ def _abandon() -> NoReturn:
     os._exit(1)
 
 
-def _take_pipes() -> tuple[BinaryIO, BinaryIO]:
-    """Move the orders and events off the standard streams, where other code would meet them.
-
-    What a master prints is not an event. And on Windows, loading a BLAS library probes standard
-    input, which hangs while another thread waits to read from it.
-    """
-    orders, events = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
-    with Path(os.devnull).open("rb") as nothing:
-        os.dup2(nothing.fileno(), 0)
-    os.dup2(2, 1)
-    return orders, events
-
-
 def _plain(value: Any) -> object:
     """A user's master may answer with numpy's numbers and arrays."""
     return value.tolist()
@@ -151,4 +139,4 @@ def _plain(value: Any) -> object:
 
 if __name__ == "__main__":
     tolerate_any_text()
-    Worker(*_take_pipes()).main()
+    Worker(*take_pipes()).main()

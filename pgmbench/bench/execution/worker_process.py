@@ -3,7 +3,6 @@
 import os
 import queue
 import signal
-import subprocess
 import sys
 import threading
 from collections.abc import Iterator
@@ -16,6 +15,7 @@ import psutil
 from pgmbench.bench.execution.job import Event, Job, decode_event
 from pgmbench.bench.execution.process_tree import kill_descendants
 from pgmbench.memory import GB, usable_bytes
+from pgmbench.processes import launch
 from pgmbench.solver.model.records import Status
 
 _ENDED = b'{"type":"Ended"'
@@ -26,16 +26,7 @@ _ONE_THREAD = dict.fromkeys(
 
 class WorkerProcess:
     def __init__(self) -> None:
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "pgmbench.bench.execution.worker"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            # With our path, since a notebook may have found pgmbench only by extending its own.
-            env=os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))},
-            # Ctrl-C reaches only us, and we stop the worker in good order. The flag is Windows's.
-            start_new_session=True,
-            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
-        )
+        self._process = launch("pgmbench.bench.execution.worker", variables=_ONE_THREAD)
         self.usable_gb = usable_bytes() / GB  # of the machine; too slow to find for every job
         self._stopped = False
         self._job_over = threading.Event()

@@ -11,6 +11,8 @@ from pgmbench.bench.execution.job import Ended, Event, Job, Solved, Started, Tra
 from pgmbench.bench.execution.machine import this_machine
 from pgmbench.bench.store import files
 from pgmbench.bench.store.record import RunRecord, opening_record
+from pgmbench.cvrp.formats.vrp.writer import format_instance
+from pgmbench.cvrp.transfer import unpack
 from pgmbench.solver.model.own_code import is_own
 from pgmbench.solver.model.records import Iteration
 
@@ -22,6 +24,7 @@ class RunWriter:
         self._home, self._job = folder, job
         self._folder = folder / ".repeat" if keep_old else folder
         self._families = files.FamiliesCsv(job.instance.types > 1, is_own(job.settings.families))
+        self._copy = format_instance(unpack(job.instance.packed)).encode()  # before any clock runs
         self.record: RunRecord | None = None
         self._last: Iteration | None = None
 
@@ -51,7 +54,7 @@ class RunWriter:
             self._replace(files.TRACE, b"")
         self._replace(files.ROWS, files.ROWS_HEADER.encode())
         self._replace(files.FAMILIES, self._families.header.encode())
-        self._replace(files.INSTANCE, self._job.instance.text.encode())
+        self._replace(files.INSTANCE, self._copy)
         if recording := self._job.recording:
             rows = files.ROWS_HEADER + "".join(map(files.format_row, recording.rows))
             self._replace(files.ORIGINAL_ROWS, rows.encode())

@@ -1,6 +1,5 @@
 """Read an instance in the VRPLIB (TSPLIB) format, in Solomon's, or from tables."""
 
-import io
 import itertools
 import logging
 import os
@@ -78,13 +77,8 @@ def as_instance(instance: Instance | Path | str) -> Instance:
     return read_instance(instance)
 
 
-def parse_instance(text: str) -> Instance:
-    """Read pgmbench's own copy of an instance. Any warning was given for the original."""
-    return _build(_scan(io.StringIO(text, newline=None), is_copy=True), "unnamed", None, None)
-
-
 def read_copy(path: Path) -> Instance:
-    """`parse_instance` for a file."""
+    """Read pgmbench's own copy of an instance. Any warning or doubt was about the original."""
     with open_text(path) as text:
         return _build(_scan(text, is_copy=True), path.stem, None, None)
 

@@ -137,14 +137,7 @@ class Result(msgspec.Struct, frozen=True):
     message: str = ""
 
 
-class _Assignment(msgspec.Struct, frozen=True, kw_only=True):
-    """Keywords only, so that the positions of the other fields stay as they were released."""
-
-    vehicle_types: list[int] | None = None  # of each route
-    unserved: list[int] | None = None
-
-
-class Progress(_Assignment, frozen=True):
+class Progress(msgspec.Struct, frozen=True):
     """The state of a search for optimal routes. There is no cost or gap until there are routes."""
 
     routes: list[list[int]] | None
@@ -153,16 +146,15 @@ class Progress(_Assignment, frozen=True):
     gap: float | None  # a fraction of the cost
     nodes: int
     seconds: float
+    vehicle_types: list[int] | None = None  # of each route
+    unserved: list[int] | None = None
 
 
-class _Started(Progress, frozen=True, kw_only=True):
-    start_cost: float | None = None  # of the solution that was given
-
-
-class Optimized(_Started, frozen=True):
+class Optimized(Progress, frozen=True, kw_only=True):
     """How a search for optimal routes ended."""
 
     status: SearchStatus
+    start_cost: float | None = None  # of the solution that was given
 
     @classmethod
     def of(

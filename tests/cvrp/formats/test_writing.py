@@ -8,8 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pgmbench import InputError, Instance, bound, generate_instance, read_instance, write_instance
-from pgmbench.cvrp.formats.instance_reader import parse_instance
+from pgmbench.cvrp.formats.instance_reader import read_copy
 from pgmbench.cvrp.formats.vrp.writer import format_instance
+from tests.cvrp.samples import saved
 from tests.support import ROOT, cli, random_instance
 
 instances = st.builds(random_instance, st.integers(0, 999), st.integers(1, 6)) | st.builds(
@@ -22,7 +23,7 @@ instances = st.builds(random_instance, st.integers(0, 999), st.integers(1, 6)) |
 
 @given(instances, st.sampled_from(["plain", "a: b", "=1+1", "EOF", "$a_b$ 100%", "Malmö"]))
 def test_write_then_read_gives_the_same_instance(instance, name):
-    again = parse_instance(format_instance(replace(instance, name=name)))
+    again = read_copy(saved("copy.vrp", format_instance(replace(instance, name=name))))
     assert (again.name, again.capacity, again.vehicles) == (
         name,
         instance.capacity,
@@ -46,7 +47,9 @@ def test_renumbering_the_nodes_keeps_the_optimum(instance, data):
     ]
     lines += [str(instance.distances[u, v]) for u in old for v in old]
     lines += ["DEMAND_SECTION", *(f"{i} {instance.demands[v]}" for i, v in enumerate(old, 1))]
-    renumbered = parse_instance("\n".join([*lines, "DEPOT_SECTION", str(old.index(0) + 1)]))
+    renumbered = read_copy(
+        saved("copy.vrp", "\n".join([*lines, "DEPOT_SECTION", str(old.index(0) + 1)]))
+    )
     assert bound(renumbered).lower_bound == pytest.approx(bound(instance).lower_bound)
 
 

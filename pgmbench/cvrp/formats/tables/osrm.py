@@ -43,8 +43,8 @@ class _Metadata(msgspec.Struct):
 
 
 class _Reply(msgspec.Struct):
-    distances: list[list[float | None]] | None = None
-    durations: list[list[float | None]] | None = None
+    distances: list[msgspec.Raw] | None = None  # a row is decoded only to go into its array
+    durations: list[msgspec.Raw] | None = None
     sources: list[_Waypoint] | None = None
     destinations: list[_Waypoint] | None = None
     fallback_speed_cells: list[tuple[int, int]] = []
@@ -82,10 +82,12 @@ def read_reply(path: Path, stops: Stops, points: Array | None) -> list[Matrix]:
     return [Matrix(key, table, path.name) for key, table in tables.items()]
 
 
-def _table(key: str, rows: list[list[float | None]]) -> Array:
-    if len(set(map(len, rows))) > 1:
-        raise InputError(f"the rows of '{key}' differ in length.")
-    return np.array(rows, np.float64)
+def _table(key: str, rows: list[msgspec.Raw]) -> Array:
+    decode = msgspec.json.Decoder(list[float | None]).decode
+    try:
+        return np.array([np.array(decode(row), np.float64) for row in rows])
+    except (msgspec.DecodeError, ValueError):
+        raise InputError(f"'{key}' must be rows of numbers, all of one length.") from None
 
 
 def _order(

@@ -73,8 +73,8 @@ class _Routes:
     def _are_alike(self, stops: list[int], in_one_route: bool) -> bool:
         """Whether it does not matter which of them a row means."""
         instance = self._instance
-        facts = [instance.distances, instance.windows]
-        facts += [] if in_one_route else [instance.demands, instance.service_times]
+        amounts = () if in_one_route else (instance.demands, instance.service_times)
+        facts = instance.distances, instance.windows, *amounts
         return all((fact[stops] == fact[stops[0]]).all() for fact in facts if fact is not None)
 
     def _candidates(self, route: RouteNumber, row: Row) -> list[int]:

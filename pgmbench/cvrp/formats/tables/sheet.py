@@ -3,11 +3,12 @@
 import csv
 import re
 import unicodedata
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from itertools import chain, islice
+from operator import itemgetter
 from pathlib import Path
 
 from pgmbench.cvrp.formats.text import TextFile, is_number
@@ -15,6 +16,7 @@ from pgmbench.errors import InputError, printable
 
 MAX_TABLE_BYTES = 200 * 2**20
 HEAD_ROWS = 50  # among which the header is
+_SURELY_A_HEADER = 100  # headings, as only a large matrix has
 _SEPARATORS = ",;\t|"
 _INVISIBLE = "\ufeff\u200b\x1a"
 _OPEN_QUOTE = (
@@ -55,7 +57,7 @@ class Sheet:
         """The row with the most headings. Whatever stands above is a title."""
         if not self.head:
             raise self.error("the table is empty.")
-        return max(self.head, key=partial(_score, is_heading))
+        return max(_scored(self.head, is_heading), key=itemgetter(0))[1]
 
     def below(self, header: Row) -> Iterator[Row]:
         return islice(self.rows(), self.head.index(header) + 1, None)
@@ -68,8 +70,8 @@ def read_csv(path: Path, is_heading: IsHeading) -> Sheet:
     def headings(separator: str) -> int:
         best = 0
         with suppress(InputError):
-            for row in islice(_rows(file, separator), HEAD_ROWS):
-                best = max(best, _score(is_heading, row))
+            for score, _ in _scored(islice(_rows(file, separator), HEAD_ROWS), is_heading):
+                best = max(best, score)
         return best
 
     separator = max(_SEPARATORS, key=headings)
@@ -126,5 +128,9 @@ def _swallows_rows(cells: list[str], separator: str) -> bool:
     return False
 
 
-def _score(is_heading: IsHeading, row: Row) -> int:
-    return sum(map(is_heading, set(map(text_of, row.cells))))
+def _scored(rows: Iterable[Row], is_heading: IsHeading) -> Iterator[tuple[int, Row]]:
+    """Each row with its number of headings, up to one that has too many to be a title."""
+    for row in rows:
+        yield (score := sum(map(is_heading, set(map(text_of, row.cells))))), row
+        if score > _SURELY_A_HEADER:
+            return

@@ -18,7 +18,7 @@ _WHAT = "(vehicle|van|truck|lorry)"
 _MANY = "(vehicles|vans|trucks|lorries)"
 _DEPOT = "(depot|location|base)(id|name)?"
 _COST = "(cost|costs|rate|price|variablecost)"
-_NUMBERS = ([], ["number"], ["no"], ["nr"])  # headings that may count vehicles, or label them
+_NUMBERS = ("", "number", "no", "nr")  # headings that may count vehicles, or label them
 _RATES = ("cost_per_km", "cost_per_hour")
 NAMES = f"{_WHAT}(name)? {_WHAT}?(type|id|no|nr) {_WHAT}number plate registration driver"
 
@@ -69,7 +69,9 @@ class Vehicles(Records):
                 f"there are {len(self.rows):,} types of vehicle, but a day needs 1 to {MAX_TYPES}. "
                 "Give equal vehicles one row, with a count."
             )
-        numbered = any(words_of(text) in _NUMBERS for text in self.unread().values() if text)
+        numbered = any(
+            "".join(words_of(text)) in _NUMBERS for text in self.unread().values() if text
+        )
         if (len(self.rows) > 1 or numbered) and not self.has("count"):
             self.complain(
                 "without a count, each row may be one vehicle, or as many as are needed. "

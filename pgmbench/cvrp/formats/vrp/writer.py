@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pgmbench.cvrp.arguments import as_path
-from pgmbench.cvrp.distances import PLANAR, ROUNDINGS, Array, euclidean, row_blocks
+from pgmbench.cvrp.distances import Array, euclidean, planar_type
 from pgmbench.cvrp.fleet import VehicleType
 from pgmbench.cvrp.formats.text import Line
 from pgmbench.cvrp.formats.vrp.clock_times import like_clock_times
@@ -130,19 +130,12 @@ def _numbered(name: str, rows: Iterable[str]) -> list[str]:
 
 
 def _edge_weight_type(instance: Instance) -> str:
-    """The planar type that gives back exactly these distances, if there is one."""
-    if (points := instance.coordinates) is not None:
-        # The paper's rounding comes first, so that a generated file always says CEIL_2D.
-        for kind in sorted(PLANAR):
-            rounded = ROUNDINGS[PLANAR[kind]]
-            if all(
-                np.array_equal(rounded(euclidean(points, rows)), instance.distances[rows])
-                for rows in row_blocks(len(points))
-            ):
-                rows = sampled_rows(len(points))
-                coarse = coarse_rounding(euclidean(points, rows), instance.distances[rows])
-                return "EXPLICIT" if coarse and not is_whole(points) else kind
-    return "EXPLICIT"
+    """A matrix, unless a planar type gives the same and a reader would not doubt it."""
+    points, rows = instance.coordinates, sampled_rows(instance.nodes)
+    if points is None or not (kind := planar_type(points, instance.distances)):
+        return "EXPLICIT"
+    coarse = coarse_rounding(euclidean(points, rows), instance.distances[rows])
+    return "EXPLICIT" if coarse and not is_whole(points) else kind
 
 
 def _numbers(values: Iterable[float]) -> str:
