@@ -23,16 +23,19 @@ LINE_EVERY_S = 5.0  # between plain lines of progress
 
 
 class _Range(click.FloatRange):
+    name = "number"
+
     def convert(
         self, value: Any, param: click.Parameter | None, ctx: click.Context | None
     ) -> float:
-        if math.isnan(number := super().convert(value, param, ctx)):  # which passes any range
-            self.fail(f"{value} is not a number.", param, ctx)
+        if not math.isfinite(number := super().convert(value, param, ctx)):  # NaN passes any range
+            self.fail(f"{value} is not a finite number.", param, ctx)
         return float(number)
 
 
-POSITIVE, FRACTION = _Range(0, 1e12, min_open=True), _Range(0, 1, max_open=True)
+POSITIVE, FRACTION = _Range(0, min_open=True), _Range(0, 1, max_open=True)
 COUNT, SEED = click.IntRange(1), click.IntRange(0)
+COUNT.name = SEED.name = "integer"
 PATH = click.Path(path_type=Path)
 
 results_argument = click.argument("results", type=PATH, default=DEFAULT_RESULTS)

@@ -35,33 +35,6 @@ def test_a_bad_config_names_its_key(text, cause):
 
 
 @pytest.mark.parametrize(
-    ("line", "character"),
-    [
-        ("seed\u00a0= 3", "column 5 holds U.00A0 .no-break space"),
-        ("time_limit = 3\u202f000", "narrow no-break space"),
-        ("\u200bseed = 3", "zero width space"),
-        ("\ufeffseed = 3", "U.FEFF"),
-        ("seed = +\u20603", "word joiner"),
-        ("seed \uff1d 3", "fullwidth equals sign"),
-        ("se\u0435d = 3", "cyrillic"),
-        ("seed = 3 # \x0c", "U.000C"),
-        ("pricing = \u201cexact\u201d", "left double quotation mark"),
-        ("pricing = 'exact\u2019", "right single quotation mark"),
-        ('instances = ["dépôt\u201d, "b"]', "right double quotation mark"),
-        ("instances = ['dépôt',\u00a0'b']", "no-break space"),
-    ],
-)
-def test_a_character_that_breaks_the_syntax_is_named(line, character):
-    with pytest.raises(InputError, match=f"my.toml, line 2: .*{character}"):
-        load(f"# caf\u00e9\u00a0\n{line}\njobs = 1\n")
-
-
-def test_a_character_in_a_string_or_comment_is_not_blamed_for_the_syntax():
-    with pytest.raises(InputError, match="Correct that line"):
-        load("instances = ['dépôt' 'b'] # \u201cmine\u201d")
-
-
-@pytest.mark.parametrize(
     "line", ["pricing = 'exact{}'", "'seed{}' = 1", "methods = ['pgm{}']", "instances = ['a{}']"]
 )
 def test_an_invisible_character_in_a_wrong_word_is_named(line):

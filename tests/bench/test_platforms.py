@@ -71,5 +71,5 @@ def test_a_master_may_use_the_standard_streams(small, monkeypatch):
     """Standard input is no pipe, so loading a BLAS on Windows cannot hang on it."""
     monkeypatch.setenv("PYTHONIOENCODING", "ascii")
     process = launch("run", small, "--method", "tests.faults:UsesTheStreams")
-    assert r"mu >= \u6771" in process.communicate(timeout=60)[1]
+    assert r"\u03bc \u2265 \u6771" in process.communicate(timeout=60)[1]
     assert [record["status"] for record in records("results")] == ["converged"]

@@ -63,7 +63,7 @@ def test_a_folder_of_tables_gives_a_plan_under_its_own_name(unrendered):
     suffixes = {path.name.removeprefix("day.1.") for path in Path("out").glob("[!.]*")}
     assert suffixes == {"sol", "json", "csv", "geojson", "svg"}
     with Path("out/day.1.csv").open(newline="") as file:
-        names = [row["name"] for row in csv.DictReader(file)]
+        names = [row["name"] for row in csv.DictReader(file) if row["route"].isdigit()]
     assert names == re.findall(r"^\d+ {3,}(.+?) {3,}\d\d:\d\d", text, re.MULTILINE)
     cost = json.loads(Path("out/day.1.json").read_text())["cost"]
     assert evaluate("day.1", "out/day.1.csv").cost == cost

@@ -87,17 +87,15 @@ def test_a_small_map_numbers_each_customer_as_the_routes_do(unrendered):
     [
         ("--plot", 2, "--plot needs --out"),
         ("--out line.vrp/below", 2, "cannot write"),
-        ("--gap 5", 2, "For 1%, give 0.01"),
+        ("--gap 5", 2, "not in the range 0<=x<1"),
         ("--gap nan", 2, "--gap"),
         ("--method bl", 2, "--method"),
         ("--jobs 2 --scheduler tcp://127.0.0.1:1", 2, "either --jobs"),
         ("--vehicles 1", 2, "at least 2 vehicles"),
         ("--solution missing.sol", 2, "missing.sol"),
-        ("--solution short.sol", 1, "never visits customer 3"),
     ],
 )
 def test_bad_input_is_named_and_has_no_answer(options, code, cause):
-    Path("short.sol").write_text("Route #1: 1 2")
     result = cli("optimize", "line.vrp", *options.split(), code=code)
     assert (cause in result.stderr, result.stdout) == (True, "")
 

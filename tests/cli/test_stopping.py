@@ -30,7 +30,7 @@ def ctrl_c_in(monkeypatch, owner, name):
 def test_further_ctrl_cs_do_not_suppress_the_answer(monkeypatch):
     write_instance(generate_instance(customers=300, capacity=60), "hard.vrp")
     ctrl_c_in(monkeypatch, Findings, "take")  # at each report, and again as the search ends
-    ctrl_c_in(monkeypatch, optimize_command, "description")
+    ctrl_c_in(monkeypatch, optimize_command, "print_answer")
     assert "Status:        interrupted" in cli("optimize", "hard.vrp", code=130).stdout
 
 

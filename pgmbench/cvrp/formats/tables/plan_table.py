@@ -18,7 +18,7 @@ from pgmbench.cvrp.solution import RouteNumber
 from pgmbench.errors import InputError
 
 LEFT_OUT, TOTAL = "left out", "total"  # in place of a route
-_NO_ROUTE = (LEFT_OUT, TOTAL, "unassigned", "unserved")
+_NO_ROUTE = (LEFT_OUT, TOTAL, "unassigned", "unserved", "n/a", "nan", "none", "-")
 _ROUTE_LINE = re.compile(r"route\s*#?\s*\d*\s*:", re.IGNORECASE)  # of a .sol file
 _ID = "(id|no|nr|number|name)?"
 
