@@ -1,6 +1,5 @@
 """Exit codes, option types and output that several commands share."""
 
-import math
 import sys
 import tempfile
 from collections.abc import Callable
@@ -28,13 +27,13 @@ class _Range(click.FloatRange):
     def convert(
         self, value: Any, param: click.Parameter | None, ctx: click.Context | None
     ) -> float:
-        if not math.isfinite(number := super().convert(value, param, ctx)):  # NaN passes any range
+        if not (number := super().convert(value, param, ctx)) <= 1e12:  # NaN passes any range
             self.fail(f"{value} is not a finite number.", param, ctx)
         return float(number)
 
 
 POSITIVE, FRACTION = _Range(0, min_open=True), _Range(0, 1, max_open=True)
-COUNT, SEED = click.IntRange(1), click.IntRange(0)
+COUNT, SEED = click.IntRange(1, 10**15), click.IntRange(0, 10**15)
 COUNT.name = SEED.name = "integer"
 PATH = click.Path(path_type=Path)
 

@@ -169,6 +169,8 @@ def test_remarks_are_kept_and_named():
         ({}, TWO | {"count": None, "speed_kmh": None}, "Add the column 'count'"),
         ({}, TWO | {"cost_per_km": [1, ""], "speed_kmh": None}, "row 3: this vehicle has no costs"),
         ({}, {"driver_cost": [90]}, "'driver_cost': the column is unknown"),
+        ({}, {"Site name": ["Diner"]}, "'Site name': .* may be a constraint"),
+        ({"Driver": ["", "Ann", "", "", ""]}, {"Driver": ["Ann"]}, "'Driver': .* a constraint"),
         ({}, {"Cost": [90]}, "'Cost': the column is unknown"),
         ({}, {"count": None, "No.": [2]}, "Add the column 'count'"),
         ({"Type": ["", "drop", "Pickup", "drop", "drop"]}, {}, "a cell says 'pickup'"),
@@ -197,6 +199,11 @@ def test_a_quote_never_swallows_rows(notes):
     row = 2 + [note.startswith('"') for note in notes].index(True)
     with pytest.raises(InputError, match=f"stops.csv, row {row}: a quote"):
         read(lines(*notes))
+
+
+def test_ditto_marks_are_refused_in_a_table_without_numbers():
+    with pytest.raises(InputError, match="row 3: a quote"):
+        read('name,notes\nQuay,\nBakery,"\nClinic,"\nDiner,', distances_km=square(KM))
 
 
 @pytest.mark.parametrize(

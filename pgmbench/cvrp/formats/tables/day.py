@@ -17,7 +17,7 @@ from pgmbench.cvrp.formats.tables import sense
 from pgmbench.cvrp.formats.tables.account import Account
 from pgmbench.cvrp.formats.tables.parts import Parts
 from pgmbench.cvrp.formats.tables.roads import read_roads
-from pgmbench.cvrp.formats.tables.sheet import Row, name_key, text_of
+from pgmbench.cvrp.formats.tables.sheet import Row, is_numeric, name_key, text_of
 from pgmbench.cvrp.formats.tables.skills import read_skills
 from pgmbench.cvrp.formats.tables.stops import Stops
 from pgmbench.cvrp.formats.tables.summary import summary
@@ -50,7 +50,8 @@ def _read(
     order = depots + sorted(set(range(len(stops.rows))).difference(depots))
 
     needs, has = read_skills(stops, vehicles)
-    kinds = {name_key(vehicles.cell(row, "name")) for row in vehicles.rows}.union(*has)
+    texts = (cell for row in vehicles.rows for cell in row.cells if cell and not is_numeric(cell))
+    kinds = set(map(name_key, texts)).union(*has)
     stop_remarks = stops.remarks(kinds | {name_key(stops.names[depot]) for depot in depots})
     vehicle_remarks = vehicles.remarks(set(stops.labellings[0].by_key).union(*needs))
     account.notes["Remarks"] += [*stop_remarks, *vehicle_remarks]

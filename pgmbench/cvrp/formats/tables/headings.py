@@ -53,7 +53,8 @@ _FREE_TEXT = re.compile(r"\b(notes?|comments?|remarks?|description|instructions?
 _RULE = re.compile(
     r"\b(vehicles?|vans?|trucks?|lorry|skills?|needs?|requi\w+|must|only|allowed|restrict\w*|access"
     r"|windows?|times?|hours?|open\w*|clos\w+|start|end|depots?|priority|costs?|rates?|limits?"
-    r"|temp\w*|frozen|chilled|cool\w*|active|available|cancel\w*|after|before|of|slots?)\b"
+    r"|temp\w*|frozen|chilled|cool\w*|active|available|cancel\w*|after|before|of|slots?"
+    r"|garage|warehouse|hub|yard|base|origin)\b"
 )
 _LABEL = re.compile(
     r"\b(address|street|city|town|county|state|country|zip|postcode|postal|phone|tel|telephone"
@@ -131,7 +132,7 @@ def why_no_remark(
         return "Its rows differ, so some may not belong to this day." if len(keys) > 1 else None
     if ruling := sorted(filter(_RULING.fullmatch, keys)):
         return f"It may be a constraint, since a cell says '{ruling[0]}'."
-    assigns = words.startswith("driver") and not keys.isdisjoint(names)
+    assigns = all(key in names for key in keys) and not re.search("city|town", words)
     if _LABEL.search(words) and not (_RULE.search(words) or assigns):
         return None
     if meant := difflib.get_close_matches(words.replace(" ", "_"), absent, 1, 0.75):

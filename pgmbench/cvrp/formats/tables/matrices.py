@@ -105,7 +105,8 @@ def read_square(sheet: Sheet, stops: Stops, title: Heading, source: str) -> Matr
     labels = _labelling(stops, list(chain.from_iterable(row.cells for row in sheet.head[:5])))
     header = sheet.header(labels.__contains__)
     rows = list(sheet.below(header))
-    if not rows or not any(cell in labels for cell in header.cells):
+    named = sum(cell in labels for cell in header.cells)
+    if not rows or not named or (named <= 2 and len(rows) > 2 * len(labels.texts)):
         raise sheet.error(
             "a matrix needs the stops' names above its columns and before its rows, or else the "
             f"columns from, to and {title.column.name[:-1]}."

@@ -56,7 +56,8 @@ def read_reply(path: Path, stops: Stops, points: Array | None) -> list[Matrix]:
     """The reply has no names, but its places tell which stop each row and column is for."""
     with open_text(path) as text:
         try:
-            reply = msgspec.json.decode(text.read().strip("\ufeff\x1a"), type=_Reply)
+            content = text.read().strip("\ufeff\x1a").replace("NaN", "null")  # as Python saves it
+            reply = msgspec.json.decode(content, type=_Reply, strict=False)
         except (msgspec.DecodeError, RecursionError) as error:
             raise InputError(f"it is not a reply from OSRM's table service ({error}).") from None
         if (units := reply.metadata.query.units) not in _PER_KM:
@@ -83,7 +84,7 @@ def read_reply(path: Path, stops: Stops, points: Array | None) -> list[Matrix]:
 
 
 def _table(key: str, rows: list[msgspec.Raw]) -> Array:
-    decode = msgspec.json.Decoder(list[float | None]).decode
+    decode = msgspec.json.Decoder(list[float | None], strict=False).decode
     try:
         return np.array([np.array(decode(row), np.float64) for row in rows])
     except (msgspec.DecodeError, ValueError):

@@ -174,7 +174,7 @@ def _check_plane(stops: Stops, points: Array) -> None:
     if stops.headings["x"].unit:
         return
     size, span = np.abs(points).max(axis=0), np.ptp(points, axis=0).max()
-    fine = (points.round(2) != points).mean() > 0.5
+    fine = (points.round(0 if span < 2 else 2) != points).mean() > 0.5
     units = "Otherwise give their unit, as in 'x (m)' and 'y (m)'."
     if fine and min(size) <= 90 and max(size) <= 180 and max(size) > 5 * span:
         cause = f"x and y look like degrees, but as kilometres all stops lie within {span:.2g}."

@@ -122,8 +122,13 @@ def _rows(file: TextFile, separator: str) -> Iterator[Row]:
 def _swallows_rows(cells: list[str], separator: str) -> bool:
     """Whether a cell of several lines holds rows of the table, and not just an address."""
     for cell in (cell for cell in cells if "\n" in cell):
-        parts = cell.replace("\n", separator).split(separator)
-        if cell.count(separator) >= max(2, len(cells) - 1) and any(map(is_numeric, parts)):
+        lines = [line.split(separator) for line in cell.split("\n")]
+        # The quote that closed it stood at the start of a later row's cell.
+        if cell.endswith((separator, '"')) and separator in cell:
+            return True
+        if any(sum(map(is_numeric, parts)) > 1 for parts in lines):
+            return True
+        if any(len(parts) >= len(cells) and any(map(is_numeric, parts)) for parts in lines[1:]):
             return True
     return False
 

@@ -21,9 +21,9 @@ from pgmbench.cvrp.limits import MAX_CUSTOMERS, MAX_LOAD, MAX_NODES
 from pgmbench.errors import InputError
 
 _WHO = "(customer|client|stop|shop|store|outlet|site|location|place|company|consignee|recipient)"
-_WINDOW = "(time|timewindow|window|tw|delivery|deliverywindow|deliverytime|slot)?"
+_WINDOW = "(time|timewindow|window|tw|deliver|delivery|deliverywindow|deliverytime|slot)?"
 NAMES = f"{_WHO}name {_WHO} {_WHO}?(id|code|no|nr|number)"
-LOADS = f"(total|order|gross)?(weight|volume) load quantity qty kgs? m3 (numberof|noof)?({PIECES})"
+_LOADS = f"(total|order|gross)?(weight|volume|quantity|qty) load kgs? m3 (numberof|noof)?({PIECES})"
 TRUSTED = ("place", "roads", "times", "units", "straight", "unserved")
 
 
@@ -36,7 +36,7 @@ class Stops(Records):
         Column("lon", f"{_WHO}?(lon|lng|long|longitude)"),
         Column("x", "xcoord(inate)?", LENGTHS),
         Column("y", "ycoord(inate)?", LENGTHS),
-        Column("demand", LOADS, holds="load"),
+        Column("demand", _LOADS, holds="load"),
         Column(
             "opens",
             f"{_WINDOW}(open|from|start|earliest) (open|opening|ready|start|earliest)(time|at)? "
@@ -45,7 +45,7 @@ class Stops(Records):
         ),
         Column(
             "closes",
-            f"{_WINDOW}(close|to|until|till|end|latest) (close|closing|due|end)(time|at|by)? "
+            f"{_WINDOW}(close|to|until|till|by|end|latest) (close|closing|due|end)(time|at|by)? "
             "latest(time|arrival|delivery|start) deadline notafter",
             holds="time",
         ),
