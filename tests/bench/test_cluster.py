@@ -163,4 +163,5 @@ def test_an_absent_scheduler_is_bad_input(small, monkeypatch):
     with socket.socket() as ours:
         ours.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{ours.getsockname()[1]}"
-        assert "cannot reach" in cli("run", small, "--scheduler", address, code=2).stderr
+        for given in (address, address.replace("tcp", "tls")):
+            assert "cannot reach" in cli("run", small, "--scheduler", given, code=2).stderr

@@ -46,7 +46,7 @@ def connect(address: str) -> Iterator[Cluster]:
         client = distributed.Client(address, timeout=_CONNECT_S)
     except InputError:
         raise
-    except (OSError, ValueError) as error:
+    except (OSError, ValueError, TypeError, RuntimeError) as error:  # the last two are about TLS
         raise InputError(
             f"cannot reach a Dask scheduler at {address} ({error}). Start one, or mend the address."
         ) from None
