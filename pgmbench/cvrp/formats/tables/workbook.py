@@ -6,7 +6,7 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 from xml.etree import ElementTree
 from xml.parsers import expat
 
@@ -45,7 +45,7 @@ def read_sheet(path: Path, title: str, most_rows: int = _MAX_CELLS) -> Sheet:
             if len(rows) > most_rows + HEAD_ROWS:
                 return Sheet(source, lambda: iter(rows.values()))
         with worksheet._get_source() as xml:
-            markup = _Markup(xml)
+            markup = _Markup(xml.read())
         if cell := markup.uncalculated(_awaits_calculation(path)):
             raise InputError(
                 f"cell {cell} has a formula, but no result. "
@@ -79,13 +79,14 @@ def _opened(path: Path) -> Iterator[Any]:
 class _Markup:
     """A sheet's merged ranges and formulas. Reading it as a stream, openpyxl shows neither."""
 
-    def __init__(self, xml: IO[bytes]):
+    def __init__(self, xml: bytes):
         self.merged: list[str] = []
         self._results: dict[str, str] = {}  # of each formula, by its cell
         self._cell: dict[str, str] = {}
         self._parser = expat.ParserCreate()
         self._parser.StartElementHandler = self._start
-        self._parser.ParseFile(xml)
+        if any(tag in xml for tag in (b"<f", b":f", b"mergeCell")):  # most large sheets have none
+            self._parser.Parse(xml, True)
 
     def uncalculated(self, awaited: bool) -> str | None:
         """The first such formula. Some libraries save no result, and others 0 for every one."""
