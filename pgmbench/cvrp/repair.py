@@ -11,6 +11,8 @@ from pgmbench.cvrp.distances import Array
 from pgmbench.cvrp.instance import Instance
 from pgmbench.cvrp.solution import RouteNumber, Routes, unserved, violations
 
+_MOST_EJECTIONS = 30
+
 
 def repaired(
     instance: Instance, routes: Routes, vehicle_types: Sequence[int]
@@ -34,6 +36,9 @@ def repaired(
             spare[kind] -= 1
     wanted = instance.required.union(*routes)
     _insert(instance, kept, types, [stop for stop in unserved(instance, kept) if stop in wanted])
+    for attempt in range(_MOST_EJECTIONS):
+        if stuck := sorted(instance.required.difference(*kept)):
+            _eject_for(instance, kept, types, stuck, attempt)
     return None if violations(instance, kept, types) else (kept, types)
 
 
@@ -82,6 +87,19 @@ def _feasible_part(instance: Instance, route: list[int], kind: int) -> list[int]
     return route
 
 
+def _eject_for(
+    instance: Instance, routes: list[list[int]], types: list[int], stuck: list[int], attempt: int
+) -> None:
+    """A stop that fits nowhere takes over a route, whose own stops are then inserted anew."""
+    stop = stuck[attempt % len(stuck)]
+    able = [r for r, kind in enumerate(types) if instance.feasible([stop], kind)]
+    if able:
+        able.sort(key=lambda r: instance.distances[stop, routes[r]].min())
+        chosen = able[attempt % len(able)]
+        waiting, routes[chosen] = [*routes[chosen], *(set(stuck) - {stop})], [stop]
+        _insert(instance, routes, types, waiting)
+
+
 def _insert(
     instance: Instance, routes: list[list[int]], types: list[int], stops: list[int]
 ) -> None:
@@ -93,12 +111,13 @@ def _insert(
 
     kinds = range(len(instance.views))
     alone, joining = [least([], kind) for kind in kinds], list(map(least, routes, types))
+    sizes = instance.demands[stops] / (instance.demands.max() + 1)  # to break ties
     waiting = np.ones(len(stops), bool)
     while waiting.any():
         spare = _spare(instance, types)
         costs = np.array([*joining, *(alone[k] + (0 if spare[k] else np.inf) for k in kinds)])
         choices = np.isfinite(costs).sum(axis=0) + len(costs) * np.isfinite(prizes)
-        index = int(np.where(waiting, choices, np.inf).argmin())
+        index = int(np.where(waiting, choices - sizes, np.inf).argmin())
         waiting[index], best = False, int(costs[:, index].argmin())
         if costs[best, index] >= prizes[index]:
             continue

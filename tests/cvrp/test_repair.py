@@ -46,3 +46,10 @@ def test_no_routes_at_all_are_repaired_too():
 def test_routes_take_the_numbers_of_those_that_they_share_most_with():
     earlier = [[1, 2, 3], [4, 5], [6]]
     assert numbers_like([[5, 4, 3], [7], [6, 2, 1]], earlier, ["North", 1, 8]) == [1, 2, "North"]
+
+
+def test_a_stop_that_fits_nowhere_displaces_others():
+    points = [(0, 0), (1, 0), (2, 0), (0, 1), (0, 2)]
+    instance = Instance.from_coordinates(points, [3, 3, 4, 4], 7, vehicles=2)
+    routes, _ = repaired(instance, [[1, 2], [3]], [0, 0])
+    assert [instance.load(route) for route in routes] == [7, 7]
