@@ -7,7 +7,17 @@ import importlib
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from pgmbench.api import Bound, bound, optimize, read_iterations, read_runs, read_trace, solve
+    from pgmbench.api.many import optimize_many
+    from pgmbench.api.scoring import Evaluation, evaluate, write_solution
+    from pgmbench.api.solving import (
+        Bound,
+        bound,
+        optimize,
+        read_iterations,
+        read_runs,
+        read_trace,
+        solve,
+    )
     from pgmbench.cvrp.fleet import VehicleType
     from pgmbench.cvrp.formats.instance_reader import read_instance
     from pgmbench.cvrp.formats.pyvrp_data import from_pyvrp
@@ -15,10 +25,8 @@ if TYPE_CHECKING:
     from pgmbench.cvrp.generator import generate_instance
     from pgmbench.cvrp.instance import Instance
     from pgmbench.cvrp.solution import SolutionError
-    from pgmbench.errors import InputError
-    from pgmbench.many import optimize_many
+    from pgmbench.plumbing.errors import InputError
     from pgmbench.report.figures.route_map import plot_routes
-    from pgmbench.scoring import Evaluation, evaluate, write_solution
     from pgmbench.solver.context import Context
     from pgmbench.solver.model.records import (
         Family,
@@ -66,17 +74,17 @@ __all__ = [
 
 # Names load on first use, lightest module first, so that the command line starts at once.
 _MODULES = (
-    "errors",
+    "plumbing.errors",
     "cvrp.fleet",
     "cvrp.generator",
     "cvrp.solution",
     "cvrp.formats.instance_reader",
     "cvrp.formats.vrp.writer",
     "cvrp.formats.pyvrp_data",
-    "scoring",
+    "api.scoring",
     "solver.model.records",
-    "api",
-    "many",
+    "api.solving",
+    "api.many",
     "solver.context",
     "report.figures.route_map",
 )

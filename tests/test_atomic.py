@@ -1,7 +1,7 @@
 import os
 from pathlib import Path
 
-from pgmbench.atomic import remove_drafts, write_atomically
+from pgmbench.plumbing.atomic import remove_drafts, write_atomically
 from tests.support import cli
 
 

@@ -6,8 +6,8 @@ import psutil
 import pytest
 
 import pgmbench
-from pgmbench import cgroups, memory
 from pgmbench.bench.execution.machine import this_machine
+from pgmbench.plumbing import cgroups, memory
 from tests.support import cli, records
 
 GB = 2**30

@@ -11,10 +11,10 @@ from pgmbench.bench.execution.machine import Profile
 from pgmbench.cvrp.formats.text import open_text
 from pgmbench.cvrp.generator import generate_instance
 from pgmbench.cvrp.instance import Instance
-from pgmbench.errors import InputError, suggest
+from pgmbench.plumbing.errors import InputError, suggest
+from pgmbench.plumbing.validate import validated
 from pgmbench.solver.model.settings import Count, Options, Positive, Seed
 from pgmbench.solver.parts import check_names
-from pgmbench.validate import validated
 
 Names = Annotated[tuple[str, ...], msgspec.Meta(min_length=1)]
 Margin = Annotated[float, msgspec.Meta(gt=0, lt=1)]

@@ -13,7 +13,7 @@ from pgmbench.cvrp.distances import ROUNDINGS, euclidean
 from pgmbench.cvrp.formats.folders import instance_files
 from pgmbench.cvrp.formats.instance_reader import read_instance
 from pgmbench.cvrp.instance import Instance
-from pgmbench.errors import InputError
+from pgmbench.plumbing.errors import InputError
 from pgmbench.solver.methods import check_instance, expanded, named, solves_to_the_end
 from pgmbench.solver.model.parameters import base_of
 from pgmbench.solver.model.records import Recording

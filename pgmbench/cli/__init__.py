@@ -22,10 +22,10 @@ from pgmbench.cli.replay import replay
 from pgmbench.cli.report import report
 from pgmbench.cli.run import run
 from pgmbench.cli.shared import BAD_INPUT, FAILED, INTERRUPTED, say, say_error
-from pgmbench.errors import InputError
-from pgmbench.interrupts import one_interrupt_at_a_time
+from pgmbench.plumbing.errors import InputError
+from pgmbench.plumbing.interrupts import one_interrupt_at_a_time
+from pgmbench.plumbing.streams import tolerate_any_text
 from pgmbench.solver.jit.progress import DISPLAY
-from pgmbench.streams import tolerate_any_text
 
 
 class _Warnings(logging.Handler):

@@ -18,8 +18,8 @@ from pgmbench.cvrp.formats.folders import instance_files, instance_stem, is_one_
 from pgmbench.cvrp.formats.instance_reader import read_instance
 from pgmbench.cvrp.instance import Instance
 from pgmbench.cvrp.solution import SolutionError
-from pgmbench.errors import InputError
-from pgmbench.interrupts import interrupts_deferred
+from pgmbench.plumbing.errors import InputError
+from pgmbench.plumbing.interrupts import interrupts_deferred
 from pgmbench.report.output.attempt import Attempt
 
 _CODES = {"interrupted": INTERRUPTED, "refused": BAD_INPUT, "bad solution": FAILED, "error": FAILED}

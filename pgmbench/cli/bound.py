@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from pgmbench.cli.shared import PATH, batch_options, describe, plain_lines
-from pgmbench.interrupts import interrupts_deferred
+from pgmbench.plumbing.interrupts import interrupts_deferred
 
 if TYPE_CHECKING:
-    from pgmbench.api import Bound
+    from pgmbench.api.solving import Bound
     from pgmbench.cli.batch import Turn
     from pgmbench.report.output.attempt import Attempt
     from pgmbench.solver.model.records import Iteration, Progress
@@ -56,7 +56,7 @@ def bound(cuts: bool, time_limit: float, as_json: bool, **options: Any) -> None:
 def _prove(cuts: bool, time_limit: float, turn: "Turn") -> "Attempt[Bound]":
     from msgspec.structs import replace
 
-    from pgmbench import api
+    from pgmbench.api import solving
     from pgmbench.bench.execution.job import BoundGoal
     from pgmbench.cvrp.formats.given_solution import checked_solution
     from pgmbench.report.output.attempt import Attempt
@@ -78,11 +78,11 @@ def _prove(cuts: bool, time_limit: float, turn: "Turn") -> "Attempt[Bound]":
 
     if turn.worker:
         cost = checked_solution(instance, solution).cost if solution else None
-        settings = replace(api.FASTEST, time_limit=time_limit)
+        settings = replace(solving.FASTEST, time_limit=time_limit)
         result = turn.worker.bound(settings, BoundGoal(cuts, cost), progress, between_rows)
-        proven = api.Bound.of(result, instance, cuts, cost)
+        proven = solving.Bound.of(result, instance, cuts, cost)
     else:
-        proven = api.bound(
+        proven = solving.bound(
             instance,
             solution,
             cuts=cuts,

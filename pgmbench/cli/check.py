@@ -3,7 +3,7 @@ import sys
 import click
 
 from pgmbench.cli.shared import FAILED, say
-from pgmbench.errors import InputError
+from pgmbench.plumbing.errors import InputError
 from pgmbench.solver.methods import load_master
 
 

@@ -14,8 +14,8 @@ from pgmbench.cli.shared import (
     say_understood,
     vehicles_option,
 )
-from pgmbench.errors import InputError
-from pgmbench.interrupts import interrupts_deferred
+from pgmbench.plumbing.errors import InputError
+from pgmbench.plumbing.interrupts import interrupts_deferred
 
 if TYPE_CHECKING:
     from pgmbench.cvrp.distances import Rounding
@@ -42,7 +42,7 @@ def evaluate(
     SOLUTION is a plan, or a .sol or TOUR file. The exit code is 1 if a rule is broken.
     """
     with interrupts_deferred():
-        from pgmbench import scoring
+        from pgmbench.api import scoring
         from pgmbench.cvrp.formats.folders import instance_stem, is_one_instance
         from pgmbench.cvrp.formats.instance_reader import read_instance
         from pgmbench.report.output.plan import print_plan, totals_table
@@ -72,10 +72,10 @@ def evaluate(
 
 def _write(plan: "Plan", folder: Path, name: str) -> None:
     """A file that is there may be the edited plan itself, or that of a search."""
-    from pgmbench.atomic import write_atomically
     from pgmbench.bench.store.solutions import set_aside
     from pgmbench.cli.shared import say
     from pgmbench.cvrp.formats.plan_writer import plan_files
+    from pgmbench.plumbing.atomic import write_atomically
 
     files = {folder / f"{name}.{suffix}": content for suffix, content in plan_files(plan).items()}
     if others := [path for path in files if path.exists() and path.read_bytes() != files[path]]:

@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 import pgmbench
-from pgmbench.errors import InputError
+from pgmbench.plumbing.errors import InputError
 
 
 @click.command()

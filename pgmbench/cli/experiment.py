@@ -16,8 +16,8 @@ from pgmbench.bench.execution.supervisor import supervise
 from pgmbench.bench.grid import Task
 from pgmbench.cli.progress import display, method_labels
 from pgmbench.cli.shared import BAD_INPUT, FAILED, INTERRUPTED, say, timing_warning
-from pgmbench.cores import usable_cores
-from pgmbench.interrupts import interrupts_deferred
+from pgmbench.plumbing.cores import usable_cores
+from pgmbench.plumbing.interrupts import interrupts_deferred
 from pgmbench.report.analysis.grouping import group
 from pgmbench.report.analysis.targets import SOLVED
 from pgmbench.report.output.terminal import print_table

@@ -4,7 +4,7 @@ from typing import Any
 import click
 
 from pgmbench.cli.shared import COUNT, PATH, SEED, make_writable
-from pgmbench.errors import InputError
+from pgmbench.plumbing.errors import InputError
 
 
 @click.command(context_settings={"show_default": True})
@@ -37,9 +37,9 @@ from pgmbench.errors import InputError
 @click.option("--out", type=PATH, default=Path("instances"), help="The folder to write to.")
 def generate(out: Path, **shape: Any) -> None:
     """Write random instances of the paper's kind."""
-    from pgmbench.atomic import write_atomically
     from pgmbench.bench.config import Generate
     from pgmbench.cvrp.formats.vrp.writer import format_instance
+    from pgmbench.plumbing.atomic import write_atomically
 
     contents = {
         out / f"{instance.name}.vrp": format_instance(instance).encode()

@@ -10,7 +10,7 @@ from rich.console import Console
 from rich.table import Column
 
 from pgmbench.cli.shared import Show, plain_lines
-from pgmbench.errors import printable
+from pgmbench.plumbing.errors import printable
 
 
 def spinners(timed: bool = True) -> bars.Progress:

@@ -18,8 +18,8 @@ from pgmbench.cli.shared import (
     make_writable,
     say,
 )
-from pgmbench.errors import InputError
-from pgmbench.interrupts import interrupts_deferred
+from pgmbench.plumbing.errors import InputError
+from pgmbench.plumbing.interrupts import interrupts_deferred
 
 if TYPE_CHECKING:
     from pgmbench.bench.store.findings import Answer
@@ -77,7 +77,7 @@ def optimize(
     with interrupts_deferred():
         from msgspec.structs import replace
 
-        from pgmbench.api import search_settings
+        from pgmbench.api.solving import search_settings
         from pgmbench.cli.batch import Batch
         from pgmbench.cli.live import LiveLines
         from pgmbench.cli.searching import Searching

@@ -28,8 +28,8 @@ def plot(
     RESULTS is any folder at or above runs, or searches of optimize --out. The default is
     results/local.
     """
-    from pgmbench.atomic import write_atomically
     from pgmbench.cli.progress import drawing
+    from pgmbench.plumbing.atomic import write_atomically
     from pgmbench.report.analysis.study import Study
     from pgmbench.report.figures.catalogue import plotted_figures
     from pgmbench.report.figures.style import Missing, render

@@ -13,7 +13,7 @@ from pgmbench.bench.execution.runner import Outcome, Progress
 from pgmbench.bench.grid import Task
 from pgmbench.cli.live import spinners
 from pgmbench.cli.shared import LINE_EVERY_S, describe
-from pgmbench.errors import printable
+from pgmbench.plumbing.errors import printable
 from pgmbench.report.analysis.grouping import label, pricing_phrases
 from pgmbench.solver.model.records import Iteration
 

@@ -22,8 +22,8 @@ def report(results: Path, methods: tuple[str, ...], baseline: str | None, out: P
     RESULTS is any folder at or above runs, or searches of optimize --out. The default is
     results/local.
     """
-    from pgmbench.atomic import write_atomically
     from pgmbench.cli.progress import drawing
+    from pgmbench.plumbing.atomic import write_atomically
     from pgmbench.report.analysis.study import Study
     from pgmbench.report.output import csv_files
     from pgmbench.report.output.document import Document

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
-from pgmbench import api
+from pgmbench.api import solving
 from pgmbench.bench.execution.job import RoutesGoal
 from pgmbench.bench.execution.pool import Pool
 from pgmbench.bench.store.findings import Answer, Findings
@@ -19,8 +19,8 @@ from pgmbench.cli.live import LiveLines
 from pgmbench.cli.shared import say
 from pgmbench.cvrp.formats.folders import instance_stem
 from pgmbench.cvrp.formats.given_solution import Start
-from pgmbench.errors import InputError, printable
-from pgmbench.interrupts import interrupts_deferred
+from pgmbench.plumbing.errors import InputError, printable
+from pgmbench.plumbing.interrupts import interrupts_deferred
 from pgmbench.report.output.attempt import Attempt
 from pgmbench.report.output.optimize_command import progress_line, verdict
 from pgmbench.solver.model.records import Optimized, Progress
@@ -113,7 +113,7 @@ class Searching:
         settings = self.settings
         if turn.worker:
             return turn.worker.optimize(settings, goal, on_progress)
-        return api.optimize(
+        return solving.optimize(
             turn.instance,
             goal.routes,
             vehicle_types=goal.vehicle_types,

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from pgmbench.atomic import remove_drafts
-from pgmbench.errors import InputError, printable
+from pgmbench.plumbing.atomic import remove_drafts
+from pgmbench.plumbing.errors import InputError, printable
 
 if TYPE_CHECKING:
     from pgmbench.bench.store.record import RunRecord

@@ -12,7 +12,7 @@ import numpy as np
 
 from pgmbench.cvrp.decimals import recover_decimals
 from pgmbench.cvrp.distances import Array, Unshared
-from pgmbench.errors import InputError
+from pgmbench.plumbing.errors import InputError
 
 _TIMES = (datetime.date, datetime.time, datetime.timedelta, np.datetime64, np.timedelta64)
 _AS_NUMBERS = "Give plain numbers in the unit of the travel times, such as minutes since midnight."

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from pgmbench.errors import InfeasibleError
+from pgmbench.plumbing.errors import InfeasibleError
 
 
 def show_time(time: float, on_a_clock: bool) -> str:

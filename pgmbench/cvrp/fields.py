@@ -23,7 +23,7 @@ from pgmbench.cvrp.limits import (
     check_size,
 )
 from pgmbench.cvrp.whole_demands import whole_loads
-from pgmbench.errors import InputError
+from pgmbench.plumbing.errors import InputError
 
 # Both are latitude and then longitude: in decimal degrees, or in TSPLIB's degrees and minutes.
 Degrees = Literal["decimal", "minutes"]

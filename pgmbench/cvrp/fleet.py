@@ -8,7 +8,7 @@ import numpy as np
 
 from pgmbench.cvrp.arguments import as_list, as_number, as_whole
 from pgmbench.cvrp.limits import MAX_DISTANCE, MAX_LOAD, UNLIMITED
-from pgmbench.errors import InputError
+from pgmbench.plumbing.errors import InputError
 
 
 @dataclass(frozen=True)

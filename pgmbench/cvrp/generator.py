@@ -12,7 +12,7 @@ from pgmbench.cvrp.distances import Unshared, planar
 from pgmbench.cvrp.fleet import VehicleType, as_count
 from pgmbench.cvrp.instance import Instance, first_fit
 from pgmbench.cvrp.limits import MAX_CUSTOMERS, MAX_LOAD, MAX_TYPES
-from pgmbench.errors import InputError
+from pgmbench.plumbing.errors import InputError
 
 
 def generate_instance(

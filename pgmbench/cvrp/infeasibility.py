@@ -9,7 +9,7 @@ from pgmbench.cvrp.deadlines import DeadlineError, show_time
 from pgmbench.cvrp.fields import Fields
 from pgmbench.cvrp.fleet import VehicleType
 from pgmbench.cvrp.views import TypeView
-from pgmbench.errors import InfeasibleError
+from pgmbench.plumbing.errors import InfeasibleError
 
 _MOST_REASONS, _MOST_NAMED = 4, 10
 

@@ -17,7 +17,7 @@ from pgmbench.cvrp.fleet import VehicleType
 from pgmbench.cvrp.infeasibility import check_fleet, check_one_type, too_few_vehicles
 from pgmbench.cvrp.limits import MAX_CUSTOMERS, MAX_DISTANCE, MAX_NODES, check_size
 from pgmbench.cvrp.views import TypeView, views_of
-from pgmbench.errors import InputError, suggest
+from pgmbench.plumbing.errors import InputError, suggest
 
 __all__ = ["Instance", "Route", "as_rounding", "first_fit", "too_few_vehicles"]
 

@@ -1,6 +1,6 @@
 """How large an instance and its numbers may be."""
 
-from pgmbench.errors import InputError
+from pgmbench.plumbing.errors import InputError
 
 MAX_CUSTOMERS = 10_000
 MAX_TYPES = 60  # the rows of the LP hold a bit for each
@@ -25,7 +25,7 @@ def check_size(customers: int, depots: int, types: int = 1) -> None:
     needed = types * _MATRICES_A_TYPE * 8 * (customers + depots) ** 2
     if types == 1 or needed < _SURELY_FITS:
         return
-    from pgmbench.memory import GB, address_space, usable_bytes
+    from pgmbench.plumbing.memory import GB, address_space, usable_bytes
 
     if needed > (usable := min(usable_bytes(), address_space())):
         raise InputError(

@@ -16,7 +16,7 @@ from pgmbench.cvrp.clock import Clock
 from pgmbench.cvrp.distances import Array, row_blocks
 from pgmbench.cvrp.fields import Fields
 from pgmbench.cvrp.fleet import VehicleType
-from pgmbench.errors import InputError
+from pgmbench.plumbing.errors import InputError
 
 _MAX_COST = 1e15  # of an arc; whole numbers are still exact
 

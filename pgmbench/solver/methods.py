@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, cast
 
 import msgspec
 
-from pgmbench.errors import InputError, printable, suggest
+from pgmbench.plumbing.errors import InputError, printable, suggest
 from pgmbench.solver.model.own_code import is_own, load_own
 from pgmbench.solver.model.parameters import Method, base_of
 

@@ -6,7 +6,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple, get_args
 
 from pgmbench.cvrp.instance import Instance
-from pgmbench.errors import InputError, printable, suggest
+from pgmbench.plumbing.errors import InputError, printable, suggest
 from pgmbench.solver.methods import METHODS, check_instance, load_master
 from pgmbench.solver.model.own_code import Role, is_own, load_own
 from pgmbench.solver.model.parameters import base_of

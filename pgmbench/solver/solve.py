@@ -14,8 +14,8 @@ import psutil
 from pgmbench.cvrp.assignment import cheapest_types
 from pgmbench.cvrp.generator import generate_instance
 from pgmbench.cvrp.instance import Instance
-from pgmbench.errors import InfeasibleError
-from pgmbench.memory import GB, SEARCH_MEMORY_GB
+from pgmbench.plumbing.errors import InfeasibleError
+from pgmbench.plumbing.memory import GB, SEARCH_MEMORY_GB
 from pgmbench.solver.families.start import is_bin_packing
 from pgmbench.solver.jit.kernels import Case
 from pgmbench.solver.jit.loading import load_imported

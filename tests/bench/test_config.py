@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 from pgmbench import InputError
-from pgmbench.api import FASTEST
+from pgmbench.api.solving import FASTEST
 from pgmbench.bench.config import Config, Generate, find_config, load_config, shipped_config
 from pgmbench.bench.grid import run_tasks
 from tests.support import cli, records

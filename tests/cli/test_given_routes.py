@@ -106,13 +106,15 @@ def test_broken_routes_are_repaired_and_keep_their_numbers(plan, fault):
     assert not Path("out/replaced").exists()
 
 
-def test_a_sol_file_with_a_cancelled_order_is_repaired():
+def test_a_sol_file_with_a_cancelled_order_is_repaired(unrendered):
     given = save("given.sol", "Route #2: 3 1 7\nRoute #5: 2 4")
     day = folder(distances_km=square(KM))
     found = json.loads(cli("optimize", day, "--solution", given, "--json", code=1).stdout)
     assert found["start_cost"] == pytest.approx(km(3, 1) + km(2, 4))
     assert found["route_numbers"] == [2, 5]
     assert "no customer 7" in found["violations"][0]
+    cli("optimize", day, "--solution", given, "--out", "out", "--plot", code=1)
+    assert {"route 2", "route 5"} <= {text.get_text() for text in unrendered[0].legends[0].texts}
 
 
 def test_the_plan_has_windows_remarks_those_left_out_and_totals():

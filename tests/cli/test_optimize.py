@@ -58,7 +58,7 @@ def test_a_search_that_fails_still_gives_the_routes_that_it_had(monkeypatch):
         on_progress(Progress([[1, 2], [3]], 1.8, 0.9, 0.5, 1, 0.1))
         raise IndexError("on purpose")
 
-    monkeypatch.setattr("pgmbench.api.optimize", fails)
+    monkeypatch.setattr("pgmbench.api.solving.optimize", fails)
     result = cli("optimize", "line.vrp", code=1)
     assert "IndexError: on purpose" in result.stderr
     assert re.match(WORSE + r"\n.*\nStatus: +error\nCost: +1.8\nLower bound: +0.9", result.stdout)

@@ -9,7 +9,7 @@ from contextlib import closing
 from pathlib import Path
 
 from pgmbench import generate_instance, write_instance
-from pgmbench.api import search_settings
+from pgmbench.api.solving import search_settings
 from pgmbench.bench.execution.job import InstanceFile, Job, RoutesGoal, Started
 from pgmbench.bench.execution.local import LocalWorkers
 from pgmbench.bench.store.findings import Findings

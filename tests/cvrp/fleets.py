@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from pgmbench import Instance, VehicleType
-from pgmbench.errors import InfeasibleError
+from pgmbench.plumbing.errors import InfeasibleError
 
 NAMES = ["Café: 1", "=1+1", 'a "b"', "GEOFF", "X_SECTION", "# 7", "", " 12 ", "a\nb", "none"]
 

@@ -110,7 +110,7 @@ def test_a_duration_limit_that_cannot_bind_may_go_with_windows():
 
 
 def test_types_beyond_memory_are_refused(monkeypatch):
-    monkeypatch.setattr("pgmbench.memory.usable_bytes", lambda: 2**28)
+    monkeypatch.setattr("pgmbench.plumbing.memory.usable_bytes", lambda: 2**28)
     with pytest.raises(InputError, match=r"60 vehicle types and 400 customers may need 0\.3 GB"):
         generate_instance(customers=400, capacity=60, types=60)
 

@@ -9,8 +9,8 @@ from typing import Any
 
 import tomlkit
 
-from pgmbench.atomic import write_atomically
 from pgmbench.cvrp.formats.text import open_text
+from pgmbench.plumbing.atomic import write_atomically
 
 Announce = Callable[[str], None]
 

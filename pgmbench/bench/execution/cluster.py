@@ -15,7 +15,7 @@ from pgmbench.bench.execution.cluster_versions import check_versions
 from pgmbench.bench.execution.compiler import compile_apart
 from pgmbench.bench.execution.job import Ended, Event, Executor, Job, decode_event
 from pgmbench.bench.execution.supervisor import supervise
-from pgmbench.errors import InputError
+from pgmbench.plumbing.errors import InputError
 from pgmbench.solver.model.records import Result
 
 MOST_IN_FLIGHT = 200  # each holds a thread and a lock file on the client

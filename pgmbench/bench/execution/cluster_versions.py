@@ -5,7 +5,7 @@ import logging
 from collections import defaultdict
 from typing import Any
 
-from pgmbench.errors import InputError
+from pgmbench.plumbing.errors import InputError
 
 _Report = dict[str, Any]  # what Dask says of one process
 

@@ -4,7 +4,7 @@ import functools
 import sys
 import threading
 
-from pgmbench.processes import launch
+from pgmbench.plumbing.processes import launch
 from pgmbench.solver.model.settings import Settings
 from pgmbench.solver.parts import built_in
 

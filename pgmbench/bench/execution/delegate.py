@@ -21,7 +21,7 @@ from pgmbench.bench.execution.job import (
     Warned,
 )
 from pgmbench.cvrp.instance import Instance
-from pgmbench.errors import InfeasibleError
+from pgmbench.plumbing.errors import InfeasibleError
 from pgmbench.solver.model.records import Iteration, Optimized, Progress, Result, Status
 from pgmbench.solver.model.settings import Settings, carry
 

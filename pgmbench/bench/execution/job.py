@@ -10,7 +10,7 @@ from pgmbench.bench.store.names import instance_folder, short_hash, slug
 from pgmbench.cvrp.formats.given_solution import CheckedSolution
 from pgmbench.cvrp.instance import Instance
 from pgmbench.cvrp.transfer import pack
-from pgmbench.errors import printable
+from pgmbench.plumbing.errors import printable
 from pgmbench.solver.model.records import Family, Iteration, Optimized, Progress, Recording, Result
 from pgmbench.solver.model.settings import Settings
 

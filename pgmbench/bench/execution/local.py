@@ -9,7 +9,7 @@ from contextlib import suppress
 from pgmbench.bench.execution.job import Ended, Event, Job, Started
 from pgmbench.bench.execution.supervisor import watch
 from pgmbench.bench.execution.worker_process import WorkerProcess
-from pgmbench.cores import usable_cores
+from pgmbench.plumbing.cores import usable_cores
 
 # A worker that has grown beyond this is replaced, or the next job would have less room.
 _MOST_KEPT_GB = 0.6

@@ -12,8 +12,8 @@ import msgspec
 import psutil
 
 import pgmbench
-from pgmbench.cores import usable_cores
-from pgmbench.memory import GB, usable_bytes
+from pgmbench.plumbing.cores import usable_cores
+from pgmbench.plumbing.memory import GB, usable_bytes
 from pgmbench.solver.model.settings import Positive
 
 _PROC = Path("/proc")

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from pgmbench.interrupts import one_interrupt_at_a_time
+from pgmbench.plumbing.interrupts import one_interrupt_at_a_time
 
 if TYPE_CHECKING:
     from pgmbench.bench.store.lock import RunLock

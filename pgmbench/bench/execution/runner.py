@@ -13,7 +13,7 @@ from pgmbench.bench.store.names import short_hash
 from pgmbench.bench.store.reader import DamagedRunError, load_run
 from pgmbench.bench.store.record import RunRecord
 from pgmbench.bench.store.writer import RunWriter
-from pgmbench.errors import InputError
+from pgmbench.plumbing.errors import InputError
 from pgmbench.solver.model.records import Iteration
 
 

@@ -11,7 +11,7 @@ from msgspec.structs import replace
 from pgmbench.bench.execution.job import Ended, Event, Job, RoutesGoal, Searched, Started, Traced
 from pgmbench.bench.execution.usage import Usage
 from pgmbench.bench.execution.worker_process import WorkerProcess
-from pgmbench.memory import GB, SEARCH_MEMORY_GB
+from pgmbench.plumbing.memory import GB, SEARCH_MEMORY_GB
 from pgmbench.solver.model.records import Result, Status
 
 _POLL_S = 0.02

@@ -7,7 +7,7 @@ from contextlib import suppress
 import psutil
 
 from pgmbench.bench.execution.process_tree import cpu_seconds, own_cpu_seconds
-from pgmbench.memory import GB
+from pgmbench.plumbing.memory import GB
 
 _PAUSE_S = 0.5  # far longer than a busy machine keeps the supervisor from its next sample
 _TOLERATED_SHARE = 0.05  # of a run's time

@@ -22,10 +22,10 @@ from msgspec.structs import replace
 from pgmbench.bench.execution.job import Ended, Event, Job, Started, Warned
 from pgmbench.bench.execution.machine import peak_memory_gb, this_machine
 from pgmbench.bench.execution.process_tree import descendants_cpu_seconds, kill_descendants
-from pgmbench.errors import InfeasibleError
-from pgmbench.processes import take_pipes
+from pgmbench.plumbing.errors import InfeasibleError
+from pgmbench.plumbing.processes import take_pipes
+from pgmbench.plumbing.streams import tolerate_any_text
 from pgmbench.solver.model.records import Result, Status
-from pgmbench.streams import tolerate_any_text
 
 if TYPE_CHECKING:
     from pgmbench.bench.execution.work import Work

@@ -14,8 +14,8 @@ import psutil
 
 from pgmbench.bench.execution.job import Event, Job, decode_event
 from pgmbench.bench.execution.process_tree import kill_descendants
-from pgmbench.memory import GB, usable_bytes
-from pgmbench.processes import launch
+from pgmbench.plumbing.memory import GB, usable_bytes
+from pgmbench.plumbing.processes import launch
 from pgmbench.solver.model.records import Status
 
 _ENDED = b'{"type":"Ended"'

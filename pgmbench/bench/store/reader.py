@@ -13,7 +13,7 @@ from pgmbench.bench.store.record import FORMAT, RunRecord
 from pgmbench.bench.store.trace import parse_trace
 from pgmbench.cvrp.formats.instance_reader import read_copy
 from pgmbench.cvrp.instance import Instance
-from pgmbench.errors import InputError
+from pgmbench.plumbing.errors import InputError
 from pgmbench.solver.methods import STABILISED, WITHOUT_FAMILIES
 from pgmbench.solver.model.audit import ordering_fault, solution_fault
 from pgmbench.solver.model.own_code import is_own

@@ -9,7 +9,6 @@ from pathlib import Path
 
 import msgspec
 
-from pgmbench.atomic import write_atomically
 from pgmbench.bench.store.findings import Answer, Findings
 from pgmbench.bench.store.lock import RunLock
 from pgmbench.bench.store.search_record import SET_ASIDE, Conditions, SearchRecord
@@ -21,7 +20,8 @@ from pgmbench.cvrp.formats.solution_writer import format_solution
 from pgmbench.cvrp.instance import Instance
 from pgmbench.cvrp.plan import Plan
 from pgmbench.cvrp.solution import SolutionError, stated_cost_warning
-from pgmbench.errors import InputError, printable
+from pgmbench.plumbing.atomic import write_atomically
+from pgmbench.plumbing.errors import InputError, printable
 from pgmbench.solver.model.settings import carry
 
 _BESIDE_THE_RECORD = ("sol", "csv", "geojson", "png", "pdf", "svg")

@@ -6,13 +6,13 @@ from pathlib import Path
 
 import msgspec
 
-from pgmbench.atomic import remove_drafts, write_atomically
 from pgmbench.bench.execution.job import Ended, Event, Job, Solved, Started, Traced
 from pgmbench.bench.execution.machine import this_machine
 from pgmbench.bench.store import files
 from pgmbench.bench.store.record import RunRecord, opening_record
 from pgmbench.cvrp.formats.vrp.writer import format_instance
 from pgmbench.cvrp.transfer import unpack
+from pgmbench.plumbing.atomic import remove_drafts, write_atomically
 from pgmbench.solver.model.own_code import is_own
 from pgmbench.solver.model.records import Iteration
 

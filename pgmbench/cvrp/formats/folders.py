@@ -10,7 +10,7 @@ from pgmbench.cvrp.formats.solomon import HEAD_LINES, is_solomon
 from pgmbench.cvrp.formats.solomon_headings import COLUMNS
 from pgmbench.cvrp.formats.tables.parts import holds_tables
 from pgmbench.cvrp.formats.text import Line, cells, is_number, numbered_lines, open_text
-from pgmbench.errors import InputError, printable
+from pgmbench.plumbing.errors import InputError, printable
 
 _SUFFIXES = (".vrp", ".vrptw")
 _VRPLIB_SIGN = re.compile(

@@ -28,7 +28,7 @@ from pgmbench.cvrp.solution import (
     violations,
     without_depots,
 )
-from pgmbench.errors import InputError, suggest
+from pgmbench.plumbing.errors import InputError, suggest
 
 
 class Found(Protocol):

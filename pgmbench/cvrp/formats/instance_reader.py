@@ -34,7 +34,7 @@ from pgmbench.cvrp.formats.vrp.times import (
 from pgmbench.cvrp.formats.vrp.vehicles import has_fleet, read_fleet, read_vehicles
 from pgmbench.cvrp.instance import Instance, as_rounding
 from pgmbench.cvrp.limits import MAX_LOAD, check_size
-from pgmbench.errors import InputError
+from pgmbench.plumbing.errors import InputError
 
 _log = logging.getLogger(__name__)
 

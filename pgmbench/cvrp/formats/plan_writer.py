@@ -12,7 +12,7 @@ from pgmbench.cvrp.formats.tables.plan_table import LEFT_OUT, TOTAL, PlanTable
 from pgmbench.cvrp.formats.text import as_text
 from pgmbench.cvrp.instance import Instance
 from pgmbench.cvrp.plan import Plan, PlannedRoute, Visit
-from pgmbench.errors import InputError
+from pgmbench.plumbing.errors import InputError
 
 _COLUMNS = (
     *("route", "vehicle", "stop", "name", "arrival", "start", "departure", "load", "distance"),

@@ -9,7 +9,7 @@ from pgmbench.cvrp.distances import Array
 from pgmbench.cvrp.fleet import VehicleType
 from pgmbench.cvrp.instance import Instance
 from pgmbench.cvrp.limits import MAX_DISTANCE, MAX_LOAD
-from pgmbench.errors import InputError
+from pgmbench.plumbing.errors import InputError
 
 if TYPE_CHECKING:
     import pyvrp

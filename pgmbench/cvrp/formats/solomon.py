@@ -13,7 +13,7 @@ from pgmbench.cvrp.formats.text import Line, cells, quoted, whole_number
 from pgmbench.cvrp.formats.vrp.clock_times import refuse_clock_times
 from pgmbench.cvrp.formats.vrp.syntax import Document
 from pgmbench.cvrp.limits import MAX_CUSTOMERS
-from pgmbench.errors import InputError
+from pgmbench.plumbing.errors import InputError
 
 HEAD_LINES = 20  # enough to know the format by
 _HEADER = "CUST NO.  XCOORD.  YCOORD.  DEMAND  READY TIME  DUE DATE  SERVICE TIME"

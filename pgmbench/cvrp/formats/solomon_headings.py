@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from pgmbench.cvrp.formats.text import Line, is_number, quoted
-from pgmbench.errors import InputError
+from pgmbench.plumbing.errors import InputError
 
 COLUMNS = {
     "node": r"CUST|(?<![A-Z])(?:NODE|ID|NO)(?![A-Z])",

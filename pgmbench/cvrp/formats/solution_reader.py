@@ -22,7 +22,7 @@ from pgmbench.cvrp.formats.text import (
 from pgmbench.cvrp.formats.tour import is_tour, tour_length, tour_routes
 from pgmbench.cvrp.instance import Instance, Route
 from pgmbench.cvrp.solution import Solution, SolutionError, without_depots
-from pgmbench.errors import InputError
+from pgmbench.plumbing.errors import InputError
 
 _log = logging.getLogger(__name__)
 _ROUTE = re.compile(r"route\s*#?\s*(\d*)\s*:(.*)", re.IGNORECASE)

@@ -12,7 +12,7 @@ from typing import TextIO
 import charset_normalizer
 
 from pgmbench.cvrp.limits import UNLIMITED
-from pgmbench.errors import InputError, hidden_character, printable
+from pgmbench.plumbing.errors import InputError, hidden_character, printable
 
 MAX_FILE_BYTES = 2**30
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from pgmbench.cvrp.formats.text import Line, whole_number
 from pgmbench.cvrp.instance import Instance, Route
-from pgmbench.errors import InputError
+from pgmbench.plumbing.errors import InputError
 
 _SECTION = re.compile(r"tour_section\b\s*:?(.*)", re.IGNORECASE)
 _DIMENSION = re.compile(r"dimension\s*[:=]?\s*([0-9]{1,9})", re.IGNORECASE)

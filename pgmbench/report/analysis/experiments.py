@@ -6,7 +6,7 @@ from itertools import pairwise
 from pathlib import Path
 
 from pgmbench.bench.store.reader import DamagedRunError, Run
-from pgmbench.errors import printable
+from pgmbench.plumbing.errors import printable
 from pgmbench.report.analysis.grouping import (
     distinguishing_phrases,
     group,

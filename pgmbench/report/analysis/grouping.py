@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import TypeVar
 
-from pgmbench.errors import printable
+from pgmbench.plumbing.errors import printable
 from pgmbench.solver.methods import METHODS
 from pgmbench.solver.model.parameters import base_of
 

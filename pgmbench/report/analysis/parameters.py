@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from pgmbench.bench.store.reader import Run
-from pgmbench.errors import InputError
+from pgmbench.plumbing.errors import InputError
 from pgmbench.report.analysis.grouping import brief, group, label
 from pgmbench.report.analysis.results import Results, Setup, was_timed
 from pgmbench.solver.model.parameters import Method

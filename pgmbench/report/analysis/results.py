@@ -7,7 +7,7 @@ from pathlib import Path
 
 from pgmbench.bench.store.reader import Run
 from pgmbench.bench.store.record import RunRecord
-from pgmbench.errors import printable
+from pgmbench.plumbing.errors import printable
 from pgmbench.report.analysis.copies import without_copies
 from pgmbench.report.analysis.grouping import (
     Rank,

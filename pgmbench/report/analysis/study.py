@@ -6,7 +6,7 @@ from pathlib import Path
 
 from pgmbench.bench.store.reader import NoRunsError, load_runs
 from pgmbench.bench.store.search_reader import load_searches
-from pgmbench.errors import InputError, suggest
+from pgmbench.plumbing.errors import InputError, suggest
 from pgmbench.report.analysis.experiments import Experiment, experiments, search_experiments
 from pgmbench.report.analysis.grouping import method_rank
 from pgmbench.report.analysis.own_parts import part_races

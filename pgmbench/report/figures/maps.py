@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
-from itertools import cycle
+from itertools import compress, cycle
 from typing import Any
 
 import numpy as np
@@ -12,8 +12,8 @@ from matplotlib.lines import Line2D
 
 from pgmbench.cvrp.distances import Array
 from pgmbench.cvrp.instance import Instance
-from pgmbench.cvrp.solution import Routes, unserved
-from pgmbench.errors import printable
+from pgmbench.cvrp.solution import RouteNumber, Routes, unserved
+from pgmbench.plumbing.errors import printable
 from pgmbench.report.figures.style import COLOURS
 from pgmbench.report.prose.wording import counted
 
@@ -50,20 +50,26 @@ def draw_depots(axes: Axes, instance: Instance, points: Array) -> dict[str, Line
 
 
 def draw_routes(
-    axes: Axes, instance: Instance, points: Array, routes: Routes, vehicle_types: Sequence[int]
+    axes: Axes,
+    instance: Instance,
+    points: Array,
+    routes: Routes,
+    vehicle_types: Sequence[int],
+    numbers: Sequence[RouteNumber] | None = None,
 ) -> dict[str, Line2D]:
     """A route has a colour, and its type a marker. The legend lists routes if colours suffice."""
     used = [(route, kind) for route, kind in zip(routes, vehicle_types, strict=True) if route]
     counts = Counter(kind for _, kind in used)
     markers = dict(zip(sorted(counts), cycle(_TYPE_MARKERS)))
     typed, keys = len(instance.vehicle_types) > 1, {}
-    for number, ((route, kind), colour) in enumerate(zip(used, cycle(_ROUTE_COLOURS)), 1):
+    numbers = list(compress(numbers, routes)) if numbers else range(1, len(used) + 1)
+    for number, (route, kind), colour in zip(numbers, used, cycle(_ROUTE_COLOURS)):
         look: dict[str, Any] = {"marker": markers[kind], "markersize": 4.5 if typed else 3}
         (line,) = axes.plot(*points[list(route)].T, color=colour, linewidth=1.3, **look)
         _draw_legs(axes, points, route, instance, kind, colour)
         name = printable(instance.type_name(kind))
         if len(used) <= len(_ROUTE_COLOURS):
-            keys[f"route {number}" + f" ({name})" * typed] = line
+            keys[f"route {printable(str(number))}" + f" ({name})" * typed] = line
         else:
             label = counted(counts[kind], "route") + f" of {name}" * typed
             keys[label] = Line2D([], [], color="0.4", **look)

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from pgmbench.bench.store.reader import Run
-from pgmbench.errors import printable
+from pgmbench.plumbing.errors import printable
 from pgmbench.report.analysis.grouping import brief, distinguishing_phrases, group
 from pgmbench.report.analysis.replays import ReplaySeries
 from pgmbench.report.analysis.results import Results, was_timed

@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 
 from pgmbench.bench.store.names import slug
 from pgmbench.bench.store.reader import Run
-from pgmbench.errors import printable
+from pgmbench.plumbing.errors import printable
 from pgmbench.report.analysis.experiments import Experiment
 from pgmbench.report.analysis.parameters import Curve, ParameterSweep, parameter_sweeps
 from pgmbench.report.figures.style import Chart, legend_below, log_axes, method_look, new_figure

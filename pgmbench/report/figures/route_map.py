@@ -21,7 +21,7 @@ from pgmbench.cvrp.formats.given_solution import (
 from pgmbench.cvrp.formats.instance_reader import as_instance, read_instance
 from pgmbench.cvrp.instance import Instance
 from pgmbench.cvrp.solution import SolutionError
-from pgmbench.errors import InputError, printable
+from pgmbench.plumbing.errors import InputError, printable
 from pgmbench.report.analysis.grouping import group
 from pgmbench.report.analysis.results import Results
 from pgmbench.report.analysis.searches import Search, searches_among
@@ -50,7 +50,7 @@ def plot_routes(
     routes, types = typed_routes(instance, given)
     with house_style():
         axes = ax or new_figure(5.5, 5.0).subplots()
-        keys = draw_routes(axes, instance, points, routes, types)
+        keys = draw_routes(axes, instance, points, routes, types, given.numbers)
         axes.set_title(printable(instance.name))
         figure = axes.get_figure(root=True)
         assert figure

@@ -24,7 +24,9 @@ def search_figure(title: str, findings: Findings) -> Figure:
         else:
             plan, bounds = figure.subplots(1, 2, width_ratios=(5, 4))
             routes, types = (best.routes, best.vehicle_types) if best else ([], [])
-            keys = draw_routes(plan, findings.instance, points, routes, types)
+            keys = draw_routes(
+                plan, findings.instance, points, routes, types, best.numbers if best else None
+            )
             plan.set_title(counted(len(routes), "route"))
         keys |= _draw_bounds(bounds, findings.history)
         figure.suptitle(title, fontsize=10)

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from pgmbench.api import Bound
+from pgmbench.api.solving import Bound
 from pgmbench.cvrp.formats.solution_writer import format_cost
-from pgmbench.errors import printable
+from pgmbench.plumbing.errors import printable
 from pgmbench.report.output.attempt import Attempt, in_order, labelled, rounded_down
 from pgmbench.report.tables.table import Table
 

@@ -9,7 +9,7 @@ from pgmbench.bench.store.findings import Answer
 from pgmbench.cvrp.formats.given_solution import Start
 from pgmbench.cvrp.formats.solution_writer import format_cost
 from pgmbench.cvrp.plan import Plan
-from pgmbench.errors import printable
+from pgmbench.plumbing.errors import printable
 from pgmbench.report.output.attempt import Attempt, in_order, labelled, rounded_down
 from pgmbench.report.output.plan import is_tabled, print_plan, totals_table
 from pgmbench.report.output.terminal import print_table

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from pgmbench.cvrp.deadlines import show_time, show_window
 from pgmbench.cvrp.instance import Instance
 from pgmbench.cvrp.plan import Plan, PlannedRoute
-from pgmbench.errors import printable
+from pgmbench.plumbing.errors import printable
 from pgmbench.report.output.terminal import print_table, print_text
 from pgmbench.report.prose.wording import counted
 from pgmbench.report.tables.table import Table

@@ -10,10 +10,10 @@ from rich.cells import cell_len
 from rich.console import Console
 from rich.text import Text
 
-from pgmbench.errors import printable
+from pgmbench.plumbing.errors import printable
+from pgmbench.plumbing.streams import as_shown
 from pgmbench.report.prose.marks import NONE
 from pgmbench.report.tables.table import FOLDED_GAP, Table
-from pgmbench.streams import as_shown
 
 _GAP = 3  # spaces between columns
 

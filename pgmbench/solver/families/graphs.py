@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pgmbench.memory import GB
+from pgmbench.plumbing.memory import GB
 from pgmbench.solver.families.mu import Passes, both_passes, edges_below, least_mu
 from pgmbench.solver.jit.kernels import Floats, Ints
 from pgmbench.solver.lp.flow import NO_GRAPHS, Edges

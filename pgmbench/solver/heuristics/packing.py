@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from pgmbench.cvrp.instance import Route, first_fit, too_few_vehicles
-from pgmbench.errors import InfeasibleError
+from pgmbench.plumbing.errors import InfeasibleError
 from pgmbench.solver.jit.kernels import Floats, Ints
 from pgmbench.solver.lp.columns import Columns, route_columns
 from pgmbench.solver.lp.highs import WARM_PRIMAL, Lp

@@ -24,7 +24,7 @@ from numba.core.compiler import CompileResult
 from numba.core.registry import cpu_target
 from numba.core.runtime import rtsys
 
-from pgmbench.atomic import remove_drafts, write_atomically
+from pgmbench.plumbing.atomic import remove_drafts, write_atomically
 
 _ROOT = Path(__file__).parents[3]
 _IMPORT = re.compile(rb"^from (pgmbench[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)

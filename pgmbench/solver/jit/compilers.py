@@ -1,8 +1,6 @@
 """Compile kernels in other processes, since numba compiles only one at a time in each.
 
-A compiler reads a kernel's name from a pipe, and answers with its cache entry. It is a plain
-subprocess: `multiprocessing` would run a script that has no `__main__` guard again, and refuses
-to start from a daemon such as a Dask worker.
+A compiler reads a kernel's name from a pipe, and answers with its cache entry.
 """
 
 import gc
@@ -10,15 +8,14 @@ import importlib
 import os
 import pickle
 import queue
-import subprocess
-import sys
 import threading
 from collections.abc import Generator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import ExitStack, suppress
-from typing import NoReturn
+from typing import BinaryIO, NoReturn
 
-from pgmbench.interrupts import interrupts_deferred
+from pgmbench.plumbing.interrupts import interrupts_deferred
+from pgmbench.plumbing.processes import launch, take_pipes
 from pgmbench.solver.jit.dispatchers import Kernel
 
 _INSIDE = "PGMBENCH_COMPILER"  # set in a compiler, which must never start more of them
@@ -60,16 +57,7 @@ def compile_in_parallel(
 
 class _Compiler:
     def __init__(self) -> None:
-        self._process = subprocess.Popen(
-            [sys.executable or "", "-P", "-m", __name__],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            env=os.environ | {_INSIDE: "1", "PYTHONPATH": os.pathsep.join(map(str, sys.path))},
-            # Ctrl-C reaches only us, and we kill the compiler. The flag is Windows's.
-            start_new_session=True,
-            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
-        )
+        self._process = launch(__name__, variables={_INSIDE: "1"}, quiet=True)
 
     def entry_of(self, kernel: Kernel) -> bytes:
         names, entries = self._process.stdin, self._process.stdout
@@ -93,11 +81,9 @@ class _Compiler:
 
 
 def _serve() -> NoReturn:
-    entries = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # what a module prints is not an entry
+    orders, entries = take_pipes()
     names: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=[os.dup(0), names], daemon=True).start()
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)  # on Windows, loading BLAS probes standard input
+    threading.Thread(target=_listen, args=[orders, names], daemon=True).start()
     gc.set_threshold(100_000)  # compiling makes many objects, and most of them live to its end
     while True:
         module, name = names.get().decode().split()
@@ -110,9 +96,9 @@ def _serve() -> NoReturn:
         entries.flush()
 
 
-def _listen(pipe: int, names: queue.SimpleQueue[bytes]) -> NoReturn:
+def _listen(pipe: BinaryIO, names: queue.SimpleQueue[bytes]) -> NoReturn:
     """The pipe closes however the caller ends, and the compiler then ends too, even mid-kernel."""
-    for line in os.fdopen(pipe, "rb"):
+    for line in pipe:
         names.put(line)
     os._exit(0)
 

@@ -9,7 +9,7 @@ import numba
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
 
-from pgmbench.interrupts import interrupts_deferred
+from pgmbench.plumbing.interrupts import interrupts_deferred
 from pgmbench.solver.jit.cache import KernelCache
 
 _SCALARS = {int: numba.int64, float: numba.float64, bool: numba.boolean}

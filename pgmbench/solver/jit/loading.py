@@ -4,8 +4,8 @@ import logging
 import math
 from contextlib import closing
 
-from pgmbench.cores import usable_cores
-from pgmbench.memory import GB, usable_bytes
+from pgmbench.plumbing.cores import usable_cores
+from pgmbench.plumbing.memory import GB, usable_bytes
 from pgmbench.solver.jit.compilers import compile_in_parallel
 from pgmbench.solver.jit.dispatchers import Kernel, code_size
 from pgmbench.solver.jit.kernels import REGISTERED, Case

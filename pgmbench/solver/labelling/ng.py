@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pgmbench.memory import GB
+from pgmbench.plumbing.memory import GB
 from pgmbench.solver.jit.kernels import Floats, Floats2
 from pgmbench.solver.labelling.cells import Guide
 from pgmbench.solver.labelling.completion import completion_bounds

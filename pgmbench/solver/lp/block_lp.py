@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
-from pgmbench.memory import GB
+from pgmbench.plumbing.memory import GB
 from pgmbench.solver.jit.kernels import Floats, Floats2
 from pgmbench.solver.lp.cholesky import PANEL, Cholesky
 from pgmbench.solver.lp.columns import Columns

@@ -11,7 +11,7 @@ import numpy as np
 import psutil
 from numpy.typing import NDArray
 
-from pgmbench.memory import GB, address_space, usable_bytes
+from pgmbench.plumbing.memory import GB, address_space, usable_bytes
 from pgmbench.solver.model.chores import Chores
 from pgmbench.solver.model.records import Status
 

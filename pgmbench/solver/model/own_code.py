@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 from typing import Any, Literal
 
-from pgmbench.errors import InputError
+from pgmbench.plumbing.errors import InputError
 
 Role = Literal["master", "pricer", "ordering rule"]
 _NEEDS = {  # an attribute, and the same in words

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 
-from pgmbench.errors import InputError
+from pgmbench.plumbing.errors import InputError
 
 _WORDS = {"true": True, "false": False, "inf": math.inf}
 _MOST_COMBINATIONS = 10_000

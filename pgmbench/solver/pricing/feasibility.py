@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from pgmbench.cvrp.instance import Instance, Route
-from pgmbench.errors import InfeasibleError
+from pgmbench.plumbing.errors import InfeasibleError
 from pgmbench.solver.families.orderings import random_ordering
 from pgmbench.solver.families.pareto import ParetoSweep
 from pgmbench.solver.families.start import on_every_type, one_stop_routes

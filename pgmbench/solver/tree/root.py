@@ -5,7 +5,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from pgmbench.cvrp.instance import Instance
-from pgmbench.errors import InfeasibleError
+from pgmbench.plumbing.errors import InfeasibleError
 from pgmbench.solver.bounds.lagrangian import CutOff, NodeBound
 from pgmbench.solver.cuts.capacity import CapacityCuts
 from pgmbench.solver.log import Log

@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 
 from pgmbench.cvrp.solution import unserved
-from pgmbench.memory import GB
+from pgmbench.plumbing.memory import GB
 from pgmbench.solver.families.start import is_bin_packing
 from pgmbench.solver.heuristics.construction import constructions
 from pgmbench.solver.jit.signals import signals_between_kernels

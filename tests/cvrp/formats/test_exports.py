@@ -286,7 +286,7 @@ def test_a_day_past_the_limits_is_refused_before_any_matrix(monkeypatch):
         read(stops(10_002))
     with pytest.raises(InputError, match="there are over 10,120 stops"):
         read(stops(11_000) + '"an open quote, which is never reached')
-    monkeypatch.setattr("pgmbench.memory.address_space", lambda: 2**30)
+    monkeypatch.setattr("pgmbench.plumbing.memory.address_space", lambda: 2**30)
     with pytest.raises(
         InputError, match=r"60 vehicle types and 999 customers .* there are 1\.0 GB"
     ):

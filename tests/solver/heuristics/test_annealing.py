@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from pgmbench import Instance, VehicleType, generate_instance
-from pgmbench.errors import InfeasibleError
+from pgmbench.plumbing.errors import InfeasibleError
 from pgmbench.solver.heuristics.annealing.annealer import Annealer
 from pgmbench.solver.heuristics.annealing.model import model_of
 from pgmbench.solver.heuristics.annealing.runs import Runs

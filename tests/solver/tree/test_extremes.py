@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from pgmbench import Instance, generate_instance, optimize
-from pgmbench.api import search_settings
+from pgmbench.api.solving import search_settings
 from pgmbench.solver.labelling import ng
 from pgmbench.solver.lp.route_pool import PooledRouteLp
 from pgmbench.solver.pricing import feasibility

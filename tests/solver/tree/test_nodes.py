@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from pgmbench import Instance
-from pgmbench.api import search_settings
+from pgmbench.api.solving import search_settings
 from pgmbench.solver.labelling import enumeration
 from pgmbench.solver.labelling.fixing import within_gap
 from pgmbench.solver.labelling.middles import Middles

@@ -8,7 +8,7 @@ import pytest
 from scipy.optimize import linprog
 
 from pgmbench import InputError, Instance, bound, generate_instance
-from pgmbench.api import FASTEST
+from pgmbench.api.solving import FASTEST
 from pgmbench.solver.cuts.capacity import CapacityCuts
 from pgmbench.solver.cuts.capacity_search import support_of
 from pgmbench.solver.model.constraints import Constraints

@@ -15,7 +15,7 @@ from unittest import mock
 import numpy as np
 
 from pgmbench import InputError, Instance
-from pgmbench.api import search_settings
+from pgmbench.api.solving import search_settings
 from pgmbench.solver.bounds.early import EarlyBound
 from pgmbench.solver.model.rows import ALL_TYPES, EVERY_EDGE
 from pgmbench.solver.pricing.boxed import Effort

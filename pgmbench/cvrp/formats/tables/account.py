@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from pgmbench.errors import InputError
+from pgmbench.plumbing.errors import InputError
 
 _MOST_OF_A_KIND = 5
 

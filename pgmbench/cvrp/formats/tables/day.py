@@ -25,7 +25,7 @@ from pgmbench.cvrp.formats.tables.times import Times
 from pgmbench.cvrp.formats.tables.vehicles import Vehicles, load_unit
 from pgmbench.cvrp.instance import Instance
 from pgmbench.cvrp.limits import check_size
-from pgmbench.errors import InputError
+from pgmbench.plumbing.errors import InputError
 
 _NEEDED = {
     "stops": "with a row for the depot and for each customer: name, lat, lon, demand",

@@ -16,7 +16,7 @@ from pgmbench.cvrp.formats.tables.sheet import Cell, Row, Sheet, name_key, text_
 from pgmbench.cvrp.formats.tables.stops import Labels, Stops, near
 from pgmbench.cvrp.formats.text import is_unlimited, quoted
 from pgmbench.cvrp.limits import MAX_DISTANCE
-from pgmbench.errors import InputError
+from pgmbench.plumbing.errors import InputError
 
 MEASURES = (
     Column("distances", "(road|driving|travel)?dist(ances?)?(matrix)? length", LENGTHS),

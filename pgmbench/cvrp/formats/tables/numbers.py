@@ -7,7 +7,7 @@ from itertools import islice
 
 from pgmbench.cvrp.formats.tables.sheet import Cell
 from pgmbench.cvrp.formats.text import is_number, quoted
-from pgmbench.errors import InputError
+from pgmbench.plumbing.errors import InputError
 
 _MONEY = re.compile(r"^[$€£¥]\s*|\s*[$€£¥]$")
 _SPACES = re.compile(r"[+-]?\d{1,3}([\s'\u2019]\d{3})+([.,]\d*)?")  # that group thousands

@@ -12,7 +12,7 @@ from pgmbench.cvrp.formats.tables.matrices import Matrix
 from pgmbench.cvrp.formats.tables.stops import Stops
 from pgmbench.cvrp.formats.text import open_text, quoted
 from pgmbench.cvrp.limits import MAX_DISTANCE
-from pgmbench.errors import InputError
+from pgmbench.plumbing.errors import InputError
 
 _PER_KM = {"m": 1000, "km": 1, "mi": 1 / MILE}
 _ROUNDING = {"distances": 0.1, "durations": 1}  # OSRM may give this little below 0, in km and min

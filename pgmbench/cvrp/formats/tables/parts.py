@@ -13,7 +13,7 @@ from pgmbench.cvrp.formats.tables.sheet import IsHeading, Sheet, is_numeric, rea
 from pgmbench.cvrp.formats.tables.stops import Stops
 from pgmbench.cvrp.formats.tables.workbook import is_workbook, read_sheet, sheet_names
 from pgmbench.cvrp.formats.text import TextFile
-from pgmbench.errors import InputError
+from pgmbench.plumbing.errors import InputError
 
 _TEXT = (".csv", ".tsv", ".txt")
 _OTHER_DATA = (".xlsx", ".xlsm", ".xls", ".ods", ".numbers", ".npy", ".npz", ".parquet", ".gz")

@@ -15,7 +15,7 @@ from pgmbench.cvrp.formats.tables.times import Times
 from pgmbench.cvrp.formats.tables.workbook import is_workbook, read_sheet, sheet_names
 from pgmbench.cvrp.limits import MAX_NODES
 from pgmbench.cvrp.solution import RouteNumber
-from pgmbench.errors import InputError
+from pgmbench.plumbing.errors import InputError
 
 LEFT_OUT, TOTAL = "left out", "total"  # in place of a route
 _NO_ROUTE = (LEFT_OUT, TOTAL, "unassigned", "unserved", "n/a", "nan", "none", "-")

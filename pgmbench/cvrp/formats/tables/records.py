@@ -13,7 +13,7 @@ from pgmbench.cvrp.formats.tables.sheet import Cell, Row, Sheet, is_numeric, tex
 from pgmbench.cvrp.formats.tables.times import Times, ends_of
 from pgmbench.cvrp.formats.text import is_unlimited
 from pgmbench.cvrp.limits import MAX_DISTANCE
-from pgmbench.errors import InputError
+from pgmbench.plumbing.errors import InputError
 
 _TOTAL = re.compile(r"(grand|sub)?total|sum|gesamt|totaal|somme")
 _ERROR = re.compile(r"#(REF!|N/A|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|SPILL!|CALC!|ERROR!)|Err:\d+")

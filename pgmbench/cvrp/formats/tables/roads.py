@@ -15,7 +15,7 @@ from pgmbench.cvrp.formats.tables.stops import Stops
 from pgmbench.cvrp.formats.tables.vehicles import Vehicles
 from pgmbench.cvrp.formats.text import quoted
 from pgmbench.cvrp.limits import MAX_DISTANCE
-from pgmbench.errors import InputError
+from pgmbench.plumbing.errors import InputError
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from operator import itemgetter
 from pathlib import Path
 
 from pgmbench.cvrp.formats.text import TextFile, is_number
-from pgmbench.errors import InputError, printable
+from pgmbench.plumbing.errors import InputError, printable
 
 MAX_TABLE_BYTES = 200 * 2**20
 HEAD_ROWS = 50  # among which the header is

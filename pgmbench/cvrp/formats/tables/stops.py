@@ -18,7 +18,7 @@ from pgmbench.cvrp.formats.tables.sheet import Cell, Row, Sheet, name_key, text_
 from pgmbench.cvrp.formats.tables.times import Times
 from pgmbench.cvrp.formats.text import quoted
 from pgmbench.cvrp.limits import MAX_CUSTOMERS, MAX_LOAD, MAX_NODES
-from pgmbench.errors import InputError
+from pgmbench.plumbing.errors import InputError
 
 _WHO = "(customer|client|stop|shop|store|outlet|site|location|place|company|consignee|recipient)"
 _WINDOW = "(time|timewindow|window|tw|deliver|delivery|deliverywindow|deliverytime|slot)?"

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 from pgmbench.cvrp.formats.tables.sheet import Cell, is_numeric, text_of
 from pgmbench.cvrp.formats.text import quoted
-from pgmbench.errors import InputError
+from pgmbench.plumbing.errors import InputError
 
 DAY = 24 * 60
 _TIME = re.compile(

@@ -12,7 +12,7 @@ from xml.parsers import expat
 
 from pgmbench.cvrp.deadlines import show_time
 from pgmbench.cvrp.formats.tables.sheet import HEAD_ROWS, MAX_TABLE_BYTES, Cell, Row, Sheet, tidy
-from pgmbench.errors import InputError
+from pgmbench.plumbing.errors import InputError
 
 SUFFIXES = (".xlsx", ".xlsm")
 _MAX_CELLS = 20_000_000

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 
 from pgmbench.cvrp.formats.text import Line, quoted
-from pgmbench.errors import InputError
+from pgmbench.plumbing.errors import InputError
 
 _WRITTEN = re.compile(r"\d\d?(:\d\d|h\d\d)(:\d\d)?( ?[ap]m)?|\d\d? ?[ap]m\b", re.IGNORECASE)
 _HHMM = re.compile(r"0+|([01]?\d|2[0-4])\.?[0-5]\d")

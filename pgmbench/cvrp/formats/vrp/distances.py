@@ -16,7 +16,7 @@ from pgmbench.cvrp.formats.vrp.doubts import (
 from pgmbench.cvrp.formats.vrp.extras import read_degrees
 from pgmbench.cvrp.formats.vrp.syntax import Document
 from pgmbench.cvrp.limits import MAX_DISTANCE
-from pgmbench.errors import InputError
+from pgmbench.plumbing.errors import InputError
 
 # No remedy changes the unit of the distances, since any times are in that unit too.
 _FINER_PLANAR = (

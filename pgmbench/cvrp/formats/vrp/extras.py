@@ -12,7 +12,7 @@ from pgmbench.cvrp.formats.vrp.names import parse_name
 from pgmbench.cvrp.formats.vrp.nodes import node_rows
 from pgmbench.cvrp.formats.vrp.syntax import Document
 from pgmbench.cvrp.limits import MAX_DISTANCE
-from pgmbench.errors import InputError
+from pgmbench.plumbing.errors import InputError
 
 SCALE_COMMENT = "demands and capacity multiplied by"
 

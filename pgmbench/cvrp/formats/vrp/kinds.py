@@ -3,7 +3,7 @@
 from pgmbench.cvrp.formats.text import Line, whole_number
 from pgmbench.cvrp.formats.vrp.syntax import KIND_LISTS, Document
 from pgmbench.cvrp.limits import MAX_CUSTOMERS, MAX_TYPES
-from pgmbench.errors import InputError
+from pgmbench.plumbing.errors import InputError
 
 
 def list_each_vehicle(document: Document) -> None:

@@ -8,7 +8,7 @@ from pgmbench.cvrp.formats.vrp.nodes import Table
 from pgmbench.cvrp.formats.vrp.syntax import Document
 from pgmbench.cvrp.limits import MAX_LOAD
 from pgmbench.cvrp.whole_demands import whole_loads
-from pgmbench.errors import InfeasibleError, InputError
+from pgmbench.plumbing.errors import InfeasibleError, InputError
 
 
 @dataclass(frozen=True)

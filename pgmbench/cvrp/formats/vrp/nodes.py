@@ -6,7 +6,7 @@ from pgmbench.cvrp.distances import Array
 from pgmbench.cvrp.formats.text import Line, given_twice, is_number, number, quoted, whole_number
 from pgmbench.cvrp.formats.vrp.syntax import Document
 from pgmbench.cvrp.limits import MAX_DISTANCE
-from pgmbench.errors import InputError
+from pgmbench.plumbing.errors import InputError
 
 Table = dict[int, Line]  # a section's rows by node number, in the file's order
 

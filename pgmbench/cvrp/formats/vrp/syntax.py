@@ -10,7 +10,7 @@ from pgmbench.cvrp.distances import Array
 from pgmbench.cvrp.formats.text import Line, is_unlimited, quoted, whole_number
 from pgmbench.cvrp.formats.vrp.unknown_keys import refusal, unmodelled
 from pgmbench.cvrp.limits import MAX_CUSTOMERS, MAX_NODES, MAX_TYPES
-from pgmbench.errors import InputError
+from pgmbench.plumbing.errors import InputError
 
 # Each may be a key for all vehicles or a section, and sets this field of a VehicleType.
 VEHICLE_KEYS = {

@@ -12,7 +12,7 @@ from pgmbench.cvrp.formats.vrp.clock_times import like_clock_times, refuse_clock
 from pgmbench.cvrp.formats.vrp.nodes import node_rows
 from pgmbench.cvrp.formats.vrp.syntax import Document
 from pgmbench.cvrp.limits import MAX_DISTANCE
-from pgmbench.errors import InfeasibleError, InputError
+from pgmbench.plumbing.errors import InfeasibleError, InputError
 
 
 def move_times_out_of_demands(document: Document) -> None:

@@ -11,7 +11,7 @@ from pgmbench.cvrp.formats.vrp.clock_times import refuse_clock_times
 from pgmbench.cvrp.formats.vrp.names import parse_name
 from pgmbench.cvrp.formats.vrp.syntax import VEHICLE_KEYS, Document
 from pgmbench.cvrp.limits import MAX_TYPES
-from pgmbench.errors import InputError
+from pgmbench.plumbing.errors import InputError
 
 Row = dict[str, Line]  # what the file says of one vehicle, by key
 NONE = "none"

@@ -19,7 +19,7 @@ from pgmbench.cvrp.formats.vrp.syntax import VEHICLE_KEYS
 from pgmbench.cvrp.formats.vrp.vehicles import NONE
 from pgmbench.cvrp.instance import Instance
 from pgmbench.cvrp.limits import UNLIMITED
-from pgmbench.errors import InputError
+from pgmbench.plumbing.errors import InputError
 
 
 def write_instance(instance: Instance, path: Path | str) -> None:

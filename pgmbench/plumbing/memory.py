@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import psutil
 
-from pgmbench import cgroups
+from pgmbench.plumbing import cgroups
 
 GB = 2**30
 SEARCH_MEMORY_GB = 4.0  # the most that one search for optimal routes takes

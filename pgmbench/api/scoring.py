@@ -7,7 +7,6 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from pgmbench.atomic import write_atomically
 from pgmbench.cvrp.arguments import as_path
 from pgmbench.cvrp.formats.given_solution import (
     GivenSolution,
@@ -22,6 +21,7 @@ from pgmbench.cvrp.formats.solution_writer import format_solution
 from pgmbench.cvrp.instance import Instance
 from pgmbench.cvrp.plan import Plan
 from pgmbench.cvrp.solution import RouteNumber, SolutionError, total_cost, unserved, violations
+from pgmbench.plumbing.atomic import write_atomically
 
 if TYPE_CHECKING:
     import pandas as pd

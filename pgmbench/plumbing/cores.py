@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import psutil
 
-from pgmbench import cgroups
+from pgmbench.plumbing import cgroups
 
 # Together they hold the CPU time that a group may use in each period, and then that period.
 _QUOTA_FILES = {"cgroup": ["cpu.cfs_quota_us", "cpu.cfs_period_us"], "cgroup2": ["cpu.max"]}

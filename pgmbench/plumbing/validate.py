@@ -6,7 +6,7 @@ from typing import TypeVar
 import msgspec
 from msgspec import inspect
 
-from pgmbench.errors import InputError, suggest
+from pgmbench.plumbing.errors import InputError, suggest
 
 _Struct = TypeVar("_Struct", bound=msgspec.Struct)
 

@@ -20,8 +20,9 @@ from pgmbench.cvrp.formats.given_solution import (
 )
 from pgmbench.cvrp.formats.instance_reader import as_instance
 from pgmbench.cvrp.instance import Instance
-from pgmbench.errors import InfeasibleError, InputError
-from pgmbench.interrupts import interrupts_deferred
+from pgmbench.plumbing.errors import InfeasibleError, InputError
+from pgmbench.plumbing.interrupts import interrupts_deferred
+from pgmbench.plumbing.validate import validated
 from pgmbench.solver.model.own_code import name_of_own
 from pgmbench.solver.model.records import (
     Iteration,
@@ -33,7 +34,6 @@ from pgmbench.solver.model.records import (
 )
 from pgmbench.solver.model.settings import Settings
 from pgmbench.solver.parts import Own, check_parts
-from pgmbench.validate import validated
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -7,7 +7,7 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from pgmbench import api
+from pgmbench.api import solving
 from pgmbench.bench.execution.delegate import Delegate, without_routes
 from pgmbench.bench.execution.job import RoutesGoal
 from pgmbench.bench.execution.local import LocalWorkers, warn_if_crowded
@@ -18,7 +18,7 @@ from pgmbench.cvrp.formats.given_solution import GivenSolution, GivenTypes
 from pgmbench.cvrp.formats.instance_reader import as_instance
 from pgmbench.cvrp.instance import Instance
 from pgmbench.cvrp.solution import SolutionError
-from pgmbench.errors import InfeasibleError, InputError
+from pgmbench.plumbing.errors import InfeasibleError, InputError
 from pgmbench.solver.model.records import Optimized, Progress
 from pgmbench.solver.model.settings import carry
 
@@ -49,9 +49,9 @@ def optimize_many(
     search, but an instance that a search proves infeasible only gets that status. Ctrl-C returns
     at once: what was not finished is `interrupted`, with the routes and the bound so far.
     """
-    settings, gap = api.search_settings(time_limit, method, seed), api.checked_gap(gap)
+    settings, gap = solving.search_settings(time_limit, method, seed), solving.checked_gap(gap)
     jobs, threads = as_whole(jobs, "jobs", 1), as_whole(threads, "threads", 1)
-    api.check_callable(on_progress=on_progress)
+    solving.check_callable(on_progress=on_progress)
     given = as_list(instances, "instances")
     starts = (
         _one_each(solution, "solution", given),
@@ -61,7 +61,9 @@ def optimize_many(
     for index, (instance, routes, types) in enumerate(zip(given, *starts, strict=True)):
         try:
             loaded.append(as_instance(instance))
-            goals.append(RoutesGoal.of(api.checked_start(loaded[-1], routes, types), gap, threads))
+            goals.append(
+                RoutesGoal.of(solving.checked_start(loaded[-1], routes, types), gap, threads)
+            )
         except (InputError, SolutionError) as error:
             raise type(error)(f"instances[{index}]: {error}") from None
     found = [without_routes("interrupted")] * len(loaded)
