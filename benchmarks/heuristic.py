@@ -1,4 +1,4 @@
-"""The figures of docs/heuristics.md: each heuristic's cost after so many seconds of CPU time."""
+"""The figures of docs/heuristics.md: each heuristic's cost after so many seconds."""
 
 import math
 import time
@@ -13,23 +13,20 @@ from pgmbench import Instance, read_instance
 from pgmbench.solver.heuristics.annealing.runs import Runs
 from pgmbench.solver.heuristics.construction import constructions
 from pgmbench.solver.jit.loading import load_imported
+from pgmbench.solver.model.limits import LimitReached
+from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.problem import Problem
 from pgmbench.solver.model.routes import TypedRoute
 from pgmbench.solver.tree.incumbent import Incumbent
 
 
 def annealed(problem: Problem, seconds: float, seed: int) -> float:
-    incumbent, end = Incumbent(problem, 0, lambda: None), time.process_time() + seconds
-
-    def check() -> None:
-        if time.process_time() > end:
-            raise TimeoutError
-
+    incumbent, meter = Incumbent(problem, 0, lambda: None), Meter(seconds)
     any(map(incumbent.offer, constructions(problem)))
-    runs = Runs(problem, seed, incumbent.offer, check, time.process_time)
-    with suppress(TimeoutError):
+    runs = Runs(problem, seed, incumbent.offer, meter)
+    with suppress(LimitReached):
         while True:
-            list(runs.run(incumbent.best[1] if incumbent.best else (), end - time.process_time()))
+            list(runs.run(incumbent.best[1] if incumbent.best else ()))
     return incumbent.cost or math.inf
 
 

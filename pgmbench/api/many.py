@@ -36,6 +36,7 @@ def optimize_many(
     jobs: int = 1,
     vehicle_types: Iterable[GivenTypes] | None = None,
     time_limit: float = 3000,
+    work_limit: float | None = None,
     gap: float = 0.0,
     method: str = "pgm-lazy",
     seed: int = 0,
@@ -49,7 +50,10 @@ def optimize_many(
     search, but an instance that a search proves infeasible only gets that status. Ctrl-C returns
     at once: what was not finished is `interrupted`, with the routes and the bound so far.
     """
-    settings, gap = solving.search_settings(time_limit, method, seed), solving.checked_gap(gap)
+    settings, gap = (
+        solving.search_settings(time_limit, method, seed, work_limit),
+        solving.checked_gap(gap),
+    )
     jobs, threads = as_whole(jobs, "jobs", 1), as_whole(threads, "threads", 1)
     solving.check_callable(on_progress=on_progress)
     given = as_list(instances, "instances")

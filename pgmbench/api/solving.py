@@ -55,6 +55,7 @@ class Bound:
     seconds: float
     solution_cost: float | None = None
     gap: float | None = None  # a fraction of the solution's cost
+    work: float | None = None
 
     @classmethod
     def of(cls, result: Result, instance: Instance, cuts: bool, cost: float | None) -> "Bound":
@@ -65,9 +66,11 @@ class Bound:
 
             if lower > (grid := CostGrid.of(instance)).cutoff(cost):
                 lower = cost if grid.scale else min(lower, cost)
-                return cls("converged", result.objective, lower, result.seconds, cost, 0.0)
+                return cls(
+                    "converged", result.objective, lower, result.seconds, cost, 0.0, result.work
+                )
         gap = None if cost is None else max(0.0, 1 - lower / cost) if cost else 0.0
-        return cls(result.status, result.objective, lower, result.seconds, cost, gap)
+        return cls(result.status, result.objective, lower, result.seconds, cost, gap, result.work)
 
 
 def solve(
@@ -112,6 +115,7 @@ def bound(
     vehicle_types: GivenTypes = None,
     cuts: bool = False,
     time_limit: float = 3000,
+    work_limit: float | None = None,
     on_iteration: Callable[[Iteration], object] | None = None,
     on_progress: Callable[[Progress], object] | None = None,
 ) -> Bound:
@@ -121,7 +125,7 @@ def bound(
     SolutionError if they are not feasible. Ctrl-C returns the bound so far.
     """
     instance = as_instance(instance)
-    settings = _settings(msgspec.to_builtins(FASTEST) | {"time_limit": time_limit})
+    settings = search_settings(time_limit, FASTEST.method, FASTEST.seed, work_limit)
     check_callable(on_iteration=on_iteration, on_progress=on_progress)
     start = checked_start(instance, solution, vehicle_types)
     cost = start.cost if start else None
@@ -144,6 +148,7 @@ def optimize(
     *,
     vehicle_types: GivenTypes = None,
     time_limit: float = 3000,
+    work_limit: float | None = None,
     gap: float = 0.0,
     method: str = "pgm-lazy",
     seed: int = 0,
@@ -155,7 +160,7 @@ def optimize(
     The answer is never worse than the `solution` to start from. Raises SolutionError if that is not
     feasible, and InputError if no solution is. Ctrl-C returns the routes and the bound so far.
     """
-    settings = search_settings(time_limit, method, seed)
+    settings = search_settings(time_limit, method, seed, work_limit)
     gap, threads = checked_gap(gap), as_whole(threads, "threads", 1)
     check_callable(on_progress=on_progress)
     instance = as_instance(instance)
@@ -176,10 +181,14 @@ def optimize(
         return search.result("error")
 
 
-def search_settings(time_limit: float, method: str, seed: int) -> Settings:
+def search_settings(
+    time_limit: float, method: str, seed: int, work_limit: float | None = None
+) -> Settings:
     if method not in SEARCH_METHODS:
         raise InputError(f"the method must be {' or '.join(SEARCH_METHODS)}, and not {method!r}.")
+    work = math.inf if work_limit is None else as_number(work_limit, "'work_limit'")
     chosen = {"time_limit": time_limit, "method": method, "seed": seed}
+    chosen["work_limit"] = None if work == math.inf else work
     return _settings(msgspec.to_builtins(FASTEST) | chosen)
 
 

@@ -81,9 +81,8 @@ class Race(msgspec.Struct, frozen=True):
 
 
 class Work(msgspec.Struct, frozen=True):
-    labels: Positive
-    pivots: Positive
-    lp_solves: Positive
+    work: Positive  # of a proof
+    time_a_unit: Positive
 
 
 class Proofs(msgspec.Struct, frozen=True):

@@ -24,7 +24,9 @@ if TYPE_CHECKING:
     help="Print the gap of a .sol or TOUR file or a plan, or of a folder's NAME.sol for each.",
 )
 @batch_options
-def bound(cuts: bool, time_limit: float, as_json: bool, **options: Any) -> None:
+def bound(
+    cuts: bool, time_limit: float, work_limit: float | None, as_json: bool, **options: Any
+) -> None:
     """Prove a lower bound on the cost of any solution.
 
     Each INSTANCE is a file, a folder of tables, or a folder of instances. The bound is the optimum
@@ -41,7 +43,7 @@ def bound(cuts: bool, time_limit: float, as_json: bool, **options: Any) -> None:
 
     batch = Batch(**options)
     attempts = batch.run(
-        partial(_prove, cuts, time_limit), on_answer, "gets no gap", output.status_text
+        partial(_prove, cuts, time_limit, work_limit), on_answer, "gets no gap", output.status_text
     )
     with interrupts_deferred():
         if batch.several and not as_json:
@@ -53,7 +55,9 @@ def bound(cuts: bool, time_limit: float, as_json: bool, **options: Any) -> None:
     sys.exit(batch.exit_code(attempts))
 
 
-def _prove(cuts: bool, time_limit: float, turn: "Turn") -> "Attempt[Bound]":
+def _prove(
+    cuts: bool, time_limit: float, work_limit: float | None, turn: "Turn"
+) -> "Attempt[Bound]":
     from msgspec.structs import replace
 
     from pgmbench.api import solving
@@ -78,7 +82,7 @@ def _prove(cuts: bool, time_limit: float, turn: "Turn") -> "Attempt[Bound]":
 
     if turn.worker:
         cost = checked_solution(instance, solution).cost if solution else None
-        settings = replace(solving.FASTEST, time_limit=time_limit)
+        settings = replace(solving.FASTEST, time_limit=time_limit, work_limit=work_limit)
         result = turn.worker.bound(settings, BoundGoal(cuts, cost), progress, between_rows)
         proven = solving.Bound.of(result, instance, cuts, cost)
     else:
@@ -87,6 +91,7 @@ def _prove(cuts: bool, time_limit: float, turn: "Turn") -> "Attempt[Bound]":
             solution,
             cuts=cuts,
             time_limit=time_limit,
+            work_limit=work_limit,
             on_iteration=progress,
             on_progress=between_rows,
         )

@@ -65,6 +65,7 @@ def optimize(
     method: str,
     seed: int,
     time_limit: float,
+    work_limit: float | None,
     as_json: bool,
     **options: Any,
 ) -> None:
@@ -86,7 +87,7 @@ def optimize(
 
     if plot and not out:
         raise InputError("--plot needs --out, the folder to draw in.")
-    batch, settings = Batch(**options), search_settings(time_limit, method, seed)
+    batch, settings = Batch(**options), search_settings(time_limit, method, seed, work_limit)
     settings = replace(settings, vehicles=batch.vehicles, rounding=batch.rounding)  # for the record
     if out:
         make_writable(out)

@@ -118,6 +118,7 @@ class Searching:
             goal.routes,
             vehicle_types=goal.vehicle_types,
             time_limit=settings.time_limit,
+            work_limit=settings.work_limit,
             gap=goal.gap,
             method=settings.method,
             seed=settings.seed,

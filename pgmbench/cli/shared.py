@@ -86,6 +86,11 @@ def batch_options(command: Callable[..., None]) -> Callable[..., None]:
             default=3000,
             help="Seconds an instance.  [default: 3000]",
         ),
+        click.option(
+            "--work-limit",
+            type=POSITIVE,
+            help="Work an instance, in counted units of about a second. No load changes it.",
+        ),
         click.option("--jobs", type=COUNT, help="Instances at once on this machine.  [default: 1]"),
         scheduler_option,
         click.option("--json", "as_json", is_flag=True, help="Print one JSON object an instance."),

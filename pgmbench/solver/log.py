@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 
 import numpy as np
+from msgspec.structs import replace
 
 from pgmbench.solver.model.audit import WrongAnswerError, solution_fault
 from pgmbench.solver.model.meter import Meter
@@ -34,7 +35,7 @@ def report_bound(meter: Meter, bound: Callable[[], float], on_progress: OnProgre
         nonlocal reported_at
         if on_progress and (seconds := meter.elapsed) >= reported_at + _REPORT_EVERY_S:
             reported_at = seconds
-            on_progress(Progress(None, None, bound(), None, 0, seconds))
+            on_progress(Progress(None, None, bound(), None, 0, seconds, work=meter.work.done))
 
     meter.heartbeat = report
 
@@ -77,7 +78,7 @@ class Log:
             families=(self._last[0].families if self._last else 0) + len(added),
         )
         if self.trace:
-            with meter.off_the_clock():
+            with meter.clock.standing_still():
                 self.trace(row.iteration, rmp, found or Families(self._problem.no_routes, []))
         self._last = row, rmp
         if self.observe:
@@ -86,6 +87,9 @@ class Log:
 
     def result(self, status: Status, message: str = "") -> Result:
         """The outcome as of the last finished iteration, audited. Any thread may ask for it."""
+        return replace(self._result(status, message), work=self._meter.work.done)
+
+    def _result(self, status: Status, message: str) -> Result:
         seconds, bound = self._meter.elapsed, self._pricer.lower_bound
         if self._last is None:
             return Result(status, None, bound, 0, seconds, None, message)

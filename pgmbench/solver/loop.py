@@ -74,5 +74,6 @@ def generate(
             return "time_limit"
         meter.check()
         between_iterations()
+        meter.schedule.pause()
         meter.begin_iteration()
         families = priced

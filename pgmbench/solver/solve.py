@@ -24,7 +24,8 @@ from pgmbench.solver.log import Log, Observer, OnProgress, report_bound
 from pgmbench.solver.loop import FirstFamilies, generate, set_up
 from pgmbench.solver.methods import WITHOUT_FAMILIES, load_master
 from pgmbench.solver.model.audit import WrongAnswerError
-from pgmbench.solver.model.meter import LimitReached, Meter
+from pgmbench.solver.model.limits import LimitReached
+from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.problem import Problem
 from pgmbench.solver.model.records import Recording, Result, Status, TraceEntry
 from pgmbench.solver.model.rmp import Families, Rmp, as_they_are
@@ -92,9 +93,10 @@ def prepare(
     parts, rule = load_parts(settings, own, recording), built_in_rule(settings.families)
     first_families = _load_first_families(instance, recording)
     hard_limit = math.inf if settings.finish_iteration else settings.time_limit
-    meter = _start_clock(instance, hard_limit, settings.memory_limit)
+    meter = _start_clock(instance, hard_limit, settings.memory_limit, settings.work_limit)
     report_bound(meter, lambda: 0.0, on_set_up)
     problem = _problem_in_time(instance, meter)
+    meter.memory.hold(problem.networks)
     pricer = parts.pricer(problem, meter, settings.seed, settings.columns)
     log, ordered = Log(problem, meter, pricer), parts.ordered(problem)
 
@@ -164,7 +166,7 @@ def _search_memory() -> float:
     if psutil.Process().memory_info().rss > GB / 2:
         gc.collect()  # the parts of an earlier search refer to each other
     held: float = psutil.Process().memory_info().rss / GB
-    return max(SEARCH_MEMORY_GB, held + SEARCH_MEMORY_GB / 2)
+    return SEARCH_MEMORY_GB + max(0.0, held - 0.5)
 
 
 def _prepare_nodes(
@@ -180,9 +182,12 @@ def _prepare_nodes(
 
     method = cast(Method, load_master(settings.method))
     first_families = _load_first_families(instance)
-    meter = _start_clock(instance, settings.time_limit, memory_limit, with_rows)
+    meter = _start_clock(
+        instance, settings.time_limit, memory_limit, settings.work_limit, with_rows
+    )
     report_bound(meter, lambda: 0.0, on_set_up)
     problem = new_problem(instance, meter)
+    meter.memory.hold(problem.networks)
     return Setup(problem, settings, meter, method, first_families, effort)
 
 
@@ -202,7 +207,11 @@ def _whole_problem(instance: Instance, meter: Meter) -> Problem:
 
 
 def _start_clock(
-    instance: Instance, time_limit: float, memory_limit: float | None, *cases: Case
+    instance: Instance,
+    time_limit: float,
+    memory_limit: float | None,
+    work_limit: float | None,
+    *cases: Case,
 ) -> Meter:
     """Import all that a solve uses before this, which loads the kernels of those modules."""
     for module in _LAZY_MODULES:
@@ -211,7 +220,7 @@ def _start_clock(
     # With a fleet, some types may have no limit on time. Leaving a customer out has none.
     untimed = [] if instance.timed and instance.plain else [without_windows]
     load_imported(*timed, *untimed, *cases)
-    return Meter(time_limit, memory_limit)
+    return Meter(time_limit, memory_limit, work_limit)
 
 
 def _load_first_families(instance: Instance, recording: Recording | None = None) -> FirstFamilies:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from pgmbench.bench.check.whole_runs import _Unit
+from pgmbench.bench.check.unit import Unit
 from pgmbench.solver.families.graphs import Graphs
 from pgmbench.solver.lp.highs import Lp
 from pgmbench.solver.pricing.topological import TopologicalPricer
@@ -66,7 +66,7 @@ def test_each_part_of_a_whole_run_has_its_own_budget(
         return real(*arguments)
 
     monkeypatch.setattr(owner, step, slowed)
-    monkeypatch.setattr("pgmbench.bench.check.whole_runs._Unit.now", lambda: _Unit(1.0, 1.0))
+    monkeypatch.setattr(Unit, "now", lambda: Unit(1.0, 1.0))
     runs = f"[[check.runs]]\nmethod = '{method}'\ngenerate = [{{ count = 1, customers = 10 }}]\n"
     check("pgm", "--update", rmps=1, more=f"{runs}budget = {{ {measure} = 1, pivots = 1 }}")
     budgets = "[[check.runs]]" + Path("mine.toml").read_text().partition("[[check.runs]]")[2]
@@ -106,14 +106,15 @@ def test_a_search_that_only_branches_exceeds_its_budget(monkeypatch):
     proofs = (
         "[check.proofs]\n"
         "generate = [{ count = 1, customers = 38, capacity = 30, max_demand = 9 }]\n"
-        "budget = { labels = 1, pivots = 1, lp_solves = 1 }\n"
+        "budget = { work = 1, time_a_unit = 1 }\n"
     )
     budgets = []
     for _ in range(2):
         check("pgm", "--update", more=proofs)
-        budgets.append(Path("mine.toml").read_text().partition("[check.proofs]")[2])
-    assert budgets[0] == budgets[1]
-    assert "Passed" in check("pgm", more=f"[check.proofs]{budgets[0]}")
+        budgets.append(tomllib.loads(Path("mine.toml").read_text())["check"]["proofs"]["budget"])
+    assert budgets[0]["work"] == budgets[1]["work"]
+    proofs = proofs.replace("1, time_a_unit = 1", f"{budgets[0]['work']}, time_a_unit = 1e9")
+    assert "Passed" in check("pgm", more=proofs)
     worse = partial(Tuning, most_paths=0, trial_paths=0, root_rounds=0, node_rounds=0)
-    monkeypatch.setattr("pgmbench.bench.check.proofs.Tuning", worse)
-    assert "pivots      TOO HIGH" in check("pgm", more=f"[check.proofs]{budgets[0]}", code=1)
+    monkeypatch.setattr("pgmbench.solver.tree.tuning.Tuning", worse)
+    assert re.findall(r"(\w+) +TOO HIGH", check("pgm", more=proofs, code=1)) == ["work"]

@@ -1,36 +1,34 @@
-"""The work of whole proofs of optimal routes."""
+"""Whole proofs of optimal routes, with a budget for their work and for what a unit of it takes."""
 
 import statistics
 from collections.abc import Iterator
-from functools import partial
 
 from pgmbench.bench.check.finding import Announce, CheckError, Finding
-from pgmbench.bench.config import Proofs, Work, shipped_config
-from pgmbench.solver.model.meter import Meter
+from pgmbench.bench.check.unit import Unit
+from pgmbench.bench.config import Proofs, shipped_config
 from pgmbench.solver.model.settings import Settings, carry
 from pgmbench.solver.solve import prepare_search
-from pgmbench.solver.tree.tuning import Tuning
+
+_SEEDS = 0, 1
 
 
 def prove(proofs: Proofs, margin: float, announce: Announce) -> Iterator[Finding]:
-    """The work of proving known optima, as geometric means. It is the same under any load."""
-    settings, works = carry(shipped_config("standard"), Settings, method="pgm-lazy"), []
+    """The work is the same under any load. It cannot see a slower kernel, but its time does."""
+    works, times, before = [], [], Unit.now()
     for instance in (each for batch in proofs.generate for each in batch.instances()):
         announce(f"{instance.name}: proving the optimum")
-        best = prepare_search(instance, settings, None, 0.0).run()
-        tuning, types = Tuning(heuristic_share=0.0), best.vehicle_types
-        search = prepare_search(instance, settings, best.routes, 0.0, tuning, vehicle_types=types)
-        search.meter.clock = partial(_work_as_seconds, meter := search.meter)
-        again = search.run()
-        if (best.status, again.status, again.cost) != ("optimal", "optimal", best.cost):
+        endings, cpu_s = set(), 0.0
+        for seed in _SEEDS:
+            settings = carry(shipped_config("standard"), Settings, method="pgm-lazy", seed=seed)
+            search = prepare_search(instance, settings, None, 0.0)
+            found = search.run()
+            endings.add((found.status, found.cost))
+            works.append(found.work or 0.0)
+            cpu_s += search.meter.cpu_seconds
+        if endings != {("optimal", found.cost)}:
             raise CheckError(f"two searches do not prove the same optimum on {instance.name}")
-        works.append(Work(meter.total_labels + 1, meter.total_pivots + 1, meter.total_lps + 1))
-    for name in Work.__struct_fields__:
-        mean = statistics.geometric_mean(getattr(work, name) for work in works)
-        budget = getattr(proofs.budget, name)
-        yield Finding(None, "optimize", name, mean, budget, ("proofs", "budget"), margin)
-
-
-def _work_as_seconds(meter: Meter) -> float:
-    """The search decides by its clock, so here that counts work, at about its usual speed."""
-    return 3e-6 * meter.total_labels + 3e-5 * meter.total_pivots + 3e-3 * meter.total_lps
+        unit, before = before.slower(after := Unit.now()), after
+        times.append(cpu_s / unit.cpu / sum(works[-len(_SEEDS) :]))
+    for name, values in ("work", works), ("time_a_unit", times):
+        value, budget = statistics.geometric_mean(values), getattr(proofs.budget, name)
+        yield Finding(None, "optimize", name, value, budget, ("proofs", "budget"), margin)

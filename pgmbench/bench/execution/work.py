@@ -74,7 +74,9 @@ class _Lp:
     def run(self, send: Callable[[Event], None]) -> Ended:
         kept = self._recorded
         if self._traced:
-            self._solve.trace(lambda entry: send(Traced(format_entry(entry), self.meter.paused_s)))
+            self._solve.trace(
+                lambda entry: send(Traced(format_entry(entry), self.meter.clock.paused_s))
+            )
         report = None if kept else lambda progress: send(Searched(progress))
         result = self._solve.run(lambda row, new: send(Solved(row, [*new] * kept)), report)
         return self._ended(result)

@@ -41,6 +41,7 @@ class Findings:
         self.lower_bound = 0.0
         self.history: list[Moment] = []
         self._nodes, self._seconds = 0, 0.0  # of the latest search
+        self._work: float | None = None
         self._earlier_s = 0.0
 
     @property
@@ -77,7 +78,7 @@ class Findings:
 
     def begin_search(self) -> None:
         self._earlier_s += self._seconds
-        self._nodes, self._seconds = 0, 0.0
+        self._nodes, self._seconds, self._work = 0, 0.0, None
 
     def offer(self, solution: CheckedSolution) -> None:
         """Keep it if it is better."""
@@ -90,7 +91,7 @@ class Findings:
     def take(self, news: Progress) -> None:
         if news.seconds < self._seconds:  # its worker was lost, and another has begun again
             self.begin_search()
-        self._nodes, self._seconds = news.nodes, news.seconds
+        self._nodes, self._seconds, self._work = news.nodes, news.seconds, news.work
         if news.routes is not None and news.cost != self.cost:  # from a file or a network
             self.offer(checked_solution(self.instance, news.routes, news.vehicle_types))
         self.lower_bound = max(self.lower_bound, news.lower_bound)
@@ -114,6 +115,7 @@ class Findings:
             gap=self.gap,
             nodes=self._nodes,
             seconds=self._seconds,
+            work=self._work,
             route_numbers=best.numbers if best else None,
             violations=self.violations,
         )

@@ -33,6 +33,7 @@ class Setup:
     columns: int
     families: str
     time_limit: float
+    work_limit: float | None
     finish_iteration: bool
     max_iterations: int | None
     memory_limit: float | None
@@ -51,6 +52,7 @@ class Setup:
         return [
             *pricing_phrases(self.pricing, self.columns, self.families),
             f"{self.time_limit:g} s limit" if self.time_limit else "",
+            f"work limit {self.work_limit:g}" if self.work_limit else "",
             "last iteration finished" if self.finish_iteration else "",
             f"at most {self.max_iterations} iterations" if self.max_iterations else "",
             f"{self.memory_limit:g} GB limit" if self.memory_limit else "",

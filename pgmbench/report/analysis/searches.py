@@ -91,6 +91,24 @@ class Searches(Results):
         return group(self.all_runs, lambda run: run.record.instance_hash)
 
 
+class SearchesByWork(Searches):
+    """The same with their work in place of their seconds, which no machine or load changes."""
+
+    @classmethod
+    def of(cls, results: Results) -> "SearchesByWork | None":
+        """None unless each has recorded its work."""
+        searches = searches_among(results.all_runs)
+        if not all(search.stored.work for search in searches):
+            return None
+        counted = [s.changed(seconds=s.stored.work, cpu_seconds=None) for s in searches]
+        baseline = results.baseline or results.wanted_baseline
+        return cls(results.folder, counted, baseline, order=results.methods)
+
+    def terms(self, run: Run) -> Hashable:
+        assert isinstance(run, Search)
+        return super().terms(run.changed(cpu="", jobs=1))
+
+
 def searches_among(runs: Iterable[Run]) -> list[Search]:
     return [run for run in runs if isinstance(run, Search)]
 

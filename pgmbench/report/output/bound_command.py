@@ -6,6 +6,7 @@ from pgmbench.api.solving import Bound
 from pgmbench.cvrp.formats.solution_writer import format_cost
 from pgmbench.plumbing.errors import printable
 from pgmbench.report.output.attempt import Attempt, in_order, labelled, rounded_down
+from pgmbench.report.prose.wording import work_text
 from pgmbench.report.tables.table import Table
 
 _CUTS = "Part of a gap may be the LP's own. --cuts gives a tighter bound."
@@ -14,7 +15,7 @@ _OPTIMIZE = "'pgmbench optimize' finds better routes, or proves that there are n
 
 def json_fields(attempt: Attempt[Bound], with_file: bool) -> dict[str, object]:
     assert attempt.answer
-    keys = ["status", "objective", "lower_bound", "seconds"]
+    keys = ["status", "objective", "lower_bound", "seconds", "work"]
     keys += [] if attempt.answer.gap is None else ["solution_cost", "gap"]
     return attempt.names(with_file) | {key: getattr(attempt.answer, key) for key in keys}
 
@@ -42,6 +43,7 @@ def description(name: str, proven: Bound, cuts: bool) -> str:
         lines["Solution cost"] = format_cost(round(proven.solution_cost or 0, 6))
         lines["Gap"] = f"{proven.gap:.3%} ({meaning})"
     lines["Seconds"] = f"{proven.seconds:.2f}"
+    lines["Work"] = work_text(proven.work)
     return "\n".join(labelled(lines) + _hints([proven], cuts))
 
 

@@ -49,12 +49,13 @@ def searches_csv(experiments: Sequence[Experiment]) -> str:
             *(getattr(search.stored, key) for key in _SEARCH_HEADS),
             *(getattr(search.stored.conditions, key, None) for key in _CONDITION_HEADS),
             *(search.record.cpu, search.record.pgmbench_version),
+            *(search.stored.work, search.record.work_limit),
         ]
         for experiment in experiments
         for search in searches_among(experiment.results.all_runs)
     ]
     first, last = ("experiment", "label", "start", "unsound_timing"), ("cpu", "pgmbench_version")
-    return _csv((*first, *_SEARCH_HEADS, *_CONDITION_HEADS, *last), rows)
+    return _csv((*first, *_SEARCH_HEADS, *_CONDITION_HEADS, *last, "work", "work_limit"), rows)
 
 
 def speedups_csv(experiments: Sequence[Experiment]) -> str:

@@ -14,7 +14,7 @@ from pgmbench.report.output.attempt import Attempt, in_order, labelled, rounded_
 from pgmbench.report.output.plan import is_tabled, print_plan, totals_table
 from pgmbench.report.output.terminal import print_table
 from pgmbench.report.prose.marks import NONE
-from pgmbench.report.prose.wording import gap_text
+from pgmbench.report.prose.wording import gap_text, work_text
 from pgmbench.report.tables.table import Table
 from pgmbench.solver.model.records import Optimized
 
@@ -64,7 +64,7 @@ def _description(attempt: Attempt[Answer]) -> str:
     elif found.gap is not None:
         lines["Gap"] = f"{gap_text(found.gap)} (no solution is cheaper by more than this)"
     lines |= _savings(found) | {"Nodes": str(found.nodes), "Seconds": f"{found.seconds:.2f}"}
-    return "\n".join(labelled(lines))
+    return "\n".join(labelled(lines | {"Work": work_text(found.work)}))
 
 
 def _savings(found: Answer) -> dict[str, str]:

@@ -33,6 +33,10 @@ def gap_text(gap: float | None, decimals: int = 3) -> str:
     return f"{steps / 10.0**decimals:.{decimals}f}%"
 
 
+def work_text(work: float | None) -> str:
+    return NONE if work is None else f"{work:.2f}"
+
+
 def timing_text(timing: Timing) -> str:
     if timing.lags:
         return f"< {rounded(timing.seconds)}" if timing.reached else UNKNOWN

@@ -21,14 +21,18 @@ from pgmbench.report.prose.wording import (
 )
 from pgmbench.report.tables.by_instance import instance_table
 from pgmbench.report.tables.replays import replay_tables
-from pgmbench.report.tables.searches import proofs_table, searches_by_instance
+from pgmbench.report.tables.searches import proofs_tables, searches_by_instance
 from pgmbench.report.tables.table import Table
 
 
 def experiment_tables(experiment: Experiment) -> list[Table]:
     results = experiment.results
     if experiment.of_searches:
-        tables = [_unsound(experiment), proofs_table(experiment), searches_by_instance(experiment)]
+        tables = [
+            _unsound(experiment),
+            *proofs_tables(experiment),
+            searches_by_instance(experiment),
+        ]
     else:
         summaries = summarise(results)
         tables = [_unsound(experiment), _times(results), instance_table(experiment)]

@@ -2,11 +2,12 @@
 
 import statistics
 from collections.abc import Sequence
+from dataclasses import replace
 
 from pgmbench.bench.store.reader import Run
 from pgmbench.report.analysis.experiments import Experiment
 from pgmbench.report.analysis.results import was_timed
-from pgmbench.report.analysis.searches import Search, searches_among
+from pgmbench.report.analysis.searches import Search, SearchesByWork, searches_among
 from pgmbench.report.analysis.speedup import run_speedup
 from pgmbench.report.analysis.time_to_target import TimeToTarget, mean_timing, times_to_target
 from pgmbench.report.prose.marks import NONE, UNKNOWN, UNSOUND, legend
@@ -22,20 +23,29 @@ from pgmbench.report.tables.by_instance import instance_rows
 from pgmbench.report.tables.table import Table
 
 
-def proofs_table(experiment: Experiment) -> Table:
+def proofs_tables(experiment: Experiment) -> list[Table]:
+    tables = [_proofs(experiment, "Proofs", "Seconds", "time")]
+    if counted := SearchesByWork.of(experiment.results):
+        tables.append(
+            _proofs(replace(experiment, results=counted), "Proofs by work", "Work", "work")
+        )
+    return tables
+
+
+def _proofs(experiment: Experiment, title: str, unit: str, cost: str) -> Table:
     baseline = experiment.results.baseline
     outcomes = times_to_target(experiment.results, experiment.target)
     rows = [_proof_cells(experiment, outcome) for outcome in outcomes]
     note = []
     if baseline:
-        note.append(f"Speedup is the geometric mean of {baseline}'s time over the method's.")
+        note.append(f"Speedup is the geometric mean of {baseline}'s {cost} over the method's.")
     if any(row[-4] == UNKNOWN for row in rows):
         note.append("It is unknown if each missed a proof that the other made, or a search failed.")
     note += legend([cell for row in rows for cell in row[1:]])
     note += legend(UNSOUND * row[0].endswith(UNSOUND) for row in rows)
-    groups = "Seconds to a proof", "Gaps of the rest", "Where either proved", "Where both proved"
+    groups = f"{unit} to a proof", "Gaps of the rest", "Where either proved", "Where both proved"
     return Table(
-        "Proofs" + f", against {baseline}" * bool(baseline),
+        title + f", against {baseline}" * bool(baseline),
         ["Method", experiment.target.name, *["Median", "Largest"] * 2, *["Speedup", INTERVAL] * 2],
         rows,
         note=" ".join(note),

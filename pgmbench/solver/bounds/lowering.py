@@ -15,10 +15,10 @@ from pgmbench.solver.model.prices import Prices
 from pgmbench.solver.model.vehicles import Vehicles
 
 _MOST_PASSES = 40  # for each vehicle type
-_LEAST_PASSES = 2.5  # the time that one bound may always take, in that of its first pass
+_LEAST_PASSES = 2.5  # the work that one bound may always take, in that of its first pass
 _FIRST_PART, _PART_STEP = 0.25, 0.05  # of the way that the duals are lowered in a pass
 _SLIGHT = 1e-4  # of their sum: so small a drop is made at once
-_LABELS_A_SECOND = 300_000  # roughly
+_LABELS_A_UNIT = 300_000  # roughly
 _REPEATS = 3  # the power of its visits by which a customer shares a shortfall
 _OVERSHOOT = 1.02  # so that near copies of a route are mended with it
 
@@ -32,14 +32,15 @@ class Lowering:
     def __init__(self, fleet: Sequence[Vehicles], meter: Meter):
         self._meter, self._searches = meter, [NgSearch(vehicles, meter) for vehicles in fleet]
 
-    def prove(self, bound: NodeBound, prices: Prices, begun: Begun, seconds: float) -> None:
-        """Forbid cycles for about so long, and then lower the duals of what is still negative.
+    def prove(self, bound: NodeBound, prices: Prices, begun: Begun, units: float) -> None:
+        """Forbid cycles for about so much work, and then lower the duals of what is still negative.
 
         Lower duals make no route cheaper, so what a pass has shown of one type stays true.
         """
-        started = self._meter.elapsed
+        own = self._meter.work.own
+        started = own.units
         lasts = [self._first_pass(prices, each, begun) for each in range(len(self._searches))]
-        deadline = started + max(seconds, _LEAST_PASSES * (self._meter.elapsed - started))
+        deadline = started + max(units, _LEAST_PASSES * (own.units - started))
         counts = [0] * len(lasts)
         while max(counts) < _MOST_PASSES:
             least = np.array([last.least for last in lasts])
@@ -48,7 +49,7 @@ class Lowering:
                 return
             worst = int(least.argmin())
             ng, last = self._searches[worst], lasts[worst]
-            labels = (deadline - self._meter.elapsed) * _LABELS_A_SECOND
+            labels = (deadline - own.units) * _LABELS_A_UNIT
             repeat = not last.exact and labels >= ng.size
             if repeat and (same := pass_within(ng, prices.subproblem(worst), labels)):
                 lasts[worst] = same

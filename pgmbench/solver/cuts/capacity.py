@@ -71,4 +71,6 @@ class CapacityCuts:
         bias = random.random(nodes) * (1e-3 if attempt < _QUICK else 0.15)
         bias += attempt % 2 * 0.5 * support.demands / support.capacity
         luck = random.random(nodes + _SEEDS) * (0.3 if attempt < _QUICK else 1.0)
-        return search(support, seeds, bias, luck)
+        found = search(support, seeds, bias, luck)
+        self._meter.work.add("capacity cuts", len(seeds) * nodes)
+        return found

@@ -12,6 +12,7 @@ import numpy as np
 from pgmbench.solver.jit.kernels import Bytes2, Floats, Ints, Ints2, Masks2, inlined, kernel
 from pgmbench.solver.lp.boxed_lp import Fractional
 from pgmbench.solver.model.rows import EVERY_EDGE, Rows, bit_of
+from pgmbench.solver.model.work import Work
 
 _VIOLATED = 0.02  # less is not worth a row
 _SWEEPS = 3  # of one local search, over the customers of its cut
@@ -48,7 +49,7 @@ class _Visits(NamedTuple):
 
 
 def violated_rank1(
-    solution: Fractional, nodes: int, most: int, random: np.random.Generator
+    solution: Fractional, nodes: int, most: int, random: np.random.Generator, work: Work
 ) -> Rows:
     """Up to `most` cuts, the best first, whose memories hold every edge."""
     partial = solution.values < 1 - 1e-6
@@ -71,6 +72,7 @@ def violated_rank1(
         np.put_along_axis(found[-1], members, multipliers.astype(np.uint8), axis=1)
         divisors.append(np.full(len(members), pattern.divisor))
         scores.append(violations * pattern.preference)
+    work.add("rank-1 cuts", len(customers), len(customers) * nodes)
     cuts = np.concatenate(found)
     chosen = _spread(cuts, np.argsort(-np.concatenate(scores), kind="stable"), most)
     return Rows.rank1(cuts[chosen], np.concatenate(divisors)[chosen])

@@ -10,7 +10,8 @@ from pgmbench.plumbing.memory import GB
 from pgmbench.solver.families.mu import Passes, both_passes, edges_below, least_mu
 from pgmbench.solver.jit.kernels import Floats, Ints
 from pgmbench.solver.lp.flow import NO_GRAPHS, Edges
-from pgmbench.solver.model.meter import LimitReached, Meter
+from pgmbench.solver.model.limits import LimitReached
+from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.network import Network
 from pgmbench.solver.model.problem import Problem
 
@@ -28,7 +29,7 @@ class Graphs:
 
     def __init__(self, problem: Problem, meter: Meter):
         self._network = problem.network
-        self._free_bytes = meter.free_bytes
+        self._free_bytes = meter.memory.free
         self._edges = self._bytes = 0  # reserved so far
         self.next_level = np.zeros((0, 0), np.int64)
 

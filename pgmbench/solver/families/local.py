@@ -83,6 +83,8 @@ class LocalSweep:
                 _improve_in_time(network, self._insertion, duals, self._tables, self._fronts, batch)
             else:
                 _improve(network, self._insertion, duals, self._tables, batch)
+        count = int(np.count_nonzero(stops))
+        self._meter.work.add("sweep", count * len(duals), count, count * network.timed)
         return found
 
 

@@ -12,7 +12,8 @@ from pgmbench.solver.jit.kernels import Floats, Ints
 from pgmbench.solver.lp.columns import Columns, route_columns
 from pgmbench.solver.lp.highs import WARM_PRIMAL, Lp
 from pgmbench.solver.model.duals import Duals
-from pgmbench.solver.model.meter import LimitReached, Meter
+from pgmbench.solver.model.limits import LimitReached
+from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.network import Network
 from pgmbench.solver.model.routes import Routes, TypedRoute
 

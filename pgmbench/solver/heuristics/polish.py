@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from pgmbench.solver.jit.kernels import Floats2, Ints, Ints2, hot_kernel, inlined
 from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.network import Network, on_time
@@ -19,6 +21,7 @@ def polished(networks: Sequence[Network], routes: Routes, meter: Meter) -> Route
         for batch in batches(own, 10 * network.longest**2, meter):
             _polish(network, batch)
         stops[rows] = own
+    meter.work.add("polish", np.square(np.count_nonzero(stops, axis=1)).sum())
     return Routes(stops, routes.vehicle_type)
 
 

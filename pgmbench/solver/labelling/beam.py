@@ -126,7 +126,8 @@ class BeamSearch:
         state[-1] = 0
         share = next(self._charges) * loads_matter if network.times.steps else 1.0
         beam = self._beam._replace(state=state, charge=share * self._beam.charge)
-        _search(network.reversed(), duals, cuts, beam, found)
+        arcs = _search(network.reversed(), duals, cuts, beam, found) * beam.heads.shape[1]
+        self._meter.work.add("beam", len(beam.rank), arcs)
         return found
 
     def avoid(self, forbidden: Flags2 | None) -> None:
@@ -208,8 +209,9 @@ def _extend(
 
 
 @hot_kernel
-def _search(network: Network, duals: Floats, cuts: Rank1, beam: _Beam, found: Paths) -> None:
-    nodes, width, times = len(duals), beam.width, network.times
+def _search(network: Network, duals: Floats, cuts: Rank1, beam: _Beam, found: Paths) -> int:
+    """Returns how many paths it has extended."""
+    nodes, width, times, extended = len(duals), beam.width, network.times, 0
     beam.worst[:] = np.inf
     beam.rank[:] = np.inf
     for v in range(1, nodes):
@@ -227,6 +229,7 @@ def _search(network: Network, duals: Floats, cuts: Rank1, beam: _Beam, found: Pa
                 if beam.rank[label] == np.inf:
                     break
                 closed = _extend(network, duals, cuts, beam, level, v, label)
+                extended += 1
                 if closed < found.reduced_cost[v]:
                     found.reduced_cost[v], beam.best[v] = closed, label
     for v in range(1, nodes):
@@ -234,3 +237,4 @@ def _search(network: Network, duals: Floats, cuts: Rank1, beam: _Beam, found: Pa
         while label >= 0:
             found.stops[v, count] = label // width % nodes
             label, count = beam.parent[label], count + 1
+    return extended

@@ -16,7 +16,7 @@ from pgmbench.solver.labelling.cells import (
     remember,
     sift,
 )
-from pgmbench.solver.labelling.labels import Labels, Neighbourhoods, register
+from pgmbench.solver.labelling.labels import LOOKED_AT, TRIED, Labels, Neighbourhoods, register
 from pgmbench.solver.labelling.team import Cell
 from pgmbench.solver.model.network import Network
 
@@ -70,6 +70,7 @@ def fill_by_load(
     pending = sums_below(labels.cheapest[before], arcs, min(limit, ceiling[step, v]) + dual, heap)
     if pending == 0:
         return size
+    scratch.query.tally[LOOKED_AT] += pending
     starts = labels.starts[before * len(arcs) :]
     for i in range(pending):
         heap[i], keys[i] = starts[heap[i]], labels.cheapest[before, heap[i]] + arcs[heap[i]] - dual
@@ -82,6 +83,7 @@ def fill_by_load(
         if size == most or pending == len(heap) or stop[0]:
             size = -1
             break
+        scratch.query.tally[TRIED] += 1
         old, cost, returned = max(heap[0], ~heap[0]), keys[0], heap[0] < 0
         u, alive, unpaid = labels.node[old], returned or cost < ceiling[step, v], unpaid - returned
         feasible = alive and extend(network, labels, old, v, cost, size)

@@ -15,7 +15,7 @@ from pgmbench.solver.labelling.cells import (
     remember,
     sift,
 )
-from pgmbench.solver.labelling.labels import Labels, Neighbourhoods, register
+from pgmbench.solver.labelling.labels import LOOKED_AT, TRIED, Labels, Neighbourhoods, register
 from pgmbench.solver.labelling.team import Cell
 from pgmbench.solver.model.network import Network
 from pgmbench.solver.model.rank1 import carries_nothing
@@ -48,6 +48,7 @@ def _gather(
             ):
                 if labels.cost[old] + arc >= limit:
                     break
+                scratch.query.tally[LOOKED_AT] += 1
                 time = service_start(labels.time[old], travel, times.earliest[v])
                 if time <= times.latest[v] and max(step_of(times, time), before + 1) == step:
                     cost = labels.cost[old] + arc + fee_of(labels, old, v)
@@ -80,6 +81,7 @@ def fill_by_time(
     )
     if pending == 0:
         return size
+    scratch.query.tally[TRIED] += pending
     for i in range(pending // 2 - 1, -1, -1):
         sift(heap, keys, pending, i)
 

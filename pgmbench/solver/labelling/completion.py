@@ -32,6 +32,7 @@ def completion_bounds(network: Network, duals: Floats, meter: Meter) -> Floats2:
     for first in range(0, steps, stride):
         meter.check()
         _fill(network, duals, table, first, min(first + stride, steps))
+    meter.work.add("completion", steps * nodes**2)
     return table.best
 
 

@@ -28,7 +28,7 @@ from pgmbench.solver.model.routes import PackedRoutes
 from pgmbench.solver.model.rows import Rows
 from pgmbench.solver.model.vehicles import Vehicles
 
-_MEMORY_SHARE, _WORDS_A_PATH = 0.4, 36  # of the free memory; beside a path's set and state
+_MEMORY_SHARE, _WORDS_A_PATH = 0.35, 36  # of the spare memory; beside a path's set and state
 _BYTES_A_ROUTE = 400
 _PATHS_A_ROUTE = 2  # of a budget
 
@@ -53,7 +53,7 @@ def enumerate_routes(
     None if that takes more than `most` paths from either end, or a fraction as many routes.
     """
     stops, costs, salts, paths = [], [], _salts(branches), 0
-    room = int(min(most / _PATHS_A_ROUTE, _MEMORY_SHARE * meter.free_bytes / _BYTES_A_ROUTE))
+    room = int(min(most / _PATHS_A_ROUTE, _room(meter) / _BYTES_A_ROUTE))
     for labels, vehicles in zip(within, problem.fleet, strict=True):
         ways = _ways(labels, gap, vehicles, salts, middles.of(labels))
         halves = _halves(ways, most, meter)
@@ -74,14 +74,21 @@ def enumerate_routes(
     return Enumerated(PackedRoutes(wide, types), np.concatenate(costs), paths)
 
 
+def _room(meter: Meter) -> float:
+    """In bytes. Other threads may be enumerating too, and with those no search is repeatable."""
+    return _MEMORY_SHARE * (meter.memory.free if meter.chores.helpers else meter.memory.spare)
+
+
 def _halves(ways: list[Way], most: int, meter: Meter) -> list[Halves]:
     """Those of each way, up to the first that has too many."""
     words = _WORDS_A_PATH + len(ways) * (len(ways[0].heads) // 64 + ways[0].ends.rank1.words)
-    most = max(2, min(most, int(_MEMORY_SHARE * meter.free_bytes / 8 / words)))
+    most = max(2, min(most, int(_room(meter) / 8 / words)))
 
     def listed(way: Way) -> list[Halves]:
         paths = blank_halves(way, most)
         size = meter.interruptibly(partial(list_halves, way, paths))
+        meter.work.add("enumeration", most, *way.query.tally)
+        way.query.tally[:] = 0
         return [Halves._make(field[:size] for field in paths)] if size >= 0 else []
 
     if len(ways) == 1:

@@ -22,7 +22,7 @@ from pgmbench.solver.labelling.cells import (
     remember,
 )
 from pgmbench.solver.labelling.elementary import one_pass
-from pgmbench.solver.labelling.labels import Labels, Neighbourhoods
+from pgmbench.solver.labelling.labels import LOOKED_AT, TRIED, Labels, Neighbourhoods
 from pgmbench.solver.labelling.ng import NgSearch, TooManyLabels
 from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.network import FORBIDDEN, Network
@@ -88,6 +88,7 @@ def unusable_arcs(within: WithinGap, meter: Meter) -> Flags2:
     usable[:, 0] = labels.cheapest.min(axis=0) + network.into[0] < 0
     scratch = blank_scratch(network, labels, 0)
     meter.interruptibly(partial(_mark, network, within.near, within.ends, labels, scratch, usable))
+    meter.work.add("arc fixing", *scratch.query.tally)
     if network.symmetric:  # a route within the gap is so in both directions
         usable = usable & usable.T
     return np.ascontiguousarray(~usable.T if within.backwards else ~usable)
@@ -107,12 +108,14 @@ def _is_usable(
     (steps, nodes), new = labels.cheapest.shape, labels.starts[-1]  # the first free label
     arc, by_time = network.into[v, u] - labels.duals[v], network.times.steps > 0
     for step in range(steps if by_time else steps - network.weights[v]):
+        scratch.query.tally[LOOKED_AT] += 1
         reached = step + network.weights[v]
         home = ends.completion[1 if by_time else steps - 1 - reached, v]
         for old in range(labels.starts[step * nodes + u], labels.starts[step * nodes + u + 1]):
             cost = labels.cost[old] + arc
             if cost + home >= 0:
                 break
+            scratch.query.tally[TRIED] += 1
             if not extend(network, labels, old, v, cost, new):
                 continue
             if by_time and cost + ends.completion[step_of(network.times, labels.time[new]), v] >= 0:

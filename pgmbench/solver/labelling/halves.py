@@ -14,7 +14,7 @@ import numpy as np
 from pgmbench.solver.jit.kernels import Bits, Bits2, Floats, Floats2, Ints, hot_kernel, inlined
 from pgmbench.solver.jit.vector import NONE, ONE, Word, scramble, sums_below
 from pgmbench.solver.labelling.cells import find_risks, is_joined, last_step
-from pgmbench.solver.labelling.labels import Labels, Neighbourhoods, Query
+from pgmbench.solver.labelling.labels import LOOKED_AT, TRIED, Labels, Neighbourhoods, Query
 from pgmbench.solver.model.network import Network
 from pgmbench.solver.model.rank1 import fee, visit
 from pgmbench.solver.model.times import service_start
@@ -178,6 +178,7 @@ def list_halves(way: Way, paths: Halves, stop: Ints) -> int:
         least = ends.least[last_step(network, ends, paths.step[old], 0, paths.time[old])]
         room = way.limit - cost - ends.duals[0]
         count = sums_below(least, network.costs[u], room, heads)
+        way.query.tally[LOOKED_AT] += count
         for v in heads[:count]:
             if size == most or stop[0]:
                 return -1
@@ -186,6 +187,7 @@ def list_halves(way: Way, paths: Halves, stop: Ints) -> int:
             step, load, time = paths.step[size], paths.load[size], paths.time[size]
             if ends.least[last_step(network, ends, step, v, time), v] + network.costs[u, v] > room:
                 continue
+            way.query.tally[TRIED] += 1
             slot = _slot(paths, size)
             if slot < 0:
                 continue

@@ -21,6 +21,8 @@ from pgmbench.solver.labelling.halves import (
     memory_of,
 )
 from pgmbench.solver.labelling.labels import (
+    COMPARED,
+    SCANNED,
     Labels,
     Neighbourhoods,
     blank_labels,
@@ -68,7 +70,9 @@ def join_halves(
     first, second = np.zeros((2, most + 2), np.int64)
     length, key = np.zeros(most + 2), np.zeros(most + 2, np.uint64)
     joined = _Joined(first, second, length, key, hash_table(most + 2))
-    if (size := meter.interruptibly(partial(_join, way, firsts, seconds, joined))) < 0:
+    size = meter.interruptibly(partial(_join, way, firsts, seconds, joined))
+    meter.work.add("joins", len(firsts.node) + len(seconds.node), *way.query.tally[SCANNED:])
+    if size < 0:
         return None
     parts = (firsts, first[1:size]), (seconds, second[1:size])
     return _stops(*(parts[::-1] if backwards else parts)), length[1:size].copy()
@@ -170,9 +174,11 @@ def _join(way: Way, firsts: Halves, seconds: Halves, joined: _Joined, stop: Ints
     """Returns one more than the routes, or -1 if they are too many or `stop[0]` was set."""
     network, labels, index, query = way.network, way.ends, way.ends.blocks, way.query
     size, room, timed = 1, len(joined.key), network.timed
-    scans, allowed = 0, _SCANS_A_ROUTE * room
+    tally, allowed = query.tally, _SCANS_A_ROUTE * room
     for start in range(1, 1 + _FIRST_GUESS):
-        if start == 2 and (size * _FIRST_GUESS > _SURELY * room or scans * _FIRST_GUESS > allowed):
+        if start == 2 and (
+            size * _FIRST_GUESS > _SURELY * room or tally[SCANNED] * _FIRST_GUESS > allowed
+        ):
             return -1
         for first in range(start, len(firsts.node), _FIRST_GUESS):
             if size == room or stop[0]:
@@ -188,11 +194,13 @@ def _join(way: Way, firsts: Halves, seconds: Halves, joined: _Joined, stop: Ints
             step = last_step(network, labels, firsts.step[first], v, time)
             block = np.uint64(index.last[step, v])
             while index.least[block] <= home:
-                hits, scans = candidates(timed, labels, block, home, load, -time, query), scans + 1
+                hits = candidates(timed, labels, block, home, load, -time, query)
+                tally[SCANNED] += 1
                 while hits:
                     if size == room:
                         return -1
                     last = index.label[block, lowest_bit(hits)]
+                    tally[COMPARED] += 1
                     if fits(timed, labels, last, home, load, -time, query):
                         second, rest = seconds.parent[last], seconds.length[last]
                         size = _enter(firsts, seconds, joined, size, first, second, rest)

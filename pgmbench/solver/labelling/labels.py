@@ -96,11 +96,17 @@ class Query(NamedTuple):
     banned: Bits  # in its memory
     risks: Bits  # in its state, unless its cost leaves room for their duals
     free: Profile  # the highest that is sure to meet none of those
+    tally: Ints  # the work of the kernel that asks, by the indices below
+
+
+# Labels that were looked at, paths that were made of them, blocks that were scanned, and labels
+# that a scan left to compare.
+LOOKED_AT, TRIED, SCANNED, COMPARED = range(4)
 
 
 def blank_query(labels: Labels) -> Query:
     banned, risks = (np.zeros(part.shape[1], np.uint64) for part in (labels.memory, labels.state))
-    return Query(banned, risks, np.zeros(GROUPS, np.uint8))
+    return Query(banned, risks, np.zeros(GROUPS, np.uint8), np.zeros(COMPARED + 1, np.int64))
 
 
 def label_bytes(words: int, timed: bool) -> int:
@@ -278,7 +284,9 @@ def exists(
     index, block = labels.blocks, np.uint64(labels.blocks.last[step, v])
     while index.least[block] <= cost:
         hits = candidates(timed, labels, block, cost, load, time, query)
+        query.tally[SCANNED] += 1
         while hits:
+            query.tally[COMPARED] += 1
             if fits(timed, labels, index.label[block, lowest_bit(hits)], cost, load, time, query):
                 return True
             hits &= hits - ONE

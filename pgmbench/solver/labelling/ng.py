@@ -15,7 +15,8 @@ from pgmbench.solver.labelling.labels import (
 )
 from pgmbench.solver.labelling.passes import label
 from pgmbench.solver.labelling.profiles import NO_PROFILES, Profiles
-from pgmbench.solver.model.meter import LimitReached, Meter
+from pgmbench.solver.model.limits import LimitReached
+from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.prices import Subproblem
 from pgmbench.solver.model.rank1 import NO_RANK1
 from pgmbench.solver.model.vehicles import Vehicles
@@ -39,8 +40,7 @@ class NgSearch:
 
     def __init__(self, vehicles: Vehicles, meter: Meter):
         self._vehicles, self._meter = vehicles, meter
-        # Fixed now, so that it does not depend on what other searches have touched since.
-        self._store_bytes = min(_MOST_LABEL_BYTES, meter.free_bytes / 5)
+        self._store_bytes = min(_MOST_LABEL_BYTES, meter.memory.spare / 5)
         self._stores: list[Labels] = []
         self._room, self._profiles = _FIRST_ROOM, (NO_RANK1, NO_PROFILES)
         self.labels = blank_labels(vehicles.network, 1, 1)  # of the last pass
@@ -181,12 +181,13 @@ class NgSearch:
             store = self._free_store(max(1, min(affordable, self._room)), words)
             labels = labels_for(store, duals, cuts, self._profiles[1], room)
             size = label(network, self.near, guide, labels, room, self._meter)
-            self._meter.total_labels += room if size < 0 else size
             if size >= 0:
                 return labels, size
-            more = min(most, _GROWTH * room) * label_bytes(words, network.timed)
-            if room == most or 2 * more > self._meter.free_bytes:
+            if room == most:
                 raise TooManyLabels
+            more = min(most, _GROWTH * room) * label_bytes(words, network.timed)
+            if more > self._meter.memory.free:
+                raise LimitReached("memory_limit", "The exact search has run out of memory.")
             self._room *= _GROWTH
 
     def _free_store(self, room: int, words: int) -> Labels:

@@ -19,13 +19,14 @@ from pgmbench.solver.jit.kernels import Ints, hot_kernel, inlined
 from pgmbench.solver.labelling.by_load import fill_by_load
 from pgmbench.solver.labelling.by_time import fill_by_time
 from pgmbench.solver.labelling.cells import Guide, Scratch, blank_scratch
-from pgmbench.solver.labelling.labels import Labels, Neighbourhoods, clear
+from pgmbench.solver.labelling.labels import TRIED, Labels, Neighbourhoods, clear
 from pgmbench.solver.labelling.team import LEADER, Cell, Team, blank_team, next_cell
 from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.network import Network
 from pgmbench.solver.model.times import with_windows
 
 _MOST_HELPERS = 7  # more would each get too little of the store
+_TRIED_BETWEEN_PAUSES = 300_000
 
 
 def label(
@@ -36,13 +37,24 @@ def label(
     Returns their number, or -1 if they are over `most`. With helpers, it may give up a step sooner.
     """
     by_steps = _label_by_time if network.times.steps else _label_by_load
+    step = "labelling by time" if network.times.steps else "labelling by load"
     team = blank_team(labels, most, min(meter.chores.helpers, _MOST_HELPERS))
     ceiling = np.empty_like(labels.cheapest)
 
     def work(seat: int) -> int:
+        """The leader's kernel returns between two steps when it has tried many paths, to pause."""
         scratch = blank_scratch(network, labels, most)._replace(ceiling=ceiling)
-        arguments = network, near, guide, labels, team, seat, scratch
-        return meter.interruptibly(partial(by_steps, *arguments))
+        tally, steps, nodes = scratch.query.tally, *labels.cheapest.shape
+        cell = 0, nodes - 1, 1, 1  # the last of step 0, whose only label is the depot's
+        while True:
+            arguments = network, near, guide, labels, team, seat, scratch, *cell
+            before, cell = cell[0], meter.interruptibly(partial(by_steps, *arguments))
+            arcs = ((cell[0] or steps) - before) * nodes**2
+            meter.work.add(step, arcs, *tally, tally[TRIED] * labels.rank1.words)
+            if not cell[0]:
+                return cell[2]
+            tally[:] = 0
+            meter.schedule.pause()
 
     with meter.chores.offered([partial(work, 1 + each) for each in range(team.helpers)]):
         size = work(LEADER)
@@ -52,12 +64,10 @@ def label(
 
 
 @inlined
-def _begin_pass(network: Network, labels: Labels, scratch: Scratch, seat: int) -> Cell:
-    """Returns the last cell of step 0, whose only label is the depot's."""
-    if seat == LEADER:
+def _begin_pass(network: Network, labels: Labels, scratch: Scratch, seat: int, step: int) -> None:
+    if seat == LEADER and step == 0:
         clear(network, labels)
         scratch.ceiling[:] = np.inf
-    return 0, len(labels.duals) - 1, 1, 1
 
 
 @inlined
@@ -77,16 +87,23 @@ def _label_by_load(
     team: Team,
     seat: int,
     scratch: Scratch,
+    step: int,
+    v: int,
+    size: int,
+    most: int,
     stop: Ints,
-) -> int:
-    cell = _begin_pass(network, labels, scratch, seat)
+) -> Cell:
+    _begin_pass(network, labels, scratch, seat, step)
+    cell = step, v, size, most
     while True:
         step, v, size, most = cell = next_cell(labels, team, seat, cell, stop)
         if step == 0:
-            return size
+            return cell
         _begin_cell(labels, scratch, step, v)
         if v != 0:
             cell = step, v, fill_by_load(network, near, guide, labels, scratch, cell, stop), most
+        elif scratch.query.tally[TRIED] > _TRIED_BETWEEN_PAUSES:
+            return cell
 
 
 @with_windows
@@ -99,13 +116,20 @@ def _label_by_time(
     team: Team,
     seat: int,
     scratch: Scratch,
+    step: int,
+    v: int,
+    size: int,
+    most: int,
     stop: Ints,
-) -> int:
-    cell = _begin_pass(network, labels, scratch, seat)
+) -> Cell:
+    _begin_pass(network, labels, scratch, seat, step)
+    cell = step, v, size, most
     while True:
         step, v, size, most = cell = next_cell(labels, team, seat, cell, stop)
         if step == 0:
-            return size
+            return cell
         _begin_cell(labels, scratch, step, v)
         if v != 0:
             cell = step, v, fill_by_time(network, near, guide, labels, scratch, cell, stop), most
+        elif scratch.query.tally[TRIED] > _TRIED_BETWEEN_PAUSES:
+            return cell

@@ -12,7 +12,8 @@ from pgmbench.solver.lp.cholesky import PANEL, Cholesky
 from pgmbench.solver.lp.columns import Columns
 from pgmbench.solver.lp.flow import NO_GRAPHS
 from pgmbench.solver.lp.highs import LpError
-from pgmbench.solver.model.meter import LimitReached, Meter
+from pgmbench.solver.model.limits import LimitReached
+from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.problem import Problem
 
 _BOOSTS = (1e-15, 1e-13, 1e-11, 1e-9, 1e-6)  # shares of the diagonal, added until it factors
@@ -59,7 +60,7 @@ class BlockLp:
     def check_memory(self) -> None:
         """Raises LimitReached if the factors and the iterates cannot fit."""
         cells = sum(block.cells for _, _, block in self._blocks) + 3 * self.links**2
-        needed, free = 8 * (cells + _VECTORS * len(self.costs)), self._meter.free_bytes
+        needed, free = 8 * (cells + _VECTORS * len(self.costs)), self._meter.memory.free
         if needed > free:
             raise LimitReached(
                 "memory_limit",

@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 from pgmbench.solver.jit.kernels import Floats, Ints
 from pgmbench.solver.lp.columns import Columns
 from pgmbench.solver.model.duals import Duals
-from pgmbench.solver.model.meter import LimitReached, Meter
+from pgmbench.solver.model.limits import LimitReached
+from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.problem import Problem
 
 Options = Mapping[str, int | float | str]
@@ -117,6 +118,7 @@ class Lp:
             _require(self._highs.addRows(len(least), *bounds, len(columns), *matrix))
         self.rows += len(least)
         self._cut_off = True
+        self._meter.work.add("rows", len(least) * self.columns)
 
     def delete_rows(self, ascending: Ints) -> None:
         with self._meter.lp:
@@ -132,6 +134,7 @@ class Lp:
         with self._meter.lp:
             _require(self._highs.addCols(count, *bounds, len(columns.rows), *matrix))
         self.columns += count
+        self._meter.work.add("columns", len(columns.rows), count * self.rows)
 
     def change_costs(self, columns: Ints, costs: Floats) -> None:
         self._costs[columns] = costs / self._unit
@@ -205,6 +208,7 @@ class Lp:
             self._set({"simplex_dual_edge_weight_strategy": _DEVEX})
             self._run_on_one_thread()
             objective = highs.getObjectiveValue()
+            self._count_pivots()
             _require(highs.deleteRows(1, np.array([self.rows], np.int32)))
             _require(highs.setBasis(basis))
         return float(objective * self._unit)
@@ -213,6 +217,9 @@ class Lp:
         with self._meter.lp:
             if afresh:
                 self._meter.interruptibly(self._find_basis_from_inside)
+                steps = self._highs.getInfoValue("ipm_iteration_count")[1]
+                sizes = self._highs.getNumNz(), self.rows**2
+                self._meter.work.add("interior point", *(steps * size for size in sizes))
             status, iterations = self._run_dual() if self._cut_off else self._run()
             for options in _FALLBACKS:
                 if status == _STATUS.kOptimal:
@@ -263,15 +270,24 @@ class Lp:
         while status in (_STATUS.kIterationLimit, _STATUS.kTimeLimit):
             self._meter.check()  # our clock decides: on macOS, HiGHS's counts the machine's sleep
             # HiGHS counts all the runs of one object against its limit.
-            self._set({"time_limit": highs.getRunTime() + max(self._meter.remaining, 0.0)})
+            self._set(
+                {"time_limit": highs.getRunTime() + max(self._meter.limits.seconds_left, 0.0)}
+            )
             self._run_on_one_thread()
             status = highs.getModelStatus()
-            iterations += max(0, highs.getInfoValue("simplex_iteration_count")[1])
+            iterations += self._count_pivots()
             if status == _STATUS.kIterationLimit:  # it may be stalling at a degenerate vertex
                 self._set({_PERTURBATION: 1.0})
         if status == _STATUS.kMemoryLimit:
             raise LimitReached("memory_limit", "HiGHS ran out of memory.")
         return status, iterations
+
+    def _count_pivots(self) -> int:
+        """Those of the last run, which also count as work."""
+        pivots: int = max(0, self._highs.getInfoValue("simplex_iteration_count")[1])
+        entries = self._highs.getNumNz()
+        self._meter.work.add("simplex", entries, pivots * self.rows, pivots * entries)
+        return pivots
 
     def _run_on_one_thread(self) -> None:
         """A thread's models share one pool of a fixed size, so leave the caller's as it was."""

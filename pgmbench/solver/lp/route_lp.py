@@ -10,7 +10,7 @@ from pgmbench.solver.lp.extra_rows import ExtraRows
 from pgmbench.solver.lp.highs import WARM_PRIMAL, Lp, Optimum
 from pgmbench.solver.model.duals import Duals
 from pgmbench.solver.model.meter import Meter
-from pgmbench.solver.model.paths import Paths, priced
+from pgmbench.solver.model.paths import Paths, count_scan, priced
 from pgmbench.solver.model.prices import Prices
 from pgmbench.solver.model.problem import Problem
 from pgmbench.solver.model.records import WeightedRoute
@@ -39,7 +39,7 @@ class RouteLp:
         extra: ExtraRows | None = None,
     ):
         """It can take over an `lp` that has `extra` rows, or some columns that are not routes."""
-        self._problem, self._extra = problem, extra
+        self._problem, self._extra, self._work = problem, extra, meter.work
         self._tolerance = problem.tolerance
         self._lp = lp or Lp.of(problem, meter, WARM_PRIMAL)
         self.spare = self._lp.columns  # these come first, and are not routes
@@ -115,7 +115,10 @@ class RouteLp:
 
     def reduced_costs(self, routes: Routes, optimum: Optimum) -> Floats:
         duals = optimum.duals
-        return priced(routes, self.prices(duals) if self._extra else self._problem.prices(duals))
+        prices = self.prices(duals) if self._extra else self._problem.prices(duals)
+        costs = priced(routes, prices)
+        count_scan(self._work, routes, prices)
+        return costs
 
     def _delete(self, columns: Ints) -> None:
         self._lp.delete_columns(columns)

@@ -11,6 +11,7 @@ from pgmbench.solver.model.problem import Problem
 from pgmbench.solver.model.rank1 import NO_RANK1, Rank1
 from pgmbench.solver.model.routes import Routes
 from pgmbench.solver.model.rows import AT_LEAST, Rows, Walks, with_rows
+from pgmbench.solver.model.work import Work
 
 # For each vehicle type, the arcs that its routes may not use. Types may share one array.
 Forbidden = tuple[Flags2 | None, ...]
@@ -23,8 +24,11 @@ class Constraints:
     has them partitions the customers, and their duals may be negative.
     """
 
-    def __init__(self, problem: Problem, forbidden: Forbidden | None = None):
+    def __init__(
+        self, problem: Problem, forbidden: Forbidden | None = None, work: Work | None = None
+    ):
         self.problem, self.forbidden = problem, forbidden or (None,) * len(problem.fleet)
+        self._work = work or Work()
         self.rows = Rows.none(problem.instance.customers + 1)
         self._numbers: dict[bytes, int] = {}
         self._priced: tuple[Duals, Prices] | None = None  # several clients ask for the same duals
@@ -87,6 +91,8 @@ class Constraints:
         cuts = rows.take(rows.is_rank1)
         rank1 = Rank1.of(cuts, own[rows.is_rank1]) if cuts.size else NO_RANK1
         folded = Duals(np.minimum(duals.fleet, 0), customers + deficits)
+        arcs = len(networks) * problem.network.costs.size
+        self._work.add("prices", arcs, len(networks) * len(customers) * int(rows.sets.sum()))
         return Prices(networks, folded, fixed_costs, constant, rank1)
 
 

@@ -1,27 +1,22 @@
-"""The clocks, work counters and limits of one solve."""
+"""What every part of a solve is handed, to measure itself by and to learn when it must stop."""
 
 import math
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import contextmanager
 from typing import TypeVar
 
 import numpy as np
-import psutil
 from numpy.typing import NDArray
 
-from pgmbench.plumbing.memory import GB, address_space, usable_bytes
 from pgmbench.solver.model.chores import Chores
+from pgmbench.solver.model.limits import Clock, LimitReached, Limits
+from pgmbench.solver.model.memory import Memory
 from pgmbench.solver.model.records import Status
+from pgmbench.solver.model.schedule import Schedule
+from pgmbench.solver.model.work import Work
 
 _T = TypeVar("_T")
-
-
-class LimitReached(Exception):
-    def __init__(self, status: Status, message: str = ""):
-        super().__init__(message)
-        self.status = status
 
 
 class Stopwatch:
@@ -40,18 +35,15 @@ class Stopwatch:
 class Meter:
     """A master times its parts with `lp` and `mu`, and reports each LP with `count_lp`."""
 
-    def __init__(self, time_limit: float = math.inf, memory_limit: float | None = None):
-        self._time_limit = time_limit
-        self._memory_bytes = min((memory_limit or math.inf) * GB, usable_bytes())
-        self._address_space = address_space()
-        self._started, self._cpu_started = time.perf_counter(), time.process_time()
-        self.paused_s = 0.0
-        self.clock: Callable[[], float] = lambda: (
-            time.perf_counter() - self._started - self.paused_s
-        )
-        self._stopped: Status | None = None
-        self._failure: BaseException | None = None
-        self.total_lps = self.total_pivots = self.total_labels = 0  # of the whole solve
+    def __init__(
+        self,
+        time_limit: float = math.inf,
+        memory_limit: float | None = None,
+        work_limit: float | None = None,
+    ):
+        self.memory, self.clock, self.work = Memory(memory_limit), Clock(), Work()
+        self.limits = Limits(self.clock, self.work, time_limit, work_limit or math.inf)
+        self.schedule = Schedule(self.work, self.limits)
         self.heartbeat: Callable[[], None] = lambda: None  # called at each `check`
         self.chores = Chores()  # for other threads of the solve, if it has any
         self.timer = time.perf_counter  # of the parts of the iterations to come
@@ -63,57 +55,27 @@ class Meter:
 
     def count_lp(self, iterations: int, rows: int, columns: int) -> None:
         self.lp_solves += 1
-        self.total_lps, self.total_pivots = self.total_lps + 1, self.total_pivots + int(iterations)
         self.lp_iterations += int(iterations)
         self.lp_rows, self.lp_columns = int(rows), int(columns)
 
-    @contextmanager
-    def off_the_clock(self) -> Iterator[None]:
-        clock, wall, cpu = self.clock, time.perf_counter(), time.process_time()
-        now = clock()
-        self.clock = lambda: now  # another thread may ask meanwhile
-        try:
-            yield
-        finally:
-            self.paused_s += time.perf_counter() - wall
-            self._cpu_started += time.process_time() - cpu
-            self.clock = clock
-
     @property
     def elapsed(self) -> float:
-        return self.clock()
+        return self.clock.elapsed
 
     @property
     def cpu_seconds(self) -> float:
-        """This process's own, over the same span as `elapsed`."""
-        return time.process_time() - self._cpu_started
-
-    @property
-    def remaining(self) -> float:
-        return self._time_limit - self.elapsed
-
-    @property
-    def free_bytes(self) -> float:
-        held = psutil.Process().memory_info()
-        return float(min(self._memory_bytes - held.rss, self._address_space - held.vms))
+        return self.clock.cpu_seconds
 
     def stop(self, status: Status) -> None:
-        """Make the next `check` end the solve. Any thread may call this."""
-        self._stopped = status
-
-    def fail(self, error: BaseException) -> None:
-        """Make every other thread of the solve raise this at its next `check`."""
-        self._failure = self._failure or error
+        self.limits.stop(LimitReached(status))
 
     def check(self) -> None:
-        if self._failure:
-            raise self._failure
         self.heartbeat()
-        if self._stopped or self.remaining <= 0:
-            raise LimitReached(self._stopped or "time_limit")
+        self.limits.check()
 
     def interruptibly(self, work: Callable[[NDArray[np.int64]], _T]) -> _T:
         """Run a long kernel that polls a flag, and raise the flag at a limit or Ctrl-C."""
+        self.check()  # or else the load would decide whether a work limit ends it
         flag = np.zeros(1, np.int64)
         with ThreadPoolExecutor(1) as pool:
             try:

@@ -12,6 +12,7 @@ from pgmbench.solver.model.network import Network
 from pgmbench.solver.model.prices import Prices
 from pgmbench.solver.model.rank1 import add_fees
 from pgmbench.solver.model.routes import Routes
+from pgmbench.solver.model.work import Work
 
 _WORK_BETWEEN_CHECKS = 10**8
 
@@ -91,6 +92,11 @@ def priced(routes: Routes, prices: Prices, enough: float = np.inf) -> Floats:
     if prices.rank1.words:
         add_fees(prices.rank1, routes.stops, costs, enough)
     return costs
+
+
+def count_scan(work: Work, routes: Routes, prices: Prices) -> None:
+    """The work of pricing these routes."""
+    work.add("scan of routes", routes.stops.size, routes.stops.size * prices.rank1.words)
 
 
 def negative_routes(routes: Routes, prices: Prices, threshold: float) -> Routes:

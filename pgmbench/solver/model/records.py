@@ -15,6 +15,7 @@ Status = Literal[
     "optimal",
     "converged",
     "time_limit",
+    "work_limit",
     "iteration_limit",
     "memory_limit",
     "infeasible",
@@ -23,7 +24,7 @@ Status = Literal[
 ]
 SearchStatus = Status | Literal["gap_limit"]
 SOLVED: tuple[Status, ...] = ("optimal", "converged")
-LIMITS: tuple[Status, ...] = ("time_limit", "iteration_limit", "memory_limit")
+LIMITS: tuple[Status, ...] = ("time_limit", "work_limit", "iteration_limit", "memory_limit")
 
 
 class Iteration(msgspec.Struct, frozen=True):
@@ -135,6 +136,7 @@ class Result(msgspec.Struct, frozen=True):
     seconds: float
     solution: LpSolution | None = None
     message: str = ""
+    work: float | None = None
 
 
 class Progress(msgspec.Struct, frozen=True):
@@ -148,6 +150,7 @@ class Progress(msgspec.Struct, frozen=True):
     seconds: float
     vehicle_types: list[int] | None = None  # of each route
     unserved: list[int] | None = None
+    work: float | None = None  # counted, in units of about a second
 
 
 class Optimized(Progress, frozen=True, kw_only=True):

@@ -33,6 +33,7 @@ class Settings(Options, frozen=True, kw_only=True):
     """One run's options. Its `time_limit` is the one in force, after any scaling."""
 
     method: str
+    work_limit: Positive | None = None  # of a search or a bound
 
 
 def carry(source: msgspec.Struct, target: type[_Struct], **more: object) -> _Struct:

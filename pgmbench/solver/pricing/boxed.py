@@ -50,10 +50,7 @@ class TooSlow(Exception):
 
 
 class BoxedPricer:
-    """It needs no smoothing, and takes turns between the exact search and rounds of cuts.
-
-    Turns are counted in labels, not seconds, so that a run that converges can be repeated exactly.
-    """
+    """It needs no smoothing, and takes turns between the exact search and rounds of cuts."""
 
     ending: Status = "converged"  # other cuts may exist
 
@@ -137,7 +134,7 @@ class BoxedPricer:
         searches, bound, space = self.searches, self._bound, self._space
         self.strained, self._first_labels, cold = False, 0, self._warm_left <= 0
         self._large = [labels > self._effort.expensive for labels in space.labels]
-        started = searches.meter.elapsed
+        started = searches.meter.work.own.units
         try:
             routes, strict = searches.exact(prices, self._passes, lambda: prices)
         finally:
@@ -153,7 +150,7 @@ class BoxedPricer:
         if worth_it and 4 * sum(ng.size for ng in space.ng) < space.exact_labels:
             self._early.improve(strict, searches.begun)
         elif self._lowering_gains():
-            self._early.follow(strict, searches.begun, searches.meter.elapsed - started)
+            self._early.follow(strict, searches.begun, searches.meter.work.own.units - started)
         return routes
 
     def _lowering_gains(self) -> bool:

@@ -31,7 +31,7 @@ class ExactPricer:
     def __init__(self, problem: Problem, meter: Meter, seed: int, columns: int):
         space, ascent = Workspace(problem, meter), AscentTurns(problem, meter, with_cuts=False)
         self._problem, self._bound = problem, NodeBound(problem, problem.simple_bound)
-        self._early = EarlyBound(self._bound, space.lowering, ascent, meter, lambda: None)
+        self._early = EarlyBound(self._bound, space.lowering, ascent, meter)
         self._searches = Searches(problem, meter, space, self._bound, self._early, seed, columns)
         self.ending: Status = "optimal"
         self.centre = problem.duals_of(np.zeros(0))

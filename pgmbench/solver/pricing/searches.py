@@ -14,7 +14,7 @@ from pgmbench.solver.labelling.beam import BeamSearch
 from pgmbench.solver.labelling.elementary import Pass
 from pgmbench.solver.labelling.ng import NgSearch
 from pgmbench.solver.model.meter import Meter
-from pgmbench.solver.model.paths import Paths, negative_routes, priced
+from pgmbench.solver.model.paths import Paths, count_scan, negative_routes, priced
 from pgmbench.solver.model.prices import Prices
 from pgmbench.solver.model.problem import Problem
 from pgmbench.solver.model.records import Family, FamilyRule
@@ -82,7 +82,9 @@ class Searches:
             # Polishing is blind to rank-1 duals, so it may make a route worse.
             rough = [routes] if prices.rank1.words else []
             routes = Routes.joined(polished(prices.networks, routes, self.meter), *rough, best)
-            if len(best := negative_routes(routes, prices, threshold)) >= enough:
+            best = negative_routes(routes, prices, threshold)
+            count_scan(self.meter.work, routes, prices)
+            if len(best) >= enough:
                 break
         return seeded(best[: self._columns], self._random)
 
@@ -92,6 +94,7 @@ class Searches:
     def reserved(self, prices: Prices) -> Routes:
         reserve, threshold = self.space.reserve, self._threshold(prices)
         costs = priced(reserve, prices, threshold)
+        count_scan(self.meter.work, reserve, prices)
         negative = np.flatnonzero(costs < threshold)
         best = reserve[negative[costs[negative].argsort(kind="stable")[: self._columns]]]
         return Routes(widened(best.stops, self._problem.network.longest + 1), best.vehicle_type)
@@ -110,8 +113,25 @@ class Searches:
     ) -> tuple[Routes, Prices]:
         """The negative routes of an exact search of each vehicle type, and the prices that it used.
 
-        If a bound falls due while these prices are still poor, it is proven near `stable` ones.
+        If a bound falls due within a pass, or while these prices are still poor, it is proven near
+        `stable` ones.
         """
+        if not self.early.wanted:
+            return self._exact(prices, passes, stable)
+
+        def turn() -> None:
+            if self.early.due:
+                self.early.improve(stable())
+
+        with self.meter.schedule.waiting("early bound", turn):
+            return self._exact(prices, passes, stable)
+
+    def _exact(
+        self,
+        prices: Prices,
+        passes: Callable[[NgSearch, Prices, int], Iterator[Pass]],
+        stable: Callable[[], Prices],
+    ) -> tuple[Routes, Prices]:
         space, threshold = self.space, self._threshold(prices)
         # A threshold just below zero lets the search prune the many routes that tie at zero.
         strict, found = prices.raised(threshold / 10_000), []
@@ -126,6 +146,7 @@ class Searches:
                 if last.least >= threshold:
                     break
                 self._bound_if_due(strict, last, stable)
+                self.meter.schedule.pause()
                 routes = negative_routes(
                     Routes.joined(routes, last.found.routes), prices, threshold
                 )

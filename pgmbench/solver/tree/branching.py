@@ -21,6 +21,7 @@ from pgmbench.solver.lp.boxed_lp import Fractional
 from pgmbench.solver.model.constraints import Forbidden
 from pgmbench.solver.model.problem import Problem
 from pgmbench.solver.model.rows import ALL_TYPES, AT_LEAST, AT_MOST, Rows, Walks
+from pgmbench.solver.model.work import Work
 
 _FRACTIONAL, _CLEARLY = 1e-5, 0.02
 _CLUSTERS_A_ROUTE = 2
@@ -52,8 +53,8 @@ class Flow(NamedTuple):
 class Branching:
     """Strong branching: pseudo-costs pick some candidates, and estimated gains rank them."""
 
-    def __init__(self, problem: Problem):
-        self._problem = problem
+    def __init__(self, problem: Problem, work: Work):
+        self._problem, self._work = problem, work
         self._clusters: Flags2 | None = None
         self._scores: dict[
             tuple[bytes, int], float
@@ -115,6 +116,7 @@ class Branching:
         rows = reduce(Rows.joined, kinds)
         rows = rows.unordered() if flow.unordered else rows
         flows = flow.values @ rows.counts(flow.walks, undirected=True)
+        self._work.add("branching", rows.size * flow.walks.nodes.size)
         off = np.abs(flows - np.rint(flows))
         lengths = np.minimum(costs[*edges.T], costs[*edges.T[::-1]])
         lengths = np.sqrt(lengths + self._problem.cost_unit)

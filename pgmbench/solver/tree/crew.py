@@ -30,7 +30,7 @@ class Crew:
                 others = [threads.submit(self._stop_on_failure, job) for job in jobs[1:]]
                 jobs[0]()
             except BaseException as error:
-                self._meter.fail(error)
+                self._meter.limits.stop(error)
                 raise
         for other in others:
             other.result()
@@ -78,5 +78,5 @@ class Crew:
         try:
             job()
         except BaseException as error:
-            self._meter.fail(error)
+            self._meter.limits.stop(error)
             raise

@@ -38,16 +38,16 @@ class Reach:
 
 @dataclass
 class Rate:
-    """What something has lately added to a bound for each second of work."""
+    """What something has lately added to a bound for each unit of work."""
 
     _gain: float = 0.0
-    _seconds: float = 0.0
+    _work: float = 0.0
 
-    def record(self, gain: float, seconds: float) -> None:
-        self._gain, self._seconds = _FADING * self._gain + gain, _FADING * self._seconds + seconds
+    def record(self, gain: float, work: float) -> None:
+        self._gain, self._work = _FADING * self._gain + gain, _FADING * self._work + work
 
-    def gain_in(self, seconds: float) -> float:
-        return self._gain * seconds / self._seconds if self._seconds else 0.0
+    def gain_in(self, work: float) -> float:
+        return self._gain * work / self._work if self._work else 0.0
 
 
 @dataclass
@@ -56,4 +56,3 @@ class Experience:
     enumeration: Reach = field(default_factory=Reach)
     branching: Rate = field(default_factory=Rate)
     middles: Middles = field(default_factory=Middles)
-    trial_seconds: float = 0.0

@@ -23,7 +23,7 @@ from pgmbench.solver.tree.setup import Setup
 from pgmbench.solver.tree.tailing_off import TailingOff
 
 _CUTS_A_ROUND = 60
-_SUGGEST_EVERY_S = 1.0
+_SUGGEST_EVERY = 1.0  # units of work
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ class Generation:
     ) -> "Generation":
         problem, meter = setup.problem, setup.meter
         constraints, routes = (
-            Constraints(problem, start.forbidden),
+            Constraints(problem, start.forbidden, meter.work),
             start.columns.unpacked(problem.network),
         )
         context = Context(problem, routes, meter, setup.rule, start.duals)
@@ -85,7 +85,7 @@ class Generation:
         """
         setup = self._setup
         self._pricer.begin(roughly)
-        self._suggested_at = setup.meter.elapsed
+        self._suggested_at = setup.meter.work.done
         while True:
             families, self._families = self._families, Families(setup.problem.no_routes, [])
             try:
@@ -100,10 +100,9 @@ class Generation:
     def _between_iterations(self) -> None:
         """The heuristic need not wait for the end of a slow solve to learn from its routes."""
         setup = self._setup
-        if setup.meter.elapsed > self._suggested_at + _SUGGEST_EVERY_S:
+        if setup.meter.work.done > self._suggested_at + _SUGGEST_EVERY:
             setup.suggest(self.lp.fractional().listed(), self.objective)
-            self._suggested_at = setup.meter.elapsed
-        setup.between_iterations()
+            self._suggested_at = setup.meter.work.done
 
     def forbid(self, arcs: Forbidden) -> None:
         self.lp.forbid(arcs)
@@ -148,7 +147,13 @@ class Generation:
         if poor or self._undone or self._pricer.strained:
             return False
         solution, present = lp.fractional(), lp.rows.take(lp.rows.is_rank1)
-        cuts = violated_rank1(solution, present.multipliers.shape[1], _CUTS_A_ROUND, self._random)
+        cuts = violated_rank1(
+            solution,
+            present.multipliers.shape[1],
+            _CUTS_A_ROUND,
+            self._random,
+            self._setup.meter.work,
+        )
         cuts = cuts.take((cuts.divisor - 1).cumsum() <= MOST_BITS - (present.divisor - 1).sum())
         by_edges = self.searches.space.exact_labels > self._setup.effort.by_edges
         if not lp.renew_cuts(with_least_memory(cuts, solution, present, by_edges)):

@@ -6,11 +6,14 @@ import math
 import threading
 from collections.abc import Callable
 
+from pgmbench.solver.model.memory import Memory
 from pgmbench.solver.tree.node import Node
 
 
 class OpenNodes:
-    def __init__(self, first: Node) -> None:
+    def __init__(self, first: Node, memory: Memory) -> None:
+        self._memory = memory
+        memory.hold(first)
         self._ages = itertools.count(0, -1)  # of equal bounds, the newest comes first
         self._waiting = [(first.bound, next(self._ages), first)]
         self._in_hand: dict[Node, Callable[[], float]] = {}  # each with its bound as of now
@@ -33,7 +36,8 @@ class OpenNodes:
         """The node with the least bound; or the newest, which keeps the tree from growing."""
         with self._lock:
             if not self._waiting or self._waiting[0][0] > cutoff:
-                self._waiting.clear()
+                while self._waiting:
+                    self._memory.hold(self._waiting.pop()[2], -1)
                 return None
             entry = (
                 min(self._waiting, key=lambda each: each[1]) if depth_first else self._waiting[0]
@@ -54,4 +58,6 @@ class OpenNodes:
         with self._lock:
             for child in children:
                 heapq.heappush(self._waiting, (child.bound, next(self._ages), child))
+                self._memory.hold(child)
+            self._memory.hold(node, -1)
             del self._in_hand[node]

@@ -83,7 +83,9 @@ class PoolLp:
         support = support_of(network, *solution.arcs())
         cuts = self._capacity_cuts.violated(support, _CAPACITY_CUTS, thorough=False).unordered()
         random = self._shared.random
-        cuts = cuts.joined(violated_rank1(solution, len(network.demands), _RANK1_CUTS, random))
+        cuts = cuts.joined(
+            violated_rank1(solution, len(network.demands), _RANK1_CUTS, random, self._meter.work)
+        )
         self._shed()
         if not self._rows.renew(cuts, Walks.of(self._columns.routes)):
             return False

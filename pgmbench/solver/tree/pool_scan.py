@@ -47,6 +47,7 @@ def scan(
         costs[batch] = _scan(
             pool.routes, pool.costs, routes[batch], duals.fleet, duals.customers, *tables
         )
+    meter.work.add("scan of a pool", len(routes), len(routes) * len(most))
     return costs
 
 

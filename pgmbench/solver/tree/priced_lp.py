@@ -24,7 +24,7 @@ class PricedLp:
         self._depth, self._shared = depth, shared
         self._reduction = Reduction(generation, depth, shared)
         self._trials = Trials(generation, self._reduction, shared, exhaust)
-        self._started, self._round_seconds = shared.meter.elapsed, 0.0
+        self._started, self._round_work = shared.meter.work.own.units, 0.0
         self._counted, self._labels, self._look_at = False, 0.0, shared.tuning.first_look
 
     @property
@@ -39,11 +39,11 @@ class PricedLp:
 
     def shortcut(self, waiting: float) -> list[Node]:
         """A pool, if the routes are few enough; itself, for later; or a branch that beats cuts."""
-        if pooled := self._reduction.attempt(self._seconds, last_try=False):
+        if pooled := self._reduction.attempt(self._age, last_try=False):
             return [pooled]
         tuning, cutoff = self._shared.tuning, self._bound.cutoff
-        ahead = _AHEAD[self._shared.meter.remaining < self._shared.meter.elapsed]
-        if self._seconds >= tuning.patience and cutoff - waiting > ahead * (cutoff - self.bound):
+        ahead = _AHEAD[self._shared.meter.schedule.left < self._shared.meter.work.done]
+        if self._age >= tuning.patience and cutoff - waiting > ahead * (cutoff - self.bound):
             self._generation.settle()
             return [PricedNode(self.bound, self._depth, self._generation.warm_start())]
         self._trials.for_bound()
@@ -63,19 +63,23 @@ class PricedLp:
         """Cuts that gain steadily can hide a branch that gains far more. So a slow node looks."""
         tuning, gap = self._shared.tuning, self._bound.cutoff - self._generation.objective
         listable = self._shared.experience.enumeration.gap(tuning.most_paths)
-        if self._seconds < self._look_at or gap < listable:
+        if self._age < self._look_at or gap < listable:
             return []
         choice = on_fractions(self._generation, self._depth, self._shared)
-        self._look_at = _LOOK_AGAIN * self._seconds
+        self._look_at = _LOOK_AGAIN * self._age
         return choice.children if choice and choice.share > tuning.decisive_gain else []
 
     def cut(self) -> bool:
         """A round is poor, too, if branches would have gained more for the same work.
 
-        That work is its own time, or the slowing of all later pricing: twice the labels are as
+        That work is its own, or the slowing of all later pricing: twice the labels are as
         dear as twice the nodes.
         """
-        generation, shared, started = self._generation, self._shared, self._shared.meter.elapsed
+        generation, shared, started = (
+            self._generation,
+            self._shared,
+            self._shared.meter.work.own.units,
+        )
         labels = max(generation.searches.space.exact_labels, shared.tuning.effort.expensive)
         doublings, self._labels = (
             math.log2(labels / (self._labels or labels)),
@@ -83,15 +87,15 @@ class PricedLp:
         )
         gap = min(self._bound.cutoff - generation.objective, self._reduction.widest_gap)
         rival = max(
-            shared.experience.branching.gain_in(self._round_seconds), _BRANCH_GAIN * gap * doublings
+            shared.experience.branching.gain_in(self._round_work), _BRANCH_GAIN * gap * doublings
         )
         done = generation.cut(rival)
-        self._round_seconds = shared.meter.elapsed - started
+        self._round_work = shared.meter.work.own.units - started
         return done
 
     def branch(self) -> list[Node]:
         self._generation.settle()
-        if pooled := self._reduction.attempt(self._seconds, last_try=True):
+        if pooled := self._reduction.attempt(self._age, last_try=True):
             return [pooled]
         self._trials.for_bound()
         self._generation.settle()
@@ -100,9 +104,10 @@ class PricedLp:
         self._bound.check()
         choice = on_anything(self._generation, self._depth, self._shared)
         # A branch costs one more node like this one.
-        self._shared.experience.branching.record(choice.gain, self._seconds)
+        self._shared.experience.branching.record(choice.gain, self._age)
         return choice.children
 
     @property
-    def _seconds(self) -> float:
-        return self._shared.meter.elapsed - self._started
+    def _age(self) -> float:
+        """The work that it has had."""
+        return self._shared.meter.work.own.units - self._started

@@ -19,11 +19,11 @@ _TIGHT = 0.4  # of the widest gap: above it an enumeration seldom fits, however 
 _PROBED = 4  # times the paths of a trial, from which a failure is dear
 _DEAR = 0.5  # of the widest gap, for a node whose exact searches are large
 _TRIES, _NARROWER = 4, 0.6  # of listing the routes for ever smaller gaps
-_SEARCH_SHARE = 0.05  # of the whole search's time, that a last try may count as its node's
+_SEARCH_SHARE = 0.05  # of the whole search's work, that a last try may count as its node's
 _RESERVE = 30_000  # routes that pricing keeps at hand
 _FIRST_COLUMNS = 1000  # of a pool's LP
-# What each second of the node adds to the budget of an attempt, and of the last before branching.
-_PATHS_A_SECOND, _LAST_PATHS_A_SECOND, _LAST_LABELS_A_SECOND = 200_000, 500_000, 10_000
+# What a unit of a node's work adds to an attempt's budget, and to the last one's before branching.
+_PATHS_A_UNIT, _LAST_PATHS_A_UNIT, _LAST_LABELS_A_UNIT = 200_000, 500_000, 10_000
 
 
 class Reduction:
@@ -45,13 +45,13 @@ class Reduction:
         """If not, the routes may be few whatever the gap, and a small pool foretells nothing."""
         return self._space.exact_labels > self._shared.tuning.effort.expensive
 
-    def attempt(self, seconds: float, last_try: bool) -> PoolNode | None:
-        """Only what is likely to succeed, on a budget that the node's `seconds` so far repay."""
+    def attempt(self, work: float, last_try: bool) -> PoolNode | None:
+        """Only what is likely to succeed, on a budget that the node's `work` so far repays."""
         shared, tuning, experience = self._shared, self._shared.tuning, self._shared.experience
         self._bound.check()
-        seconds = max(seconds, _SEARCH_SHARE * shared.meter.elapsed * last_try)
-        labels = self._labels(int(_LAST_LABELS_A_SECOND * seconds) * last_try)
-        paths = (_LAST_PATHS_A_SECOND if last_try else _PATHS_A_SECOND) * seconds
+        work = max(work, _SEARCH_SHARE * shared.meter.work.done * last_try)
+        labels = self._labels(int(_LAST_LABELS_A_UNIT * work) * last_try)
+        paths = (_LAST_PATHS_A_UNIT if last_try else _PATHS_A_UNIT) * work
         least = tuning.fewest_last_paths if last_try else tuning.fewest_paths
         paths = min(least + int(paths), tuning.most_paths)
         listable = experience.enumeration.gap(paths)

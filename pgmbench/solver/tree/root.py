@@ -11,7 +11,7 @@ from pgmbench.solver.cuts.capacity import CapacityCuts
 from pgmbench.solver.log import Log
 from pgmbench.solver.loop import set_up
 from pgmbench.solver.model.constraints import Constraints
-from pgmbench.solver.model.meter import LimitReached
+from pgmbench.solver.model.limits import LimitReached
 from pgmbench.solver.model.records import Status
 from pgmbench.solver.model.rmp import Rmp
 from pgmbench.solver.pricing.workspace import Workspace
@@ -22,7 +22,7 @@ from pgmbench.solver.tree.tailing_off import TailingOff
 from pgmbench.solver.tree.two_index import TwoIndexLp
 
 _VERY_LONG = 40  # stops, from which the two-index LP may take most of the time
-# For it on long routes and on those: its share of the time limit, and its least gain to go on.
+# For it on long routes and on those: its share of the limit, and its least gain to go on.
 _SHARES, _TAIL_GAINS = (0.25, 0.7), (2e-3, 1e-4)
 _TAIL_ROUNDS = 10
 _PRICES_HELD = 3  # at once: the last, the next, and those of the best bound
@@ -44,7 +44,7 @@ class Root:
 
     def __init__(self, setup: Setup):
         self._setup, self.problem, self._meter = setup, setup.problem, setup.meter
-        self._constraints = Constraints(self.problem)
+        self._constraints = Constraints(self.problem, work=setup.meter.work)
         self._cuts = CapacityCuts(self._constraints, self._meter)
         self.bound = NodeBound(self.problem, self.problem.simple_bound, setup.cutoff)
 
@@ -94,7 +94,7 @@ class Root:
         """The rows' duals go into copies of the distances, and of their transpose."""
         networks = self.problem.networks
         needed = _PRICES_HELD * sum((2 - each.symmetric) * each.costs.nbytes for each in networks)
-        if self._meter.free_bytes < needed:
+        if self._meter.memory.free < needed:
             raise LimitReached("memory_limit", "The LP with cuts would not fit in memory.")
 
     def _solve_two_index(self) -> None:
@@ -106,7 +106,7 @@ class Root:
             return
         lp, no_duals = self.two_index, self.problem.duals_of(np.zeros(instance.customers + 1))
         objectives, more = [], True
-        while more and meter.elapsed < _SHARES[very_long] * self._setup.settings.time_limit:
+        while more and meter.work.done < _SHARES[very_long] * meter.limits.horizon:
             try:
                 with meter.rmp:
                     more = lp.round()
@@ -114,9 +114,10 @@ class Root:
                 self.bound.offer(lp.bound)
             self._log.record(Rmp(lp.objective, no_duals, list), [], None)
             self.bound.check()
-            self._setup.between_iterations()
+            meter.schedule.pause()
             meter.begin_iteration()
+            more &= not meter.schedule.closing
             objectives.append(lp.objective)
             if len(objectives) > _TAIL_ROUNDS:
                 more &= lp.objective > objectives[-1 - _TAIL_ROUNDS] * (1 + _TAIL_GAINS[very_long])
-        self._early.postpone(meter.elapsed)
+        self._early.postpone(meter.work.done)

@@ -15,7 +15,9 @@ from pgmbench.solver.heuristics.construction import constructions
 from pgmbench.solver.jit.signals import signals_between_kernels
 from pgmbench.solver.log import OnProgress
 from pgmbench.solver.loop import FirstFamilies
-from pgmbench.solver.model.meter import LimitReached, Meter
+from pgmbench.solver.model.limits import LimitReached
+from pgmbench.solver.model.memory import Memory
+from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.problem import Problem
 from pgmbench.solver.model.records import Family, Optimized, Progress, SearchStatus
 from pgmbench.solver.model.routes import TypedRoute
@@ -35,7 +37,8 @@ from pgmbench.solver.tree.worker import Worker
 # With more, branch and cut does not end, and pricing or the dual ascent proves more.
 _MOST_CUSTOMERS, _MOST_ROUTES = 500, 6
 _REPORT_EVERY_S = 0.2
-_LOW_MEMORY, _NO_MEMORY = 1.0 * GB, 0.1 * GB  # free, at which it goes depth first, and stops
+_CROWDED = 0.3  # the share of its memory in open nodes at which it goes depth first
+_NO_MEMORY = 0.1 * GB  # free, at which it stops
 
 
 class Search:
@@ -50,20 +53,24 @@ class Search:
         problem, meter, seed = setup.problem, setup.meter, setup.settings.seed
         self._problem, self.meter, self._start, self._gap = problem, meter, start, gap
         self._incumbent = incumbent = Incumbent(problem, gap, self._on_better)
-        heuristic = Heuristic(problem, meter, incumbent, seed, tuning.heuristic_share)
+        heuristic = Heuristic(problem, meter, incumbent, seed, tuning.heuristic)
         setup = replace(
             setup,
             first_families=partial(self._first_families, setup.first_families),
             cutoff=lambda: incumbent.cutoff,
-            between_iterations=heuristic.take_turn,
             suggest=heuristic.suggest,
         )
-        parts = heuristic, Crew(threads, meter), Branching(problem), np.random.default_rng(seed)
+        parts = (
+            heuristic,
+            Crew(threads, meter),
+            Branching(problem, meter.work),
+            np.random.default_rng(seed),
+        )
         self._shared, self._root = Shared(setup, tuning, incumbent, *parts), Root(setup)
         self._workers = [
             Worker(self._shared, self._root, first=not each) for each in range(threads)
         ]
-        self._tree = OpenNodes(Node(self._root.bound.value, 0))
+        self._tree = OpenNodes(Node(self._root.bound.value, 0), meter.memory)
         self._proven, self._reported_at, self._thread = 0.0, -math.inf, threading.get_ident()
         self._on_progress: OnProgress = lambda progress: None
 
@@ -72,10 +79,11 @@ class Search:
         """Raises InfeasibleError if there is no solution."""
         self._on_progress, self._thread = on_progress or self._on_progress, threading.get_ident()
         try:
-            self._first_solution()
-            if self._suits_arcs():
-                self._try_arcs()
-            self._shared.crew.run([partial(self._work, worker) for worker in self._workers])
+            with self.meter.schedule.waiting("heuristic", self._shared.heuristic.take_turn):
+                self._first_solution()
+                if self._suits_arcs():
+                    self._try_arcs()
+                self._shared.crew.run([partial(self._work, worker) for worker in self._workers])
         except LimitReached as limit:
             return self.result(limit.status)
         except MemoryError:
@@ -93,9 +101,10 @@ class Search:
                 crew.pause()
 
     def _solve_next(self, worker: Worker) -> bool:
-        if (free := self.meter.free_bytes) < _NO_MEMORY:
+        memory = self.meter.memory
+        if memory.free < _NO_MEMORY:
             raise LimitReached("memory_limit")
-        return worker.solve_next(self._tree, depth_first=free < _LOW_MEMORY)
+        return worker.solve_next(self._tree, depth_first=memory.held > _CROWDED * memory.allowance)
 
     def _first_solution(self) -> None:
         if self._start is not None:
@@ -105,7 +114,7 @@ class Search:
             if self._incumbent.best:
                 break
         self.meter.heartbeat = self._report
-        self._shared.heuristic.take_turn()
+        self.meter.schedule.pause()
 
     def _first_families(
         self, otherwise: FirstFamilies, problem: Problem, meter: Meter, first: Family
@@ -130,13 +139,13 @@ class Search:
         problem, tuning, worker = self._problem, self._shared.tuning, self._workers[0]
         everyone = np.arange(problem.instance.customers + 1)[None] > 0
         fleet = Rows.entering(everyone, AT_MOST, problem.envelope.most_routes, branch=True)
-        self._tree = OpenNodes(ArcNode(self._tree.bound, 0, fleet))
+        self._tree = OpenNodes(ArcNode(self._tree.bound, 0, fleet), Memory())
         while worker.nodes < tuning.arc_nodes and self._solve_next(worker):
             pass
         bound, length = self._tree.bound, problem.instance.typical_stops / tuning.very_long
         if self._incumbent.cutoff - bound > tuning.arc_gap * length**2 * problem.variable(bound):
             self._root.two_index.branch_to(fleet)  # the root takes its bound, so no branch may stay
-            self._tree = OpenNodes(Node(bound, 0))
+            self._tree = OpenNodes(Node(bound, 0), self.meter.memory)
 
     def _on_better(self) -> None:
         self._reported_at = -math.inf
@@ -161,16 +170,14 @@ class Search:
     def _progress(self) -> Progress:
         grid, proven = self._problem.cost_grid, self._lower_bound()
         bound, nodes = float(grid.round_up(proven)), sum(worker.nodes for worker in self._workers)
+        seconds, work = self.meter.elapsed, self.meter.work.done
         if not (best := self._incumbent.best):
-            return Progress(None, None, bound, None, nodes, self.meter.elapsed)
+            return Progress(None, None, bound, None, nodes, seconds, work=work)
         cost, routes = best[0], self._incumbent.in_stops(best[1])
         bound = cost if proven >= grid.cutoff(cost) else bound
-        state = routes, cost, bound, 1 - bound / cost if cost else 0.0, nodes, self.meter.elapsed
-        types, left_out = (
-            [route.vehicle_type for route in best[1]],
-            unserved(self._problem.instance, routes),
-        )
-        return Progress(*state, vehicle_types=types, unserved=left_out)
+        gap, types = 1 - bound / cost if cost else 0.0, [route.vehicle_type for route in best[1]]
+        left_out = unserved(self._problem.instance, routes)
+        return Progress(routes, cost, bound, gap, nodes, seconds, types, left_out, work)
 
     def result(self, status: SearchStatus) -> Optimized:
         """The outcome so far, if this is what stops the search. Any thread may ask for it."""

@@ -29,7 +29,6 @@ class Setup:
     first_families: FirstFamilies
     effort: Effort
     cutoff: Cutoff = lambda: math.inf
-    between_iterations: Callable[[], None] = lambda: None  # other work that gets a turn there
     suggest: Callable[[Sequence[WeightedRoute], float], None] = lambda routes, objective: None
 
     @property
@@ -46,6 +45,6 @@ class Setup:
         """That of a node. No other node may be using the workspace."""
         problem, meter, settings = self.problem, self.meter, self.settings
         ascent = AscentTurns(problem, meter, with_cuts=True)
-        early = EarlyBound(bound, space.lowering, ascent, meter, self.between_iterations)
+        early = EarlyBound(bound, space.lowering, ascent, meter)
         searches = Searches(problem, meter, space, bound, early, settings.seed, settings.columns)
         return BoxedPricer(constraints, searches, self.effort)

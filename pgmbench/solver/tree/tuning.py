@@ -25,13 +25,12 @@ class Tuning:
     shrinkage: float = 0.8
     fixing_shrinkage: float = 0.55  # if the routes are likely to be too many to list
     fixing_labels: int = 500_000  # of a pass that fixes arcs
-    # An enumeration gets as many paths as the node's time so far repays, within these limits.
+    # An enumeration gets as many paths as the node's work so far repays, within these limits.
     fewest_paths: int = 40_000
     fewest_last_paths: int = 600_000  # of the last try before branching
     most_paths: int = 6_000_000
     trial_paths: int = 160_000  # of an enumeration to a trial cost
-    closing_share: float = 0.2  # of the time limit, at its end, in which trials raise the bound
-    trial_share: float = 0.15  # of the time, for those
+    first_trial: float = 0.8  # about the work of one, which the trials must have earned
     # A round of cuts is poor if it closes less than this share of the gap, and a node is given
     # this many poor rounds.
     poor_round: float = 0.03
@@ -42,11 +41,11 @@ class Tuning:
     # children close this share of the gap, as a geometric mean.
     counting_gap: float = 0.008
     counting_gain: float = 0.08
-    # After so many seconds, a node that is far from enumeration tries other branches between its
+    # After so much work, a node that is far from enumeration tries other branches between its
     # rounds of cuts, and takes one that closes this share.
     first_look: float = 4.0
     decisive_gain: float = 0.2
-    patience: float = 1.0  # seconds, before a node may have to give way to one with a lower bound
+    patience: float = 1.0  # work, before a node may have to give way to one with a lower bound
     effort: Effort = _EFFORT
     # From this many stops a route, it tries the two-index LP. It branches and cuts on that if its
     # gap is below this, which grows with the square of the stops, as pricing gets ever slower.
@@ -57,4 +56,4 @@ class Tuning:
     candidates: int = 20
     pool_candidates: int = 8
     arc_candidates: int = 8
-    heuristic_share: float = 0.25  # of the time, while the heuristic is finding better solutions
+    heuristic: bool = True

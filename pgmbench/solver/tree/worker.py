@@ -9,6 +9,7 @@ from pgmbench.solver.bounds.lagrangian import CutOff
 from pgmbench.solver.cuts.capacity import CapacityCuts
 from pgmbench.solver.heuristics.rounding import rounded
 from pgmbench.solver.model.constraints import Constraints
+from pgmbench.solver.model.memory import Memory
 from pgmbench.solver.tree.arc_lp import ArcLp
 from pgmbench.solver.tree.generation import Generation
 from pgmbench.solver.tree.node import ArcNode, Node, NodeLp, PoolNode, PricedNode
@@ -60,7 +61,7 @@ class Worker:
             cost = incumbent.cost
             incumbent.offer(rounded(routes := lp.routes()))
             heuristic.suggest(routes, lp.bound)
-            heuristic.take_turn()
+            self._setup.meter.schedule.pause()
             if lp.bound > incumbent.cutoff:
                 raise CutOff
             if incumbent.cost == cost:
@@ -84,10 +85,11 @@ class Worker:
                 generation = self._root.relax(tail)
         return PricedLp(generation, node.depth, shared, self._exhaust)
 
-    def _exhaust(self, node: PoolNode, deadline: float) -> bool:
-        """Search a pool in a tree of its own. Returns whether that was finished in time."""
-        tree = OpenNodes(node)
-        while self._setup.meter.elapsed < deadline and self.solve_next(tree):
+    def _exhaust(self, node: PoolNode, units: float) -> bool:
+        """Search a pool in a tree of its own. Returns whether that was finished with this work."""
+        own, tree = self._setup.meter.work.own, OpenNodes(node, Memory())
+        deadline = own.units + units
+        while own.units < deadline and self.solve_next(tree):
             pass
         return not tree
 
@@ -95,5 +97,6 @@ class Worker:
     def _two_index(self) -> TwoIndexLp:
         if self._first:
             return self._root.two_index
-        constraints, meter = Constraints(self._setup.problem), self._setup.meter
+        meter = self._setup.meter
+        constraints = Constraints(self._setup.problem, work=meter.work)
         return TwoIndexLp(constraints, CapacityCuts(constraints, meter), meter)

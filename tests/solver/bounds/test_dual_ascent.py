@@ -9,7 +9,8 @@ from pgmbench import Instance, bound, generate_instance, solve
 from pgmbench.solver.bounds import early, lagrangian
 from pgmbench.solver.bounds.ascent import grades, ng_paths, turns
 from pgmbench.solver.bounds.ascent.dual_ascent import DualAscent
-from pgmbench.solver.model.meter import LimitReached, Meter
+from pgmbench.solver.model.limits import LimitReached
+from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.problem import Problem
 from tests.support import all_routes, cost, cover_matrix, lp_value, random_instance, symmetric
 

@@ -9,7 +9,8 @@ import pytest
 from pgmbench import Instance, bound, generate_instance, optimize, read_instance, write_instance
 from pgmbench.solver import log
 from pgmbench.solver.bounds.ascent import turns
-from pgmbench.solver.model.meter import LimitReached, Meter
+from pgmbench.solver.model.limits import LimitReached
+from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.problem import Problem
 
 

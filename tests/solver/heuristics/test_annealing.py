@@ -15,6 +15,7 @@ from pgmbench.solver.heuristics.annealing.annealer import Annealer
 from pgmbench.solver.heuristics.annealing.model import model_of
 from pgmbench.solver.heuristics.annealing.runs import Runs
 from pgmbench.solver.heuristics.construction import constructions
+from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.problem import Problem
 from pgmbench.solver.model.routes import TypedRoute
 from tests.cvrp.fleets import mixed, mixed_arguments, route_cost
@@ -65,10 +66,10 @@ def optimum(given):
 def reported(instance, runs, cost=None, seed=0):
     """All that so many runs report, each run starting from the best so far."""
     found = []
-    search = Runs(Problem.of(instance), seed, found.append, lambda: None, lambda: 0.0)
+    search = Runs(Problem.of(instance), seed, found.append, Meter())
     cost = cost or (lambda routes: plain_cost(instance, routes))
     for _ in range(runs):
-        list(search.run(min(found, key=cost, default=()), math.inf))
+        list(search.run(min(found, key=cost, default=())))
     return found
 
 
@@ -160,8 +161,10 @@ def test_odd_times_do_not_hinder_it(change):
 
 def test_a_run_that_is_stopped_reports_its_best_first():
     instance, found, steps = generate_instance(3, customers=60), [], [1, 2, 3]
+    meter = Meter()
+    meter.heartbeat = steps.pop
     with pytest.raises(IndexError):
-        list(Runs(Problem.of(instance), 0, found.append, steps.pop, lambda: 0.0).run((), math.inf))
+        list(Runs(Problem.of(instance), 0, found.append, meter).run(()))
     assert plain_cost(instance, found[-1]) > 0
 
 

@@ -10,7 +10,8 @@ from pgmbench.solver.labelling import ng
 from pgmbench.solver.labelling.beam import BeamSearch
 from pgmbench.solver.labelling.elementary import one_pass, passes
 from pgmbench.solver.model.duals import Duals
-from pgmbench.solver.model.meter import LimitReached, Meter
+from pgmbench.solver.model.limits import LimitReached
+from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.prices import Subproblem
 from pgmbench.solver.model.problem import Problem
 from pgmbench.solver.model.routes import as_routes
@@ -138,11 +139,11 @@ def test_a_run_that_stops_early_keeps_a_close_bound(iterations, share):
     assert share * optimum < early.lower_bound <= optimum < early.objective
 
 
-@pytest.mark.parametrize(("limit", "status"), [("time", "time_limit"), ("memory", "memory_limit")])
+@pytest.mark.parametrize(("limit", "status"), [("work", "work_limit"), ("memory", "memory_limit")])
 def test_limits_act_inside_a_search_that_would_not_end(limit, status, monkeypatch):
     if limit == "memory":
         monkeypatch.setattr(ng, "_MOST_LABEL_BYTES", 1000)
-    meter = Meter(0.3 if limit == "time" else 600)
+    meter = Meter(work_limit=0.1 if limit == "work" else 600)
     search, network = started(generate_instance(customers=60, capacity=30), 59, meter)
     with pytest.raises(LimitReached) as reached:
         search.label(Subproblem(network, np.append(0.0, np.full(60, 100.0))))

@@ -147,7 +147,7 @@ def test_arc_fixing_and_enumeration_keep_every_route_within_the_gap(seed, kind):
 def test_an_odd_cycle_of_half_routes_is_cut_off_with_no_more_memory_than_it_needs(by_edges):
     stops = np.array([[1, 4, 20, 0, 0], [20, 3, 5, 0, 0], [6, 3, 1, 0, 0]])
     solution = Fractional(Routes.of_type(stops), np.full(3, 0.5))
-    found = violated_rank1(solution, 21, 1, np.random.default_rng(0))
+    found = violated_rank1(solution, 21, 1, np.random.default_rng(0), Meter().work)
     cuts = with_least_memory(found, solution, Rows.none(21), by_edges)
     assert (np.flatnonzero(cuts.multipliers[0]).tolist(), cuts.limit.tolist()) == ([1, 3, 20], [1])
     assert np.flatnonzero(cuts.memory[0]).tolist() == [1, 3, 4, 20]

@@ -17,7 +17,9 @@ from pgmbench.solver.lp.block_lp import BlockLp
 from pgmbench.solver.lp.flow import graph_columns
 from pgmbench.solver.masters.cg_doi import near_swaps
 from pgmbench.solver.methods import STABILISED
-from pgmbench.solver.model.meter import LimitReached, Meter
+from pgmbench.solver.model.limits import LimitReached
+from pgmbench.solver.model.memory import Memory
+from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.problem import Problem
 from pgmbench.solver.model.records import Recording
 from tests.solver.solves import assert_result_holds, assert_rmps_equal_their_families, history
@@ -210,7 +212,7 @@ def test_lapack_has_one_thread_and_the_caller_keeps_its_own(monkeypatch):
     [("bl-ipx", 2, "edges"), ("bl-block", 2, "edges"), ("bl-block", 1, "interior-point method")],
 )
 def test_an_lp_that_cannot_fit_is_refused_with_an_estimate(method, capacity, cause, monkeypatch):
-    monkeypatch.setattr(Meter, "free_bytes", 5e6)
+    monkeypatch.setattr(Memory, "free", 5e6)
     result = solve(generate_instance(customers=600, capacity=capacity), method)
     assert (result.status, result.iterations) == ("memory_limit", 0)
     assert cause in result.message

@@ -22,7 +22,7 @@ from tests.solver.tree.oracle import integer_optimum
 
 def without_heuristic(instance, start=None):
     settings = search_settings(60, "pgm-lazy", 0)
-    return prepare_search(instance, settings, start, 0.0, Tuning(heuristic_share=0.0)).run()
+    return prepare_search(instance, settings, start, 0.0, Tuning(heuristic=False)).run()
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -129,7 +129,7 @@ def test_no_branch_of_branch_and_cut_is_left_in_the_bound_of_the_root(monkeypatc
     for seed, nodes in itertools.product(range(4), (3, 6, 9)):
         instance = generate_instance(seed, customers=16, capacity=45, max_demand=14)
         optimum, offered[:] = optimize(instance).cost, []
-        tuning = Tuning(heuristic_share=0.0, very_long=0.1, arc_gap=0.0, arc_nodes=nodes)
+        tuning = Tuning(heuristic=False, very_long=0.1, arc_gap=0.0, arc_nodes=nodes)
         search = prepare_search(instance, search_settings(60, "pgm-lazy", 0), None, 0.0, tuning)
         assert search.run().cost == optimum >= max(offered, default=0)
         assert not offered or search._root.two_index._rows.present.branch.sum() == 1

@@ -31,7 +31,7 @@ from pgmbench.solver.tree.tuning import Tuning
 from tests.support import all_routes, cost
 
 SEEDS = range(4, 8)
-TUNING = Tuning(heuristic_share=0.0, widest_gap=1.0, effort=Effort())
+TUNING = Tuning(heuristic=False, widest_gap=1.0, effort=Effort())
 
 
 def least_cost(costs, customers):

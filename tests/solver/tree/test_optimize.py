@@ -7,7 +7,7 @@ import pytest
 
 from pgmbench import InputError, Instance, SolutionError, generate_instance, optimize
 from pgmbench.solver.lp.highs import Lp, LpError
-from pgmbench.solver.model.meter import Meter
+from pgmbench.solver.model.memory import Memory
 from pgmbench.solver.tree import heuristic_turns, root
 from tests.solver.tree.trials import assert_is_solution
 from tests.support import SHARED, needs_shared
@@ -84,7 +84,7 @@ def test_a_failure_of_highs_keeps_the_routes_and_the_bound(monkeypatch, caplog):
 
 
 def test_it_ends_with_routes_when_memory_runs_out(monkeypatch):
-    monkeypatch.setattr(Meter, "free_bytes", 20_000)
+    monkeypatch.setattr(Memory, "free", 20_000)
     assert_has_routes_and_gap(HARD, optimize(HARD), "memory_limit")
 
 

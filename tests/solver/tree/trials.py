@@ -34,7 +34,7 @@ from tests.solver.tree.oracle import assert_holds, integer_optimum
 from tests.support import cost, is_on_time
 
 # Without these, the tree has to find the optimum too.
-_ALONE = Tuning(heuristic_share=0.0, trial_share=0.0)
+_ALONE = Tuning(heuristic=False, first_trial=math.inf)
 _NO_POOL = replace(_ALONE, most_paths=0, trial_paths=0, widest_gap=1.0, patience=0.0)
 TUNINGS = [
     Tuning(),
@@ -49,7 +49,7 @@ TUNINGS = [
         root_rounds=0,
         most_paths=150,
         trial_paths=150,
-        trial_share=1e4,
+        first_trial=-math.inf,
         effort=replace(Tuning().effort, expensive=5),
     ),
     replace(_ALONE, very_long=0.1),
@@ -143,7 +143,10 @@ def _closing(throughout):
     """As if the time limit were always near, and no proof."""
     if not throughout:
         return nullcontext()
-    return mock.patch.multiple("pgmbench.solver.tree.trial", _CLOSING=(2, 2), _HOPELESS=0.0)
+    stack = ExitStack()
+    stack.enter_context(mock.patch("pgmbench.solver.model.schedule._CLOSING", 2))
+    stack.enter_context(mock.patch("pgmbench.solver.tree.trial._HOPELESS", 0.0))
+    return stack
 
 
 def assert_is_solution(instance, routes, stated):
@@ -167,7 +170,7 @@ def trial(seed, fleet=False, threads=1):
         optimum or 0
     ) > BIG_M / 2:  # branching alone takes minutes to show that it needs such an arc
         tuning = _ALONE
-    settings = search_settings(60, ["pgm-lazy", "cg"][seed // len(TUNINGS) % 2], seed)
+    settings = search_settings(math.inf, ["pgm-lazy", "cg"][seed // len(TUNINGS) % 2], seed, 60)
     try:
         instance = Instance(f"irregular-{seed}", **data)
         search = prepare_search(instance, settings, None, 0.0, tuning, threads=threads)

@@ -73,6 +73,7 @@ class DualAscent:
         assert grade
         shares = self._routes.shares(self._point, self._fixed_cost, grade)
         self.work += grade.labels
+        self._meter.work.add("ascent", grade.labels, grade.labels * self._network.timed)
         feasible, rounding = self._point + shares.share, self._rounding(shares, grade)
         # An average of feasible duals is feasible too, and has fewer negative ones.
         self._mean += _NEWEST * (feasible - self._mean)

@@ -14,7 +14,6 @@ _LEAST_WORK = 3e6  # a smaller instance is solved too soon to need an ascent fir
 _USEFUL = 0.035  # a bound comes before all else until it is about this near the LP's optimum
 _MOST_URGENT_WORK = 4e7  # or until it has had a few seconds, since the estimate may be wrong
 _GOOD_START = 0.01  # the loss of a table whose duals are a better start than none
-_SHARE = 0.06  # of the run's time, after that
 
 
 class AscentTurns:
@@ -23,7 +22,6 @@ class AscentTurns:
     def __init__(self, problem: Problem, meter: Meter, with_cuts: bool):
         self._problem, self._meter, self._with_cuts = problem, meter, with_cuts
         self._ascent: DualAscent | None = None
-        self._seconds = 0.0  # of the later turns
         self.start: Duals | None = None  # good duals, for an ascent that has not begun
 
     @property
@@ -54,11 +52,11 @@ class AscentTurns:
             # Wide windows make it slow and weak, and the envelope of a mixed fleet may be far off.
             urgent &= not self._problem.network.timed and len(self._problem.fleet) == 1
             may_gain = not ascent.work or ascent.bound > (1 - 2 * ascent.loss) * proven
-            if not urgent and not (may_gain and self._seconds < _SHARE * meter.elapsed):
+            if not urgent and not (may_gain and meter.schedule.is_due("ascent")):
                 return
-            started = meter.elapsed
+            started = meter.work.own.units
             ascent.round()
-            self._seconds += meter.elapsed - started
+            meter.schedule.charge("ascent", meter.work.own.units - started)
             yield ascent.bound
 
     def _begun(self) -> DualAscent:

@@ -23,6 +23,7 @@ from pgmbench.solver.heuristics.annealing.state import (
 from pgmbench.solver.jit.kernels import Floats
 from pgmbench.solver.model.problem import Problem
 from pgmbench.solver.model.routes import TypedRoute
+from pgmbench.solver.model.work import Work
 
 _HUGE = 1000  # times the lower quartile of the arcs: a big-M arc, or a fixed cost in disguise
 _LEAST_PENALTY = 1e-3  # typical arcs, for a typical demand too many or a typical drive too late
@@ -30,7 +31,8 @@ LARGE = 400  # customers, beyond which some route would break a rule nearly all 
 
 
 class Annealer:
-    def __init__(self, problem: Problem, seed: int):
+    def __init__(self, problem: Problem, seed: int, work: Work | None = None):
+        self._work = work or Work()
         self._model = model = model_of(problem)
         self._customers = n = problem.instance.customers
         self._state = state = State(
@@ -80,6 +82,7 @@ class Annealer:
         for rule, unit in ("load", self._demand), ("time", self._time):
             status[f"{rule}_penalty"] = first / unit
             status[f"least_{rule}_penalty"] = least / unit
+        self._work.add("start of a run", self._customers)
 
     def _link(self, routes: Iterable[TypedRoute]) -> None:
         """Make rings of them, while there are vehicles. The kernel works out all the rest."""
@@ -116,10 +119,13 @@ class Annealer:
     def end_rationing(self) -> None:
         self._model.vehicles["count"] = self._counts
 
-    def advance(self, iterations: int, hot: float, cold: float) -> None:
-        """The temperature falls from `hot` to `cold`."""
+    def advance(self, iterations: int, hot: float, cold: float) -> float:
+        """The temperature falls from `hot` to `cold`. Returns the work that it took."""
         self._status["temperature"] = hot
         iterate(self._model, self._state, iterations, (cold / hot) ** (1 / iterations), False)
+        stops = self._customers / max(1, int(self._state.used[CURRENT].sum()))
+        timed = bool(self._model.vehicles["timed"].any())
+        return self._work.add("annealing", iterations, iterations * stops, iterations * timed)
 
     @property
     def typical_arc(self) -> float:

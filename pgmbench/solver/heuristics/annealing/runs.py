@@ -13,6 +13,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from pgmbench.solver.heuristics.annealing.annealer import LARGE, Annealer
 from pgmbench.solver.heuristics.annealing.elite import Elite
 from pgmbench.solver.heuristics.rounding import rounded
+from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.problem import Problem
 from pgmbench.solver.model.records import WeightedRoute
 from pgmbench.solver.model.routes import TypedRoute
@@ -27,54 +28,51 @@ _AS_ITS_START = 0.7  # of those from an LP or a mix, that may not add a vehicle
 _LEAN = 0.6  # of the mixes, whose parents have as many routes as the LP
 _NEARLY = 0.05  # of a vehicle, which an LP may use beyond a whole number
 _GROWTH, _LARGE_GROWTH = 1.15, 4.0  # from one run to the next
-_STEP_S, _FIRST_STEP = 0.004, 200  # between looks at the limits; the first is in iterations
-_REPORT_EVERY_S = 0.25
+_STEP = 500  # iterations between two looks at the limits
+_REPORT_EVERY = 0.25  # units of work
+_FIRST_RUN = 2.0  # at most, so that a large instance soon gets a bound too
+_LONGEST_RUN = 0.5  # of the work that is left
 
 
 class Runs:
     def __init__(
-        self,
-        problem: Problem,
-        seed: int,
-        found: Callable[[list[TypedRoute]], object],
-        check: Callable[[], None],
-        clock: Callable[[], float],
+        self, problem: Problem, seed: int, found: Callable[[list[TypedRoute]], object], meter: Meter
     ):
-        """`found` gets feasible solutions. `check` is called between steps, and may raise."""
-        self._annealer, self._random = Annealer(problem, seed), random.Random(seed)
-        self._found, self._check, self._clock, self._reported = found, check, clock, 0
+        """`found` gets feasible solutions."""
+        self._annealer, self._random = Annealer(problem, seed, meter.work), random.Random(seed)
+        self._found, self._meter, self._reported = found, meter, 0
         customers = problem.instance.customers
         self._large = customers > LARGE
         self._iterations = float(customers * min(max(customers, 10), 100))
         self._brief = _BRIEF * self._iterations
         self._elite = Elite(problem.network.costs, self._random)
         self._starts = itertools.cycle([_HOT] if self._large else _STARTS)
-        self._step, self._runs = _FIRST_STEP, 0
-        self._longest_s, self._rate = 0.0, 0.0  # of any run so far; iterations a second
+        self._runs = 0
+        self._longest, self._rate = 0.0, 0.0  # the work of any run so far; iterations a unit
         self._tried: Sequence[WeightedRoute] = ()  # the last LP's routes that began a run
         self._just_tried = False
 
     def run(
-        self, best: Sequence[TypedRoute], seconds: float, suggested: Sequence[WeightedRoute] = ()
+        self, best: Sequence[TypedRoute], suggested: Sequence[WeightedRoute] = ()
     ) -> Iterator[bool]:
-        """One run, in steps. It cools faster if it would otherwise take longer than this."""
+        """One run, in steps."""
         self._annealer.end_rationing()
         luck, new = self._random.random(), suggested is not self._tried and not self._just_tried
         self._just_tried = new  # or a stream of LPs would crowd out all other runs
         if suggested and self._runs and not self._large and (new or luck < _ROUNDED):
             start, self._tried = rounded(suggested, None if new else self._random), suggested
             self._ration_as(suggested)
-            yield from self._run_from(start, _COOL, self._brief, seconds)
+            yield from self._run_from(start, _COOL, self._brief)
         elif self._elite.ready and luck < _ROUNDED + _CROSSED:
             lean = self._random.random() < _LEAN
             start = self._elite.crossed(_vehicles(suggested) if lean else None)
             self._ration_as([WeightedRoute(r.customers, 1.0, r.vehicle_type) for r in start])
-            yield from self._run_from(start, _COOL, self._brief, seconds)
+            yield from self._run_from(start, _COOL, self._brief)
         else:
-            yield from self._full_run(best, seconds, suggested)
+            yield from self._full_run(best, suggested)
 
     def _full_run(
-        self, best: Sequence[TypedRoute], seconds: float, suggested: Sequence[WeightedRoute]
+        self, best: Sequence[TypedRoute], suggested: Sequence[WeightedRoute]
     ) -> Iterator[bool]:
         annealer, hot, start = self._annealer, next(self._starts), best
         if suggested and (hot == _WARM or not best):
@@ -85,10 +83,11 @@ class Runs:
             annealer.ration(fewer, sum(route.vehicle_type == fewer for route in best) - 1)
             start = sorted(best, key=lambda route: -len(route.customers))
         if self._large:
-            hot = _WARM if seconds < self._longest_s else hot  # too short to win back what is lost
-            if self._iterations * _LARGE_GROWTH / 2 > self._rate * seconds > 0:
-                self._iterations = 2 * self._rate * seconds  # the last long run takes all the time
-        yield from self._run_from(start, hot, self._iterations, seconds)
+            allowed = self._allowed
+            hot = _WARM if allowed < self._longest else hot  # too short to win back what is lost
+            if self._iterations * _LARGE_GROWTH / 2 > self._rate * allowed > 0:
+                self._iterations = 2 * self._rate * allowed  # the last long run takes all it may
+        yield from self._run_from(start, hot, self._iterations)
         self._iterations *= _LARGE_GROWTH if self._large else _GROWTH
         self._runs += 1
 
@@ -102,12 +101,12 @@ class Runs:
             self._annealer.ration(each, _vehicles(r for r in routes if r.vehicle_type == each))
 
     def _run_from(
-        self, start: Sequence[TypedRoute], hot: float, iterations: float, seconds: float
+        self, start: Sequence[TypedRoute], hot: float, iterations: float
     ) -> Iterator[bool]:
         self._annealer.start_from(start)
         self._reported = 0
         try:
-            yield from self._cool(hot, int(iterations), seconds)
+            yield from self._cool(hot, int(iterations))
         except (Exception, KeyboardInterrupt):  # but not when it is dropped half done
             self._report()
             raise
@@ -115,30 +114,31 @@ class Runs:
         if self._annealer.improvements and not self._large:
             self._elite.offer(self._annealer.best(), self._annealer.best_cost)
 
-    def _cool(self, hot: float, total: int, seconds: float) -> Iterator[bool]:
-        annealer, done, progress = self._annealer, 0, 0.0
-        started = now = reported_at = self._clock()
-        arc = annealer.typical_arc
+    @property
+    def _allowed(self) -> float:
+        """The work that a run may yet take."""
+        return min(_LONGEST_RUN * self._meter.schedule.left, math.inf if self._runs else _FIRST_RUN)
+
+    def _cool(self, hot: float, total: int) -> Iterator[bool]:
+        """It cools faster if it would otherwise take more than is allowed."""
+        annealer, done, progress, spent, reported_at = self._annealer, 0, 0.0, 0.0, 0.0
+        arc, allowed = annealer.typical_arc, self._allowed
         for until in 0.1, 0.5, 1.0:
             while progress < until:
-                self._check()
-                before, step = now, max(1, min(self._step, round(total * (until - progress))))
+                self._meter.check()
+                step = max(1, min(_STEP, round(total * (until - progress))))
                 ends = progress, progress + step / total
-                annealer.advance(step, *(arc * hot * (_COLD / hot) ** end for end in ends))
-                done, now = done + step, self._clock()
-                progress = max(done / total, (now - started) / max(seconds, 1e-3))
-                self._step = min(4 * self._step, 1 + int(step * _STEP_S / (now - before + 1e-6)))
-                if now > reported_at + _REPORT_EVERY_S:
+                spent += annealer.advance(step, *(arc * hot * (_COLD / hot) ** end for end in ends))
+                done, allowed = done + step, min(allowed, spent + self._allowed)
+                progress = max(done / total, spent / max(allowed, spent))
+                if spent > reported_at + _REPORT_EVERY:
                     self._report()
-                    now = reported_at = self._clock()
+                    reported_at = spent
                 yield True
             arc = min(arc, annealer.typical_arc)  # a poor start has long arcs
             if until == 0.5 and not annealer.improvements:
                 annealer.end_rationing()
-        self._longest_s, self._rate = (
-            max(self._longest_s, now - started),
-            done / (now - started + 1e-6),
-        )
+        self._longest, self._rate = max(self._longest, spent), done / spent
 
     def _report(self) -> None:
         if self._annealer.improvements > self._reported:
