@@ -1,7 +1,8 @@
 """What a user of an earlier release has on disk keeps working.
 
-Each folder of `released/` was written by that release's own code (commits 769fc37, 7053010 and
-3b4d96a), so never update it. `my_master.py` is the example of its manual, `results/` came from
+Each folder of `released/` was written by that release's own code (commits 769fc37, 7053010,
+3b4d96a and 07cf304), so never update it.
+ `my_master.py` is the example of its manual, `results/` came from
 `run --config experiment.toml --out results` and `report`, and `script.py` printed `script.json`.
 `routes/` came from `optimize --out routes`, with a time limit that only the larger instance met.
 """
@@ -68,7 +69,7 @@ def test_its_results_give_the_papers_figures(unrendered):
     }
 
 
-@pytest.mark.parametrize("version", ["0.2.0", "0.3.0"])
+@pytest.mark.parametrize("version", ["0.2.0", "0.3.0", "0.4.0-day"])
 def test_its_script_prints_the_same_answers(capsys):
     script = Path("script.py")  # with the changelog's step for the status of an Optimized
     script.write_text(script.read_text().replace('4.0, "time_limit")', '4.0, status="time_limit")'))
