@@ -4,8 +4,8 @@ Exact searches come late in a run, and prove little until the last. So now and t
 are made feasible. That changes nothing but the bound.
 """
 
-from collections.abc import Iterable
-from contextlib import suppress
+from collections.abc import Callable, Iterable
+from contextlib import AbstractContextManager, nullcontext, suppress
 
 from pgmbench.solver.bounds.ascent.turns import AscentTurns
 from pgmbench.solver.bounds.lagrangian import NodeBound
@@ -58,6 +58,15 @@ class EarlyBound:
         with suppress(TooManyLabels):  # the run can go on without this bound
             self._lowering.prove(self._bound, prices, begun or {}, allowed)
         schedule.charge("early bound", work.own.units - started)
+
+    def within_passes(self, prices: Callable[[], Prices]) -> AbstractContextManager[None]:
+        """In this block, a long pass of labelling pauses for a bound that falls due."""
+
+        def turn() -> None:
+            if self.due:
+                self.improve(prices())
+
+        return self._meter.schedule.waiting("early bound", turn) if self.wanted else nullcontext()
 
     def follow(self, prices: Prices, begun: Begun, units: float) -> None:
         """Go on from an exact search that took so much. It stands in for the next bound due."""

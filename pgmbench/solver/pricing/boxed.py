@@ -36,8 +36,7 @@ class Effort:
     # some are taken out.
     soft_limit: int = 150_000
     hard_limit: int = 500_000
-    # An exact search of more labels in all is expensive. It then waits until the beams find
-    # nothing, and is made only once after a round of cuts.
+    # An exact search of more labels in all is expensive. It then waits for the beams to fail.
     expensive: float = math.inf
     # Beyond this many, new cuts remember edges and not nodes. They gain less, but add few labels.
     by_edges: float = math.inf
@@ -65,11 +64,6 @@ class BoxedPricer:
         self._waited = 0  # iterations since the last exact search
         self._decisive = False  # whether the LP is solved if pricing finds nothing
         self._limit = float(effort.first_limit)
-        self._searches_left = math.inf  # of the expensive kind, in this solve of the LP
-        self.cut_short = False  # whether that has left the LP's optimum unproven
-
-    def begin(self, roughly: bool) -> None:
-        self._searches_left, self.cut_short = 1 if roughly else math.inf, False
 
     @property
     def lower_bound(self) -> float:
@@ -95,9 +89,8 @@ class BoxedPricer:
         its_turn = self._waited > max(wait, 1) or not self._early.wanted
         exact, enough = its_turn or self._decisive, _FEW if its_turn else 1
         if labels > self._effort.expensive and not self._early.wanted:
-            pruning, its_turn = rmp.objective > self._bound.cutoff, self._waited > max(wait, 2)
-            self.cut_short = self._searches_left <= 0 and not pruning
-            exact = not self.cut_short and (self._decisive or pruning)
+            exact = self._decisive or rmp.objective > self._bound.cutoff
+            its_turn = self._waited > max(wait, 2)
             enough = _FEW if its_turn else 1
         families = self.searches.first_found(self._in_turn(prices, exact), prices, enough)
         if self._early.due:
@@ -122,11 +115,9 @@ class BoxedPricer:
 
     def _in_turn(self, prices: Prices, exact: bool) -> Iterator[Routes]:
         yield self.searches.narrow_beam(prices).routes
-        if len(self._space.reserve) and self._space.exact_labels > self._effort.expensive:
-            yield self.searches.reserved(prices)
         yield from self.searches.wider_beams(prices)
         if exact:
-            self._waited, self._searches_left = 0, self._searches_left - 1
+            self._waited = 0
             yield self._exact(prices)
 
     def _exact(self, prices: Prices) -> Routes:

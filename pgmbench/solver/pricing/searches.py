@@ -14,12 +14,12 @@ from pgmbench.solver.labelling.beam import BeamSearch
 from pgmbench.solver.labelling.elementary import Pass
 from pgmbench.solver.labelling.ng import NgSearch
 from pgmbench.solver.model.meter import Meter
-from pgmbench.solver.model.paths import Paths, count_scan, negative_routes, priced
+from pgmbench.solver.model.paths import Paths, count_scan, negative_routes
 from pgmbench.solver.model.prices import Prices
 from pgmbench.solver.model.problem import Problem
 from pgmbench.solver.model.records import Family, FamilyRule
 from pgmbench.solver.model.rmp import Families
-from pgmbench.solver.model.routes import Routes, widened
+from pgmbench.solver.model.routes import Routes
 from pgmbench.solver.pricing.protocol import first_seeded, seeded
 from pgmbench.solver.pricing.workspace import Workspace
 
@@ -27,6 +27,8 @@ _ASCENT_ROUNDS = 60
 _INITIAL_ROUTES = 5  # for each customer, that the ascent leaves
 _ENOUGH_ROUTES = 30  # to repay an exact search, whose first passes are the expensive ones
 _CLOSE = 0.03  # a search whose routes are less negative than this share is worth a bound
+
+Passes = Callable[[NgSearch, Prices, int], Iterator[Pass]]  # for one vehicle type
 
 
 class Searches:
@@ -91,14 +93,6 @@ class Searches:
     def narrow_beam(self, prices: Prices) -> Paths:
         return self._search(self.space.beams[0][1], prices)
 
-    def reserved(self, prices: Prices) -> Routes:
-        reserve, threshold = self.space.reserve, self._threshold(prices)
-        costs = priced(reserve, prices, threshold)
-        count_scan(self.meter.work, reserve, prices)
-        negative = np.flatnonzero(costs < threshold)
-        best = reserve[negative[costs[negative].argsort(kind="stable")[: self._columns]]]
-        return Routes(widened(best.stops, self._problem.network.longest + 1), best.vehicle_type)
-
     def wider_beams(self, prices: Prices) -> Iterator[Routes]:
         for shape, beams in self.space.beams[1:]:
             pairs = zip(beams, self.space.labels, strict=True)
@@ -106,31 +100,18 @@ class Searches:
                 yield self._search(repaid, prices).routes
 
     def exact(
-        self,
-        prices: Prices,
-        passes: Callable[[NgSearch, Prices, int], Iterator[Pass]],
-        stable: Callable[[], Prices],
+        self, prices: Prices, passes: Passes, stable: Callable[[], Prices]
     ) -> tuple[Routes, Prices]:
         """The negative routes of an exact search of each vehicle type, and the prices that it used.
 
         If a bound falls due within a pass, or while these prices are still poor, it is proven near
         `stable` ones.
         """
-        if not self.early.wanted:
-            return self._exact(prices, passes, stable)
-
-        def turn() -> None:
-            if self.early.due:
-                self.early.improve(stable())
-
-        with self.meter.schedule.waiting("early bound", turn):
+        with self.early.within_passes(stable):
             return self._exact(prices, passes, stable)
 
     def _exact(
-        self,
-        prices: Prices,
-        passes: Callable[[NgSearch, Prices, int], Iterator[Pass]],
-        stable: Callable[[], Prices],
+        self, prices: Prices, passes: Passes, stable: Callable[[], Prices]
     ) -> tuple[Routes, Prices]:
         space, threshold = self.space, self._threshold(prices)
         # A threshold just below zero lets the search prune the many routes that tie at zero.

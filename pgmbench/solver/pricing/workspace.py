@@ -35,7 +35,6 @@ class Workspace:
         # What one node's searches have learnt is a good guess for the next.
         self.labels = [0] * len(fleet)  # of each type's last exact search
         self.good_routes = problem.no_routes  # of the first ascent, to offer whenever negative
-        self.reserve = problem.no_routes  # the best of the last enumeration, to price like a beam
 
     @property
     def exact_labels(self) -> int:

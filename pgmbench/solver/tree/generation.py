@@ -78,13 +78,9 @@ class Generation:
     def objective(self) -> float:
         return self.lp.columns.solve_with_pool().objective
 
-    def solve(self, roughly: bool = False) -> None:
-        """To the end, with capacity cuts. Rank-1 cuts that make pricing too slow are taken out.
-
-        If that is done only `roughly`, an expensive exact search is made just once.
-        """
+    def solve(self) -> None:
+        """To the end, with capacity cuts. Rank-1 cuts that make pricing too slow are taken out."""
         setup = self._setup
-        self._pricer.begin(roughly)
         self._suggested_at = setup.meter.work.done
         while True:
             families, self._families = self._families, Families(setup.problem.no_routes, [])
@@ -108,15 +104,9 @@ class Generation:
         self.lp.forbid(arcs)
         self.searches.space.avoid(self.lp.constraints.forbidden)
 
-    @property
-    def settled(self) -> bool:
-        """Not if it was solved roughly, or forbidden arcs have left it short of routes."""
-        return not self._pricer.cut_short and not self.lp.box_binds(
-            self.lp.columns.solve_with_pool()
-        )
-
     def settle(self) -> None:
-        if not self.settled:
+        """Solve it again if forbidden arcs have left it short of routes."""
+        if self.lp.box_binds(self.lp.columns.solve_with_pool()):
             self.solve()
 
     def explore(self, rounds: int, enough: float) -> float:
@@ -137,13 +127,10 @@ class Generation:
         rows = lp.rows.take(lp.rows.branch | (optimum.later_duals > 0))
         return WarmStart(rows, lp.constraints.forbidden, lp.columns.routes.packed(), optimum.duals)
 
-    def cut(self, least_gain: float = 0.0) -> bool:
-        """Add a round of rank-1 cuts and solve again. False if that is no longer worth doing.
-
-        The last round was poor if it gained less than `least_gain`.
-        """
+    def cut(self) -> bool:
+        """Add a round of rank-1 cuts and solve again. False if that is no longer worth doing."""
         lp, cutoff = self.lp, self.searches.bound.cutoff
-        poor = self._tail.reached(self.objective, cutoff, least_gain)
+        poor = self._tail.reached(self.objective, cutoff)
         if poor or self._undone or self._pricer.strained:
             return False
         solution, present = lp.fractional(), lp.rows.take(lp.rows.is_rank1)
@@ -159,7 +146,7 @@ class Generation:
         if not lp.renew_cuts(with_least_memory(cuts, solution, present, by_edges)):
             return False
         self._newest = cuts.size
-        self.solve(roughly=True)
+        self.solve()
         return True
 
     def _undo(self) -> None:

@@ -26,7 +26,6 @@ from pgmbench.solver.tree.shared import Shared
 from pgmbench.solver.tree.tailing_off import TailingOff
 
 _PRICE_GROWTH = 16  # of a shortfall
-_SHORTLIST = 15_000  # routes that are scanned until they run out, before all the others
 _NEW_COLUMNS = 200
 _COLUMNS_A_ROW = 3
 _CAPACITY_CUTS, _RANK1_CUTS = 20, 60  # in a round
@@ -50,7 +49,7 @@ class PoolLp:
         self._capacity_cuts = CapacityCuts(Constraints(problem), shared.meter)
         self._tail = TailingOff(shared.tuning.poor_round, shared.tuning.pool_rounds, problem)
         self.bound, self._routes = node.bound, node.routes
-        self._shortlist = self._in_lp = node.columns[:0]
+        self._in_lp = node.columns[:0]
         self._add(node.columns)
         if node.basis:
             barred = self._columns.spare + np.flatnonzero(~np.isin(node.columns, node.routes))
@@ -60,12 +59,8 @@ class PoolLp:
     def solve(self) -> None:
         while True:
             self._optimum = optimum = self._columns.solve()
-            if self._enter(self._shortlist, self._scan(self._shortlist)):
-                continue
             costs = self._prove(self._scan(self._routes))
-            best = np.argpartition(costs, min(_SHORTLIST, len(costs) - 1))[:_SHORTLIST]
-            self._shortlist = self._routes[best] if len(costs) > 2 * _SHORTLIST else best[:0]
-            if self._enter(self._routes, costs):
+            if self._enter(costs):
                 continue
             shortfalls, values = np.split(optimum.values, [self._columns.spare])
             if shortfalls.max() <= _UNUSED:
@@ -136,9 +131,9 @@ class PoolLp:
         self._routes = self._routes[within]
         return np.asarray(costs[within])
 
-    def _enter(self, routes: Ints, costs: Floats) -> bool:
+    def _enter(self, costs: Floats) -> bool:
         """Make columns of the most negative routes. Returns whether there were any."""
-        negative = np.flatnonzero(costs < -self._problem.tolerance / 5)
+        routes, negative = self._routes, np.flatnonzero(costs < -self._problem.tolerance / 5)
         negative = negative[~np.isin(routes[negative], self._in_lp)]
         self._add(routes[negative[costs[negative].argsort(kind="stable")[:_NEW_COLUMNS]]])
         return len(negative) > 0

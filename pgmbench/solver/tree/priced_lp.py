@@ -1,6 +1,5 @@
 """The LP of a node whose routes are found by pricing, and when it cuts, enumerates or branches."""
 
-import math
 
 from pgmbench.solver.heuristics.rounding import rounded
 from pgmbench.solver.model.records import WeightedRoute
@@ -12,9 +11,8 @@ from pgmbench.solver.tree.strong_branching import on_anything, on_fractions, on_
 from pgmbench.solver.tree.trial import Exhaust, Trials
 
 _LOOK_AGAIN = 2.5  # times a node's age at its last look for a decisive branch
-_BRANCH_GAIN = 0.1  # of the gap: about what doubling the nodes gains
 # A slow node waits for one whose gap is this many times its own, which sets the search's bound: in
-# the first half of the time, and in the second.
+# the first half of the limit, and in the second.
 _AHEAD = 1.5, 1.15
 
 
@@ -24,8 +22,8 @@ class PricedLp:
         self._depth, self._shared = depth, shared
         self._reduction = Reduction(generation, depth, shared)
         self._trials = Trials(generation, self._reduction, shared, exhaust)
-        self._started, self._round_work = shared.meter.work.own.units, 0.0
-        self._counted, self._labels, self._look_at = False, 0.0, shared.tuning.first_look
+        self._started = shared.meter.work.own.units
+        self._counted, self._look_at = False, shared.tuning.first_look
 
     @property
     def bound(self) -> float:
@@ -70,28 +68,7 @@ class PricedLp:
         return choice.children if choice and choice.share > tuning.decisive_gain else []
 
     def cut(self) -> bool:
-        """A round is poor, too, if branches would have gained more for the same work.
-
-        That work is its own, or the slowing of all later pricing: twice the labels are as
-        dear as twice the nodes.
-        """
-        generation, shared, started = (
-            self._generation,
-            self._shared,
-            self._shared.meter.work.own.units,
-        )
-        labels = max(generation.searches.space.exact_labels, shared.tuning.effort.expensive)
-        doublings, self._labels = (
-            math.log2(labels / (self._labels or labels)),
-            max(labels, self._labels),
-        )
-        gap = min(self._bound.cutoff - generation.objective, self._reduction.widest_gap)
-        rival = max(
-            shared.experience.branching.gain_in(self._round_work), _BRANCH_GAIN * gap * doublings
-        )
-        done = generation.cut(rival)
-        self._round_work = shared.meter.work.own.units - started
-        return done
+        return self._generation.cut()
 
     def branch(self) -> list[Node]:
         self._generation.settle()
@@ -102,10 +79,7 @@ class PricedLp:
         # Fixing arcs may have made the optimum whole.
         self._shared.incumbent.offer(rounded(self.routes()))
         self._bound.check()
-        choice = on_anything(self._generation, self._depth, self._shared)
-        # A branch costs one more node like this one.
-        self._shared.experience.branching.record(choice.gain, self._age)
-        return choice.children
+        return on_anything(self._generation, self._depth, self._shared).children
 
     @property
     def _age(self) -> float:

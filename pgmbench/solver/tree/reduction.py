@@ -6,7 +6,6 @@ import numpy as np
 
 from pgmbench.solver.labelling.enumeration import enumerate_routes
 from pgmbench.solver.labelling.fixing import WithinGap, unusable_arcs, within_gap
-from pgmbench.solver.model.routes import Routes
 from pgmbench.solver.model.rows import AT_MOST
 from pgmbench.solver.tree.generation import Generation
 from pgmbench.solver.tree.node import PoolNode
@@ -16,11 +15,8 @@ from pgmbench.solver.tree.shared import Shared
 _MARGIN = 1e-6  # of the gap and of a cost unit, which is added to the gap against rounding
 _FEW_LABELS, _TRIAL_LABELS = 80_000, 250_000
 _TIGHT = 0.4  # of the widest gap: above it an enumeration seldom fits, however tight its labels
-_PROBED = 4  # times the paths of a trial, from which a failure is dear
 _DEAR = 0.5  # of the widest gap, for a node whose exact searches are large
 _TRIES, _NARROWER = 4, 0.6  # of listing the routes for ever smaller gaps
-_SEARCH_SHARE = 0.05  # of the whole search's work, that a last try may count as its node's
-_RESERVE = 30_000  # routes that pricing keeps at hand
 _FIRST_COLUMNS = 1000  # of a pool's LP
 # What a unit of a node's work adds to an attempt's budget, and to the last one's before branching.
 _PATHS_A_UNIT, _LAST_PATHS_A_UNIT, _LAST_LABELS_A_UNIT = 200_000, 500_000, 10_000
@@ -49,7 +45,6 @@ class Reduction:
         """Only what is likely to succeed, on a budget that the node's `work` so far repays."""
         shared, tuning, experience = self._shared, self._shared.tuning, self._shared.experience
         self._bound.check()
-        work = max(work, _SEARCH_SHARE * shared.meter.work.done * last_try)
         labels = self._labels(int(_LAST_LABELS_A_UNIT * work) * last_try)
         paths = (_LAST_PATHS_A_UNIT if last_try else _PATHS_A_UNIT) * work
         least = tuning.fewest_last_paths if last_try else tuning.fewest_paths
@@ -68,11 +63,6 @@ class Reduction:
             return None
         shared.arcs_fixed = True
         self._generation.forbid(tuple(unusable_arcs(each, shared.meter) for each in within))
-        if tight and self._large and paths > _PROBED * tuning.trial_paths:  # to forecast the size
-            probe = self._narrowed(within, gap, tuning.trial_paths)
-            if not probe or probe.pool.ceiling >= self._bound.proof.bound + gap:
-                return probe
-            listable = experience.enumeration.gap(paths)
         return self._pooled(within, gap, paths) if gap <= listable else None
 
     def _reach(self, listable: float, labels: int, last_try: bool) -> float:
@@ -147,11 +137,6 @@ class Reduction:
         kept = ~rows.branch | (rows.sense == AT_MOST) | rows.counts_vehicles
         rows, of_rows = rows.unordered().take(kept), optimum.later_duals[kept]
         costs = scan(pool, routes, optimum.duals, rows, of_rows, shared.meter)
-        ranked = costs.argsort(kind="stable")
-        first, best = np.sort(ranked[:_FIRST_COLUMNS]), ranked[:_RESERVE]
-        self._space.reserve = Routes(
-            pool.routes.stops[best].astype(np.int64),
-            pool.routes.vehicle_type[best].astype(np.int64),
-        )
+        first = np.sort(costs.argsort(kind="stable")[:_FIRST_COLUMNS])
         rows = rows.take((of_rows > 0) | rows.branch)
         return PoolNode(self._bound.value, self._depth, rows.distinct(), pool, routes, first)

@@ -24,8 +24,7 @@ _WIDEST = 0.1  # of the objective: a wider gap says little of what a branch is w
 
 class Choice(NamedTuple):
     children: list[Node]
-    gain: float  # expected, as the geometric mean over the children
-    share: float  # of the gap, that this is
+    share: float  # of the gap that they are expected to close, as a geometric mean
 
 
 def on_vehicles(parent: Generation, depth: int, shared: Shared) -> Choice | None:
@@ -48,7 +47,7 @@ def on_anything(parent: Generation, depth: int, shared: Shared) -> Choice:
     flow, lp = Flow.of(parent.lp.fractional()), parent.lp
     start, rows = parent.warm_start(), undecided(flow, lp.rows, lp.constraints.forbidden)
     bound = parent.searches.bound.value
-    return Choice([PricedNode(bound, depth + 1, _with(start, row)) for row in rows], 0.0, 0.0)
+    return Choice([PricedNode(bound, depth + 1, _with(start, row)) for row in rows], 0.0)
 
 
 def _gap(parent: Generation, shared: Shared) -> float:
@@ -79,11 +78,10 @@ def _best(
     space.avoid(start.forbidden)
     choices = []
     for (below, first), (above, second) in zip(explored[::2], explored[1::2], strict=True):
-        gain = math.sqrt(first * second)
-        choices.append(Choice([below, above], gain, gain / gap))
+        choices.append(Choice([below, above], math.sqrt(first * second) / gap))
     for rows, choice in zip(splits, choices, strict=True):
         shared.branching.remember(rows, choice.share)
-    return max(choices, key=lambda choice: choice.gain)
+    return max(choices, key=lambda choice: choice.share)
 
 
 def _with(start: WarmStart, row: Rows) -> WarmStart:

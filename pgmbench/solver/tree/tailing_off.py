@@ -15,9 +15,9 @@ class TailingOff:
     problem: Problem
     _before: float = -float("inf")
 
-    def reached(self, bound: float, cutoff: float, least_gain: float = 0.0) -> bool:
+    def reached(self, bound: float, cutoff: float) -> bool:
         """Call it once before each round."""
         gap = min(cutoff - bound, WIDEST_GAP * self.problem.variable(bound))
-        self.rounds -= bound - self._before <= max(self.share * gap, least_gain)
+        self.rounds -= bound - self._before <= self.share * gap
         self._before = bound
         return self.rounds <= 0

@@ -19,7 +19,6 @@ from pgmbench.api.solving import search_settings
 from pgmbench.solver.bounds.early import EarlyBound
 from pgmbench.solver.model.rows import ALL_TYPES, EVERY_EDGE
 from pgmbench.solver.pricing.boxed import Effort
-from pgmbench.solver.pricing.searches import Searches
 from pgmbench.solver.solve import prepare_search
 from pgmbench.solver.tree import strong_branching
 from pgmbench.solver.tree.arc_lp import ArcLp
@@ -60,7 +59,6 @@ _SIGNS = {
     "rank-1 cuts in pricing": (Generation, "cut", lambda self, done: done),
     "memories": (Generation, "cut", lambda self, done: _forgets(self.lp.rows)),
     "memories of edges": (Generation, "cut", lambda self, _: _holds_edges(self.lp.rows)),
-    "reserves": (Searches, "reserved", lambda self, _: True),
     "capacity cuts": (Generation, "solve", lambda self, _: self.lp.rows.size > 1),
     "undone rounds": (Generation, "_undo", lambda self, _: True),
     "fixed arcs": (
@@ -72,7 +70,6 @@ _SIGNS = {
     "pools below the root": (Reduction, "attempt", lambda self, node: node and self._depth),
     "trial costs": (Reduction, "widest_pool", lambda self, node: node),
     "bounds from unfinished searches": (EarlyBound, "follow", lambda self, _: True),
-    "rough solves": (Generation, "solve", lambda self, _: self._pricer.cut_short),
     "vehicles first": (PricedLp, "_on_vehicles", lambda self, nodes: nodes),
     "decisive branches": (PricedLp, "_on_a_decisive_set", lambda self, nodes: nodes),
     "nodes put back": (
