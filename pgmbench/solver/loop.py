@@ -63,7 +63,7 @@ def generate(
                 priced = ordered(pricer.price(rmp, last))
         finally:  # the RMP is solved, even if a limit ends its pricing
             log.record(rmp, families, priced)
-        if not priced and not rmp.trial:
+        if not priced and not rmp.separation:
             return pricer.ending
         if not known.isdisjoint(routes := priced.routes.identities()):
             raise WrongAnswerError("The master's duals are not optimal: a route was priced twice.")

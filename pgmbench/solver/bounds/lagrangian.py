@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from pgmbench.solver.jit.kernels import Floats
+from pgmbench.solver.model.margins import of_a_path
 from pgmbench.solver.model.prices import Prices
 from pgmbench.solver.model.problem import Problem
-from pgmbench.solver.model.rounding import of_a_path
 
 # Of a bound. A wider gap says more of the known solution than of the LP.
 WIDEST_GAP = 0.01

@@ -77,13 +77,13 @@ class Lowering:
             return prices.at(Duals(prices.duals.fleet, prices.duals.customers - by))
 
         while part < 1 and drop.sum() > _SLIGHT * duals.sum():
-            trial = lowered(part * drop)
-            if following := pass_within(ng, trial.subproblem(vehicle_type), 1.2 * ng.size + 20_000):
-                return trial, following
+            lower = lowered(part * drop)
+            if following := pass_within(ng, lower.subproblem(vehicle_type), 1.2 * ng.size + 20_000):
+                return lower, following
             part *= 2
         ng.undo_growth()  # so that the next pass is no larger
-        trial = lowered(drop)
-        return trial, one_pass(ng, trial.subproblem(vehicle_type))
+        lower = lowered(drop)
+        return lower, one_pass(ng, lower.subproblem(vehicle_type))
 
 
 @kernel

@@ -6,8 +6,8 @@ import numpy as np
 
 from pgmbench.cvrp.instance import Instance, Route
 from pgmbench.solver.families.orderings import ordering_of
-from pgmbench.solver.heuristics.packing import packing
 from pgmbench.solver.jit.kernels import Ints
+from pgmbench.solver.lp.packing import packing
 from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.network import Network
 from pgmbench.solver.model.problem import Problem

@@ -80,4 +80,4 @@ class StabilisedLp:
             self._plain.add_routes(Routes.joined(*self._waiting))
             self._real = self._plain.solution(self._plain.solve_with_pool())
             self._waiting, self._due = [], _GROWTH * self._priced
-        return replace(self._real, trial=self.duals)
+        return replace(self._real, separation=self.duals)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from pgmbench.solver.jit.kernels import Flags, Flags2, Floats, Floats2, Ints, hot_kernel
-from pgmbench.solver.model import rounding
+from pgmbench.solver.model import margins
 from pgmbench.solver.model.duals import Duals
 from pgmbench.solver.model.network import FORBIDDEN, Network
 from pgmbench.solver.model.prices import Prices
@@ -87,7 +87,7 @@ class Constraints:
                 for network, its, forbidden in zip(networks, counted, self.forbidden, strict=True)
             )
             size = np.abs(duals.customers).max() + own.sum()
-            constant -= rounding.of_folding(len(customers), len(active), size)
+            constant -= margins.of_folding(len(customers), len(active), size)
         cuts = rows.take(rows.is_rank1)
         rank1 = Rank1.of(cuts, own[rows.is_rank1]) if cuts.size else NO_RANK1
         folded = Duals(np.minimum(duals.fleet, 0), customers + deficits)

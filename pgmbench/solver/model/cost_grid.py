@@ -9,7 +9,7 @@ import numpy as np
 from pgmbench.cvrp.distances import row_blocks
 from pgmbench.cvrp.instance import Instance
 from pgmbench.solver.jit.kernels import Floats, Floats2
-from pgmbench.solver.model.rounding import EPSILON
+from pgmbench.solver.model.margins import EPSILON
 
 # Costs that are not round numbers count as equal within this share, which an LP cannot resolve.
 _SAME = 1e-9

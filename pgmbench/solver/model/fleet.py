@@ -14,8 +14,8 @@ from pgmbench.cvrp.clock import Clock
 from pgmbench.cvrp.instance import Instance
 from pgmbench.cvrp.views import TypeView
 from pgmbench.solver.jit.kernels import Floats, Floats2
+from pgmbench.solver.model.margins import OF_A_SUM
 from pgmbench.solver.model.network import FORBIDDEN, network_of
-from pgmbench.solver.model.rounding import OF_A_SUM
 from pgmbench.solver.model.vehicles import Vehicles
 
 _HIDDEN = 100  # times what else the depot's arcs cost: a charge on them all is then a fixed cost

@@ -16,20 +16,20 @@ from pgmbench.solver.model.routes import Routes, TypedRoute
 class Rmp:
     """A master's answer. The public `RmpSolution` is its form for one vehicle type and no cuts.
 
-    A master that is *stabilised* has pricing look at `trial` duals, which need not be optimal. The
+    A master that is *stabilised* has pricing look at a `separation` point, and not its duals. The
     run does not end if nothing is found there: the master is asked again, with no new families.
-    So it must in the end answer with no trial.
+    So it must in the end answer with no such point.
     """
 
     objective: float
     duals: Duals
     routes: Callable[[], Sequence[WeightedRoute]]
-    trial: Duals | None = None
+    separation: Duals | None = None
     dual_error: float = 0.0  # how far below zero these duals put one of the LP's own columns
 
     @property
     def duals_to_price(self) -> Duals:
-        return self.trial or self.duals
+        return self.separation or self.duals
 
 
 class Families(Sequence[Family]):

@@ -4,8 +4,8 @@ import numpy as np
 
 from pgmbench.solver.jit.kernels import Floats, Floats2, kernel
 from pgmbench.solver.jit.vector import fmin
+from pgmbench.solver.model.margins import OF_A_SUM
 from pgmbench.solver.model.network import Network
-from pgmbench.solver.model.rounding import OF_A_SUM
 from pgmbench.solver.model.vehicles import Vehicles
 
 

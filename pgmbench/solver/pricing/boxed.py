@@ -79,7 +79,7 @@ class BoxedPricer:
 
     def price(self, rmp: Rmp, last: bool) -> Families:
         self._waited, self.searches.dual_error = self._waited + 1, rmp.dual_error
-        self._decisive, self._objective = rmp.trial is None, rmp.objective
+        self._decisive, self._objective = rmp.separation is None, rmp.objective
         if self.is_proven(rmp.objective):
             return Families(self._problem.no_routes, [])
         prices, labels = self.prices(rmp.duals_to_price), self._space.exact_labels

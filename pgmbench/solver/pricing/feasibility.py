@@ -16,11 +16,11 @@ from pgmbench.solver.families.orderings import random_ordering
 from pgmbench.solver.families.pareto import ParetoSweep
 from pgmbench.solver.families.start import on_every_type, one_stop_routes
 from pgmbench.solver.heuristics.insertion import inserted_routes
-from pgmbench.solver.heuristics.packing import WORTH_MORE, fleet_too_small, within_fleet
 from pgmbench.solver.jit.kernels import Floats
 from pgmbench.solver.labelling.completion import no_completion
 from pgmbench.solver.labelling.elementary import passes
 from pgmbench.solver.labelling.ng import NgSearch
+from pgmbench.solver.lp.packing import WORTH_MORE, fleet_too_small, within_fleet
 from pgmbench.solver.model.duals import Duals
 from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.network import FORBIDDEN, Network

@@ -68,7 +68,7 @@ class CuttingPlanes:
         rmp = replace(lp.columns.solution(optimum), dual_error=lp.dual_error(optimum))
         if finished and not lp.box_binds(optimum):
             return rmp
-        return replace(rmp, trial=rmp.duals)
+        return replace(rmp, separation=rmp.duals)
 
     def sweep(self) -> None:
         self._method.sweep()

@@ -16,8 +16,8 @@ from pgmbench.solver.lp.highs import WARM_PRIMAL, Lp
 from pgmbench.solver.lp.route_lp import RouteLp
 from pgmbench.solver.model.constraints import Constraints
 from pgmbench.solver.model.duals import Duals
+from pgmbench.solver.model.margins import of_a_scan
 from pgmbench.solver.model.records import WeightedRoute
-from pgmbench.solver.model.rounding import of_a_scan
 from pgmbench.solver.model.rows import AT_MOST, Rows, Walks
 from pgmbench.solver.tree.branching import Flow, Split, pair, split
 from pgmbench.solver.tree.node import Node, PoolNode, bars_types, is_pair

@@ -1,7 +1,6 @@
 """The LP of a node whose routes are found by pricing, and when it cuts, enumerates or branches."""
 
-
-from pgmbench.solver.heuristics.rounding import rounded
+from pgmbench.solver.heuristics.from_lp import rounded
 from pgmbench.solver.model.records import WeightedRoute
 from pgmbench.solver.tree.generation import Generation
 from pgmbench.solver.tree.node import Node, PricedNode

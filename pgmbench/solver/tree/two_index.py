@@ -12,8 +12,8 @@ from pgmbench.solver.lp.columns import Columns
 from pgmbench.solver.lp.extra_rows import ExtraRows
 from pgmbench.solver.lp.highs import WARM_PRIMAL, Lp, Optimum
 from pgmbench.solver.model.constraints import Constraints
+from pgmbench.solver.model.margins import of_all_arcs
 from pgmbench.solver.model.meter import Meter
-from pgmbench.solver.model.rounding import of_all_arcs
 from pgmbench.solver.model.rows import Rows, Walks
 
 _NEAREST = 5  # arcs into each customer that the LP starts with

@@ -7,7 +7,7 @@ from functools import cached_property
 
 from pgmbench.solver.bounds.lagrangian import CutOff
 from pgmbench.solver.cuts.capacity import CapacityCuts
-from pgmbench.solver.heuristics.rounding import rounded
+from pgmbench.solver.heuristics.from_lp import rounded
 from pgmbench.solver.model.constraints import Constraints
 from pgmbench.solver.model.memory import Memory
 from pgmbench.solver.tree.arc_lp import ArcLp

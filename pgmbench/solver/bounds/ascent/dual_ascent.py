@@ -12,9 +12,9 @@ from pgmbench.solver.bounds.ascent.grades import Grade, Losses, finer_grade, fir
 from pgmbench.solver.bounds.ascent.ng_paths import NgPaths
 from pgmbench.solver.bounds.ascent.shares import Shares
 from pgmbench.solver.jit.kernels import Floats
+from pgmbench.solver.model.margins import OF_A_SUM, of_a_path
 from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.problem import TRIP, Problem
-from pgmbench.solver.model.rounding import OF_A_SUM, of_a_path
 from pgmbench.solver.model.simple_bound import round_trips
 
 _NEAREST = 5  # a customer's steps are shares of its mean arc from so many others

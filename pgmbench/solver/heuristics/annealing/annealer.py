@@ -10,6 +10,7 @@ from pgmbench.solver.heuristics.annealing.iterations import iterate
 from pgmbench.solver.heuristics.annealing.model import model_of
 from pgmbench.solver.heuristics.annealing.state import (
     BEST,
+    CANDIDATE,
     CURRENT,
     CUSTOMER,
     FORBIDDING,
@@ -17,7 +18,6 @@ from pgmbench.solver.heuristics.annealing.state import (
     ROUTE,
     STATUS,
     STOP,
-    TRIAL,
     State,
 )
 from pgmbench.solver.jit.kernels import Floats
@@ -67,7 +67,7 @@ class Annealer:
         state, status = self._state, self._status
         self._link(routes)
         wanted = (state.customers["prize"] > FORBIDDING) | (status["touched"] == 0)
-        absent = state.stops["route"][TRIAL, : self._customers + 1] == 0
+        absent = state.stops["route"][CANDIDATE, : self._customers + 1] == 0
         queue = 1 + np.flatnonzero((absent & wanted)[1:])
         queue = queue[np.argsort(-state.customers["demand"][queue], kind="stable")]
         state.queue[: len(queue)], state.customers["queued"][queue] = queue, True
@@ -96,12 +96,12 @@ class Annealer:
                 kept.append((t, len(stops), 0, 0.0, 0.0))
                 for u, v in itertools.pairwise([n + len(kept), *stops, n + len(kept)]):
                     following[u], owner[u] = v, len(kept)
-        state.stops["next"][TRIAL], state.stops["route"] = following, owner
+        state.stops["next"][CANDIDATE], state.stops["route"] = following, owner
         for array in state.routes, state.used, state.marks:
             array.fill(0)
         numbers = np.arange(1, len(kept) + 1)
-        state.routes[TRIAL, numbers] = np.array(kept, ROUTE)
-        state.used[TRIAL] = self._model.vehicles["count"] - spare
+        state.routes[CANDIDATE, numbers] = np.array(kept, ROUTE)
+        state.used[CANDIDATE] = self._model.vehicles["count"] - spare
         state.touched[: len(kept)], state.marks["touched"][numbers] = numbers, True
         self._status["touched"] = len(kept)
 

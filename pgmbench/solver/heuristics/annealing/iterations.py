@@ -7,9 +7,9 @@ from pgmbench.solver.heuristics.annealing.rings import copy_route, refresh
 from pgmbench.solver.heuristics.annealing.ruin import ruin
 from pgmbench.solver.heuristics.annealing.state import (
     BEST,
+    CANDIDATE,
     CURRENT,
     GENEROUS,
-    TRIAL,
     Model,
     State,
     uniform,
@@ -26,7 +26,7 @@ _ADAPTATION = 0.2  # of the penalties, in as many iterations as there are custom
 
 @hot_kernel
 def iterate(model: Model, state: State, iterations: int, cooling: float, building: bool) -> None:
-    """If `building`, an iteration only completes the trial solution, and accepts it."""
+    """If `building`, an iteration only completes the candidate, and accepts it."""
     status, mixed = state.status[0], len(model.vehicles) > 1
     step = _ADAPTATION / len(state.customers)
     for _ in range(iterations):
@@ -39,7 +39,7 @@ def iterate(model: Model, state: State, iterations: int, cooling: float, buildin
         for r in state.touched[: status.touched]:
             if shed:
                 shed_overload(model, state, r)
-            refresh(model, state, r, state.routes[TRIAL, r].vehicle)
+            refresh(model, state, r, state.routes[CANDIDATE, r].vehicle)
         for recreated in range(2):  # a loop, so that `_fit_types` is compiled in once
             if recreated:
                 recreate(model, state, building)
@@ -59,7 +59,7 @@ def iterate(model: Model, state: State, iterations: int, cooling: float, buildin
 @inlined
 def _fit_types(model: Model, state: State) -> None:
     for r in state.touched[: state.status[0].touched]:
-        route = state.routes[TRIAL, r]
+        route = state.routes[CANDIDATE, r]
         t, _ = cheapest_type(model, state, r, route.load)
         if route.length and t != route.vehicle:
             refresh(model, state, r, t)
@@ -69,7 +69,7 @@ def _fit_types(model: Model, state: State) -> None:
 def _accepts(model: Model, state: State, always: bool) -> bool:
     status, cost, overload, lateness, overloaded, late = state.status[0], 0.0, 0, 0.0, 0, 0
     for r in state.touched[: status.touched]:
-        for solution, sign in ((TRIAL, 1), (CURRENT, -1)):
+        for solution, sign in ((CANDIDATE, 1), (CURRENT, -1)):
             route = state.routes[solution, r]
             vehicle = model.vehicles[route.vehicle]
             cost += sign * (route.cost + vehicle.fixed_cost * (route.length > 0))
@@ -78,7 +78,10 @@ def _accepts(model: Model, state: State, always: bool) -> bool:
             lateness += sign * route.lateness
             late += sign * (route.lateness > 0)
     for v in state.queue[: status.queued]:
-        absent, was_absent = state.stops[TRIAL, v].route == 0, state.stops[CURRENT, v].route == 0
+        absent, was_absent = (
+            state.stops[CANDIDATE, v].route == 0,
+            state.stops[CURRENT, v].route == 0,
+        )
         cost += (int(absent) - int(was_absent)) * state.customers[v].prize
     penalties = status.load_penalty * overload + status.time_penalty * lateness
     if not always and cost + penalties >= -status.temperature * math.log(uniform(status)):
@@ -91,9 +94,9 @@ def _accepts(model: Model, state: State, always: bool) -> bool:
 
 @inlined
 def _settle(state: State, accepted: bool) -> None:
-    """Make the trial and the current solution the same again."""
+    """Make the candidate and the current solution the same again."""
     status = state.status[0]
-    source, target = (TRIAL, CURRENT) if accepted else (CURRENT, TRIAL)
+    source, target = (CANDIDATE, CURRENT) if accepted else (CURRENT, CANDIDATE)
     for v in state.queue[: status.queued]:
         state.customers[v].queued = False
         state.stops[target, v].route = state.stops[source, v].route

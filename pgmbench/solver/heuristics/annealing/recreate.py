@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from pgmbench.solver.heuristics.annealing.rings import refresh, touch
-from pgmbench.solver.heuristics.annealing.state import GENEROUS, TRIAL, Model, State, uniform
+from pgmbench.solver.heuristics.annealing.state import CANDIDATE, GENEROUS, Model, State, uniform
 from pgmbench.solver.heuristics.annealing.vehicles import cheapest_type
 from pgmbench.solver.jit.kernels import inlined
 
@@ -52,10 +52,10 @@ def recreate(model: Model, state: State, building: bool) -> None:
 @inlined
 def _drop_if_dear(model: Model, state: State, v: int) -> None:
     """Leave a customer out again if, now that the others are in, that saves more than its prize."""
-    stops, stop, prize = state.stops[TRIAL], state.stops[TRIAL, v], state.customers[v].prize
+    stops, stop, prize = state.stops[CANDIDATE], state.stops[CANDIDATE, v], state.customers[v].prize
     if stop.route and prize < GENEROUS:
         r, tail = stop.route, stops[stop.previous]
-        t = state.routes[TRIAL, r].vehicle
+        t = state.routes[CANDIDATE, r].vehicle
         direct = model.costs[model.vehicles[t].costs, tail.node, stops[stop.next].node]
         if tail.leg + stop.leg - direct > prize:
             stop.route = 0
@@ -68,7 +68,7 @@ def _best_new_route(model: Model, state: State, v: int, any_type: bool) -> tuple
     status, best, best_cost, least = state.status[0], -1, math.inf, math.inf
     for t in range(len(model.vehicles)):
         vehicle, windows = model.vehicles[t], model.windows[t]
-        if state.used[TRIAL, t] >= vehicle.count or windows[v].closes == -math.inf:
+        if state.used[CANDIDATE, t] >= vehicle.count or windows[v].closes == -math.inf:
             continue
         cost = vehicle.fixed_cost + model.costs[vehicle.costs, 0, v]
         cost += model.costs[vehicle.costs, v, 0]
@@ -97,7 +97,7 @@ def _best_place(
 
     It looks at the routes of v's neighbours and those just touched, and at all as a last resort.
     """
-    stops, status, customers = state.stops[TRIAL], state.status[0], len(state.customers) - 1
+    stops, status, customers = state.stops[CANDIDATE], state.status[0], len(state.customers) - 1
     near, touched = min(_NEAR, model.nearest.shape[1]), min(status.touched, _MOST_TOUCHED)
     status.insertions += 1
     best, demand, insertion = 0, state.customers[v].demand, status.insertions
@@ -113,7 +113,7 @@ def _best_place(
         r = stops[u].route
         if not r or state.marks[r].scanned == insertion:
             continue
-        route = state.routes[TRIAL, r]
+        route = state.routes[CANDIDATE, r]
         t = route.vehicle
         vehicle, window = model.vehicles[t], model.windows[t, v]
         legs, u = 2, stops[u].previous  # of a long route, only the two at u
@@ -146,13 +146,13 @@ def _best_place(
 @inlined
 def _insert(model: Model, state: State, v: int, after: int, t: int) -> None:
     """After stop 0 means on a new route."""
-    stops, status, customers = state.stops[TRIAL], state.status[0], len(state.customers) - 1
+    stops, status, customers = state.stops[CANDIDATE], state.status[0], len(state.customers) - 1
     if not after:
-        while state.routes[TRIAL, status.empty].length:
+        while state.routes[CANDIDATE, status.empty].length:
             status.empty = status.empty % customers + 1
         after = customers + status.empty
     tail, stop = stops[after], stops[v]
-    head, route, vehicle = stops[tail.next], state.routes[TRIAL, tail.route], model.vehicles[t]
+    head, route, vehicle = stops[tail.next], state.routes[CANDIDATE, tail.route], model.vehicles[t]
     stop.route, stop.previous, stop.next = tail.route, after, tail.next
     tail.next = head.previous = v
     touch(state, stop.route)

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from pgmbench.solver.heuristics.annealing.state import TRIAL, Model, State
+from pgmbench.solver.heuristics.annealing.state import CANDIDATE, Model, State
 from pgmbench.solver.jit.kernels import inlined
 
 
@@ -18,7 +18,7 @@ def touch(state: State, r: int) -> None:
 @inlined
 def take_out(state: State, customer: int) -> None:
     """It stays in its ring until the route is refreshed. No iteration queues it twice."""
-    state.stops[TRIAL, customer].route = 0
+    state.stops[CANDIDATE, customer].route = 0
     if not state.customers[customer].queued:
         status = state.status[0]
         state.customers[customer].queued, state.queue[status.queued] = True, customer
@@ -37,7 +37,7 @@ def refresh(model: Model, state: State, r: int, t: int) -> None:
 
     It adds up times as `Clock.starts` does, so a route with no lateness is on time exactly.
     """
-    stops, route, vehicle = state.stops[TRIAL], state.routes[TRIAL, r], model.vehicles[t]
+    stops, route, vehicle = state.stops[CANDIDATE], state.routes[CANDIDATE, r], model.vehicles[t]
     costs, travel = model.costs[vehicle.costs], model.travel[vehicle.travel]
     windows, depot = model.windows[t], len(state.customers) - 1 + r
     last, node, v = depot, 0, stops[depot].next
@@ -68,8 +68,8 @@ def refresh(model: Model, state: State, r: int, t: int) -> None:
             stop.latest = latest = max(start, windows[last].opens)
             stop.late_after = late_after = late_after + (latest - start)
             node, last = last, stop.previous
-    state.used[TRIAL, route.vehicle] -= route.length > 0
-    state.used[TRIAL, t] += size > 0
+    state.used[CANDIDATE, route.vehicle] -= route.length > 0
+    state.used[CANDIDATE, t] += size > 0
     route.vehicle, route.length, route.load = t, size, load
     route.cost, route.lateness = cost + leg, lateness
 

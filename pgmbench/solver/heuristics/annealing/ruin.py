@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from pgmbench.solver.heuristics.annealing.rings import refresh, take_out, touch
-from pgmbench.solver.heuristics.annealing.state import TRIAL, Model, State, uniform
+from pgmbench.solver.heuristics.annealing.state import CANDIDATE, Model, State, uniform
 from pgmbench.solver.jit.kernels import inlined
 
 _MEAN_REMOVED, _LONGEST_STRING = 10, 10
@@ -18,10 +18,10 @@ _MOST_ABSENT = 10  # that an iteration tries to bring back
 @inlined
 def ruin(model: Model, state: State) -> None:
     """Also queues some customers who are left out. The routes have yet to be refreshed."""
-    stops, status, customers = state.stops[TRIAL], state.status[0], len(state.customers) - 1
+    stops, status, customers = state.stops[CANDIDATE], state.status[0], len(state.customers) - 1
     seed = 1 + int(uniform(status) * customers)
     routes = 0
-    for used in state.used[TRIAL]:
+    for used in state.used[CANDIDATE]:
         routes += used
     longest = min(_LONGEST_STRING, customers / max(1, routes))
     strings = int(1 + uniform(status) * (4 * _MEAN_REMOVED / (1 + longest) - 1))
@@ -37,7 +37,7 @@ def ruin(model: Model, state: State) -> None:
         elif not state.marks[r].touched:
             if status.touched == strings:
                 break
-            size = state.routes[TRIAL, r].length
+            size = state.routes[CANDIDATE, r].length
             length = min(size, int(1 + uniform(status) * min(size, longest)))
             if whole and not status.touched and size <= _LONGEST_ROUTE:
                 length = size
@@ -54,7 +54,7 @@ def _swap_near(model: Model, state: State, v: int) -> tuple[int, int]:
 
     No few insertions do that to long routes. Returns the two routes, or zeros.
     """
-    stops, customers = state.stops[TRIAL], len(state.customers) - 1
+    stops, customers = state.stops[CANDIDATE], len(state.customers) - 1
     near = min(_SWAP_NEAR, model.nearest.shape[1])
     u = model.nearest[v, int(uniform(state.status[0]) * near)] if near else v
     routes, before = (
@@ -70,14 +70,14 @@ def _swap_near(model: Model, state: State, v: int) -> tuple[int, int]:
             last = np.int64(stops[last].next)
             stops[last].route = r
         stops[last].next = customers + r
-        refresh(model, state, r, state.routes[TRIAL, r].vehicle)
+        refresh(model, state, r, state.routes[CANDIDATE, r].vehicle)
     return routes
 
 
 @inlined
 def _remove_string(state: State, v: int, length: int, size: int) -> None:
     """Half of the strings around v are split: they spare a run of stops in their middle."""
-    stops, status, spared = state.stops[TRIAL], state.status[0], 0
+    stops, status, spared = state.stops[CANDIDATE], state.status[0], 0
     if 1 < length < size and uniform(status) < 0.5:
         spared = min(size - length, 1 + int(-math.log(uniform(status)) * _MEAN_SPARED))
     span, before = length + spared, 1 + int(uniform(status) * (length - 1))

@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from pgmbench.solver.heuristics.annealing.annealer import LARGE, Annealer
 from pgmbench.solver.heuristics.annealing.elite import Elite
-from pgmbench.solver.heuristics.rounding import rounded
+from pgmbench.solver.heuristics.from_lp import rounded
 from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.problem import Problem
 from pgmbench.solver.model.records import WeightedRoute

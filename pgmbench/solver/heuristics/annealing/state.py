@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from pgmbench.solver.jit.kernels import Floats2, Floats3, Ints, Ints2, inlined
 
 # The three solutions: the one that an iteration changes, the last one accepted, and the best.
-TRIAL, CURRENT, BEST = range(3)
+CANDIDATE, CURRENT, BEST = range(3)
 # Costs that outweigh any real one: a reason to serve an optional customer, or to break no rule.
 GENEROUS, FORBIDDING = 1e20, 1e40
 
@@ -56,7 +56,7 @@ STOP = _record(
 ROUTE = _record(vehicle=_INDEX, length=np.int32, load=np.int64, cost=float, lateness=float)
 MARK = _record(
     scanned=np.int64,  # the last insertion that looked at the route
-    touched=bool,  # it differs between the trial and the current solution
+    touched=bool,  # it differs between the candidate and the current solution
     changed=bool,  # between the current and the best
 )
 STATUS = _record(

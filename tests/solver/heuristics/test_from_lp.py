@@ -2,7 +2,7 @@
 
 import random
 
-from pgmbench.solver.heuristics.rounding import rounded
+from pgmbench.solver.heuristics.from_lp import rounded
 from pgmbench.solver.model.records import WeightedRoute
 from pgmbench.solver.model.routes import TypedRoute
 
