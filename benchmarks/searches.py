@@ -5,15 +5,15 @@
     python benchmarks/searches.py run eager --set tree.trial._FUTILE=1   # a constant changed
     python benchmarks/searches.py compare now before eager
 
-Work does not depend on the load, so all cores are used. A version that counts no work is limited
-by seconds, and only its CPU time compares; run the two side by side then. Records go to
+Work does not depend on the load, so all cores are used. For a version that counts no work, run
+both side by side with --by-seconds, and compare their CPU time.
+ Records go to
 results/mine/searches, and a run goes on where it stopped. Tune without --judging.
 """
 
 import argparse
 import ast
 import importlib
-import inspect
 import json
 import math
 import multiprocessing
@@ -57,17 +57,14 @@ def load_version(checkout: Path, settings: Sequence[str]) -> None:
         setattr(sys.modules[module], constant, ast.literal_eval(value))
 
 
-def search(job: tuple[Entry, int, float]) -> Record:
+def search(job: tuple[Entry, int, dict[str, float]]) -> Record:
     import pgmbench
 
     entry, seed, limit = job
-    counted = "work_limit" in inspect.signature(pgmbench.optimize).parameters
     instance = pgmbench.read_instance(entry.file, rounding=entry.rounding)
     pgmbench.optimize(instance, time_limit=1e-9)  # loads its kernels
     started = time.process_time()
-    found = pgmbench.optimize(
-        instance, seed=seed, **{"work_limit" if counted else "time_limit": limit}
-    )
+    found = pgmbench.optimize(instance, seed=seed, **limit)
     ending = found.status, found.cost or math.inf, found.lower_bound, found.nodes
     costs = getattr(found, "work", None), time.process_time() - started
     return Record(entry.set, entry.file.stem, seed, *ending, *costs)
@@ -82,7 +79,7 @@ def records_of(name: str) -> dict[tuple[str, int], Record]:
 def run(given: argparse.Namespace) -> None:
     done, entries = records_of(given.name), sample("judging" if given.judging else "tuning")
     jobs = [
-        (entry, seed, given.limit)
+        (entry, seed, {"time_limit" if given.by_seconds else "work_limit": given.limit})
         for seed in range(given.seeds)
         for entry in entries
         if (entry.file.stem, seed) not in done and entry.set in given.sets
@@ -143,6 +140,7 @@ def main() -> None:
     running.add_argument("--sets", nargs="+", choices=SETS, default=SETS)
     running.add_argument("--seeds", type=int, default=2)
     running.add_argument("--limit", type=float, default=15, help="work for each search")
+    running.add_argument("--by-seconds", action="store_true", help="limit the time instead")
     running.add_argument("--jobs", type=int, default=os.cpu_count())
     comparing = commands.add_parser("compare")
     comparing.set_defaults(command=compare)

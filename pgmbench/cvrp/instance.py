@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -71,7 +71,18 @@ class Instance(Fields):
     @cached_property
     def plain(self) -> bool:
         """Whether equal vehicles from one depot must serve everyone, and only distance is cost."""
-        return self.fleet is None and not np.isfinite(self.penalties).any()
+        kind, *others = self.vehicle_types
+        usual = (self.depots, kind.terms, self.no_road) == (1, VehicleType(1).terms, None)
+        return (self.fleet is None or (usual and not others)) and not np.isfinite(
+            self.penalties
+        ).any()
+
+    @cached_property
+    def in_shorthand(self) -> "Instance":
+        """With a `capacity` and `vehicles` if it is plain, for code that knows no fleets."""
+        if not (self.plain and self.fleet):
+            return self
+        return replace(self, fleet=None, capacity=self.largest_capacity, vehicles=self.fleet_size)
 
     @cached_property
     def views(self) -> tuple[TypeView, ...]:

@@ -90,6 +90,7 @@ def prepare(
     own: Own = NO_OWN,
 ) -> Solve:
     """The clock starts once the code is loaded. A long set-up then reports a bound of 0."""
+    instance = instance.in_shorthand
     parts, rule = load_parts(settings, own, recording), built_in_rule(settings.families)
     first_families = _load_first_families(instance, recording)
     hard_limit = math.inf if settings.finish_iteration else settings.time_limit
@@ -180,6 +181,7 @@ def _prepare_nodes(
     from pgmbench.solver.tree.cutting_planes import Method
     from pgmbench.solver.tree.setup import Setup
 
+    instance = instance.in_shorthand
     method = cast(Method, load_master(settings.method))
     first_families = _load_first_families(instance)
     meter = _start_clock(

@@ -2,7 +2,6 @@ import itertools
 import re
 import time
 import tomllib
-from functools import partial
 from pathlib import Path
 
 import pytest
@@ -10,8 +9,8 @@ import pytest
 from pgmbench.bench.check.unit import Unit
 from pgmbench.solver.families.graphs import Graphs
 from pgmbench.solver.lp.highs import Lp
+from pgmbench.solver.model.schedule import SHARES
 from pgmbench.solver.pricing.topological import TopologicalPricer
-from pgmbench.solver.tree.tuning import Tuning
 from tests.support import cli
 
 RACE = """[check.long_routes]
@@ -102,7 +101,7 @@ def test_update_sets_the_floors_below_the_measurement():
     assert "# kept" in text
 
 
-def test_a_search_that_only_branches_exceeds_its_budget(monkeypatch):
+def test_a_search_whose_heuristic_hogs_the_work_exceeds_its_budget(monkeypatch):
     proofs = (
         "[check.proofs]\n"
         "generate = [{ count = 1, customers = 38, capacity = 30, max_demand = 9 }]\n"
@@ -115,6 +114,5 @@ def test_a_search_that_only_branches_exceeds_its_budget(monkeypatch):
     assert budgets[0]["work"] == budgets[1]["work"]
     proofs = proofs.replace("1, time_a_unit = 1", f"{budgets[0]['work']}, time_a_unit = 1e9")
     assert "Passed" in check("pgm", more=proofs)
-    worse = partial(Tuning, most_paths=0, trial_paths=0, root_rounds=0, node_rounds=0)
-    monkeypatch.setattr("pgmbench.solver.tree.tuning.Tuning", worse)
+    monkeypatch.setitem(SHARES, "heuristic", 0.9)
     assert re.findall(r"(\w+) +TOO HIGH", check("pgm", more=proofs, code=1)) == ["work"]

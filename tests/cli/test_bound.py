@@ -29,7 +29,7 @@ def test_the_gap_is_a_fraction_of_the_solutions_cost(encoding):
         "ROUTE #1: 1 2 \r\n\r\nroute 2: 3\r\nCOST: 100", "--json", encoding=encoding
     )
     answer = json.loads(result.stdout)
-    assert answer.pop("seconds") > 0
+    assert min(answer.pop("seconds"), answer.pop("work")) > 0
     expected = {"objective": 80, "lower_bound": 80, "solution_cost": 100, "gap": 0.2}
     assert answer == pytest.approx({"instance": "line", "status": "optimal", **expected})
     assert result.stderr == ""

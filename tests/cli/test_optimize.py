@@ -25,7 +25,7 @@ def test_json_has_the_documented_members_and_nothing_is_written():
     result = cli("optimize", "line.vrp", "--json")
     found = json.loads(result.stdout)
     assert sorted(map(sorted, found.pop("routes"))) == [[1], [2, 3]]
-    assert found.pop("seconds") > 0
+    assert min(found.pop("seconds"), found.pop("work")) > 0
     assert found.pop("nodes") >= 0
     numbers = {"cost": 1.6, "lower_bound": 1.6, "gap": 0, "start_cost": None}
     numbers |= {"vehicle_types": [0, 0], "unserved": []}

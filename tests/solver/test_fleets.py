@@ -1,6 +1,7 @@
 """The LP and its bounds on instances with fleets, against an LP over all routes."""
 
 import functools
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -119,3 +120,11 @@ def test_every_method_takes_travel_times_apart_from_distances(method):
         Instance("timed", **data), method, pricing="exact", families="insertion", columns=9
     )
     assert result.objective == pytest.approx(lp_optimum(data))
+
+
+@pytest.mark.parametrize("method", ["pgm", "bl-block"])
+def test_a_fleet_of_one_plain_type_is_solved_as_its_shorthand_is(method):
+    short = generate_instance(customers=9, capacity=3, vehicles=3)
+    long = replace(short, capacity=None, vehicles=None, fleet=[VehicleType(3, 3, name="van")])
+    assert long.digest == short.digest
+    assert solve(long, method).solution == solve(short, method).solution

@@ -47,7 +47,17 @@ def label(
         tally, steps, nodes = scratch.query.tally, *labels.cheapest.shape
         cell = 0, nodes - 1, 1, 1  # the last of step 0, whose only label is the depot's
         while True:
-            arguments = network, near, guide, labels, team, seat, scratch, *cell
+            arguments = (
+                network,
+                near,
+                guide,
+                labels,
+                team,
+                seat,
+                scratch,
+                *cell,
+                _TRIED_BETWEEN_PAUSES,
+            )
             before, cell = cell[0], meter.interruptibly(partial(by_steps, *arguments))
             arcs = ((cell[0] or steps) - before) * nodes**2
             meter.work.add(step, arcs, *tally, tally[TRIED] * labels.rank1.words)
@@ -91,6 +101,7 @@ def _label_by_load(
     v: int,
     size: int,
     most: int,
+    tries: int,
     stop: Ints,
 ) -> Cell:
     _begin_pass(network, labels, scratch, seat, step)
@@ -102,7 +113,7 @@ def _label_by_load(
         _begin_cell(labels, scratch, step, v)
         if v != 0:
             cell = step, v, fill_by_load(network, near, guide, labels, scratch, cell, stop), most
-        elif scratch.query.tally[TRIED] > _TRIED_BETWEEN_PAUSES:
+        elif scratch.query.tally[TRIED] > tries:
             return cell
 
 
@@ -120,6 +131,7 @@ def _label_by_time(
     v: int,
     size: int,
     most: int,
+    tries: int,
     stop: Ints,
 ) -> Cell:
     _begin_pass(network, labels, scratch, seat, step)
@@ -131,5 +143,5 @@ def _label_by_time(
         _begin_cell(labels, scratch, step, v)
         if v != 0:
             cell = step, v, fill_by_time(network, near, guide, labels, scratch, cell, stop), most
-        elif scratch.query.tally[TRIED] > _TRIED_BETWEEN_PAUSES:
+        elif scratch.query.tally[TRIED] > tries:
             return cell

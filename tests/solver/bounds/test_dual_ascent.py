@@ -115,10 +115,10 @@ def test_a_round_that_a_limit_interrupts_changes_nothing():
     problem, meter = Problem.of(generate_instance(customers=30)), Meter()
     whole, broken = DualAscent(problem, Meter()), DualAscent(problem, meter)
     for _ in range(12):
-        meter.stop("interrupted")
+        meter.heartbeat = Meter(time_limit=0).check
         with pytest.raises(LimitReached):
             broken.round()
-        meter.stop(None)
+        meter.heartbeat = lambda: None
         broken.round()
         whole.round()
     assert broken.bound == whole.bound > problem.simple_bound
@@ -135,7 +135,7 @@ def test_routes_too_long_for_any_table_are_solved_without_one(monkeypatch):
 @pytest.mark.parametrize("seed", range(0, 48, 5))
 @pytest.mark.parametrize("first", [True, False])
 def test_a_solve_logs_no_bound_above_the_lp_whenever_the_ascent_runs(seed, first, monkeypatch):
-    monkeypatch.setattr(early, "_FIRST_BOUND_S", 0)
+    monkeypatch.setattr(early, "_FIRST_BOUND", 0)
     monkeypatch.setattr(turns, "_OPENING_WORK", 10)
     monkeypatch.setattr(turns, "_LEAST_WORK", 0 if first else np.inf)
     monkeypatch.setattr(turns, "_GOOD_START", 1.0)

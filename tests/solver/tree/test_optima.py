@@ -1,71 +1,51 @@
 """The search's answers, against an integer program over all routes."""
 
-from tests.solver.tree.trials import FLEET_BRANCHES, PARTS, trial
+import pytest
 
-# Quick seeds that reach each part of the search twice where they can, since a change moves some.
-SEEDS = [
-    0,
-    6,
-    13,
-    14,
-    15,
-    19,
-    20,
-    22,
-    30,
-    38,
-    41,
-    46,
-    52,
-    55,
-    62,
-    100,
-    108,
-    112,
-    124,
-    129,
-    260,
-    542,
-    958,
-]
-FLEET_SEEDS = [
-    0,
-    2,
-    6,
-    12,
-    14,
-    21,
-    22,
-    33,
-    41,
-    53,
-    80,
-    81,
-    84,
-    85,
-    113,
-    132,
-    153,
-    358,
-    438,
-    484,
-    708,
-]
+from tests.solver.tree.trials import PARTS, TUNINGS, trial
+
+_MOST_TRIALS = 50
+# The parts that each tuning is meant to bring into play. test_nodes.py has pools below the root.
+PURPOSES = {
+    "as shipped": {"capacity cuts", "fixed arcs"},
+    "pools without cuts": {
+        "branches in a pool",
+        "a cluster, in a pool",
+        "an edge or pair, in a pool",
+    },
+    "early pools": {"pools", "cuts in a pool"},
+    "branching alone": {"branches with pricing", "an edge or pair, with pricing", "refusals"},
+    "dear pricing": {
+        "decisive branches",
+        "a cluster, with pricing",
+        "vehicles first",
+        "nodes put back",
+    },
+    "tight limits": {"rank-1 cuts in pricing", "memories", "undone rounds"},
+    "trials": {"trial costs"},
+    "branch and cut": {"branches on the two-index LP"},
+    "dear cuts": {"memories of edges", "bounds from unfinished searches"},
+}
+WITH_FLEETS = PURPOSES | {
+    "pools without cuts": PURPOSES["pools without cuts"] | {"a count of types, in a pool"},
+    "dear pricing": PURPOSES["dear pricing"]
+    | {"a count of types, with pricing", "a customer's type, with pricing"},
+    "branch and cut": {"capacity cuts"},  # it takes one type only
+}
 
 
-def reached_by(seeds, fleet):
-    reached = set()
-    for seed in seeds:
-        print("seed", seed)  # shown if it fails
-        reached |= trial(seed, fleet)
-    return reached
+def test_every_part_is_some_tunings_purpose():
+    assert set().union(*PURPOSES.values()) >= PARTS - {"pools below the root"}
 
 
-def test_every_part_of_the_search_is_reached_and_gives_the_optimum():
-    # test_nodes.py has the pools below the root.
-    assert reached_by(SEEDS, fleet=False) >= PARTS - {"pools below the root"} | {"refusals"}
-
-
-def test_so_it_does_with_fleets():
-    rare = {"branches on the two-index LP", "a customer's type, in a pool", "pools below the root"}
-    assert reached_by(FLEET_SEEDS, fleet=True) >= (PARTS | FLEET_BRANCHES) - rare | {"refusals"}
+@pytest.mark.parametrize("fleet", [False, True])
+@pytest.mark.parametrize("tuning", TUNINGS)
+def test_a_tuning_reaches_its_parts_and_gives_the_optimum(tuning, fleet):
+    """It takes seeds until it has, so a change to the search needs no new lucky ones."""
+    wanted = set((WITH_FLEETS if fleet else PURPOSES)[tuning])
+    for count in range(_MOST_TRIALS):
+        print("seed", seed := [*TUNINGS].index(tuning) + count * len(TUNINGS))  # shown if it fails
+        wanted -= trial(seed, fleet)
+        if not wanted and count >= 2:
+            break
+    assert not wanted

@@ -35,14 +35,15 @@ from tests.support import cost, is_on_time
 # Without these, the tree has to find the optimum too.
 _ALONE = Tuning(heuristic=False, first_trial=math.inf)
 _NO_POOL = replace(_ALONE, most_paths=0, trial_paths=0, widest_gap=1.0, patience=0.0)
-TUNINGS = [
-    Tuning(),
-    replace(_ALONE, widest_gap=1.0, pool_rounds=0),
-    replace(_ALONE, widest_gap=1.0, root_rounds=0, counting_gap=1.0, trial_paths=60),
-    replace(_NO_POOL, root_rounds=0, node_rounds=0),
-    replace(_NO_POOL, first_look=0, effort=replace(Tuning().effort, expensive=5, by_edges=5)),
-    replace(_NO_POOL, effort=Effort(slack=0.2, first_limit=20, hard_limit=80)),
-    replace(
+_FEW_LABELS = replace(Tuning().effort, expensive=5, by_edges=5)
+TUNINGS = {
+    "as shipped": Tuning(),
+    "pools without cuts": replace(_ALONE, widest_gap=1.0, pool_rounds=0),
+    "early pools": replace(_ALONE, widest_gap=1.0, root_rounds=0, counting_gap=1.0, trial_paths=60),
+    "branching alone": replace(_NO_POOL, root_rounds=0, node_rounds=0),
+    "dear pricing": replace(_NO_POOL, first_look=0, decisive_gain=0.0, effort=_FEW_LABELS),
+    "tight limits": replace(_NO_POOL, effort=Effort(slack=0.2, first_limit=20, hard_limit=80)),
+    "trials": replace(
         _ALONE,
         widest_gap=1.0,
         root_rounds=0,
@@ -51,8 +52,9 @@ TUNINGS = [
         first_trial=-math.inf,
         effort=replace(Tuning().effort, expensive=5),
     ),
-    replace(_ALONE, very_long=0.1),
-]
+    "branch and cut": replace(_ALONE, very_long=0.1),
+    "dear cuts": replace(_NO_POOL, effort=_FEW_LABELS),
+}
 
 
 _SIGNS = {
@@ -84,9 +86,6 @@ _SIGNS = {
 }
 PARTS = set(_SIGNS)
 _BRANCHES = ("a count of types", "a customer's type", "an edge or pair", "a cluster")
-FLEET_BRANCHES = {
-    f"{kind}, {place}" for kind in _BRANCHES for place in ("in a pool", "with pricing")
-}
 
 
 def _kind_of(row):
@@ -157,8 +156,9 @@ def assert_is_solution(instance, routes, stated):
 
 def trial(seed, fleet=False, threads=1):
     """Checks the answer, and what a stop at any look at the limits would have given."""
-    tuning = TUNINGS[seed % len(TUNINGS)]
-    if seed % 16 == 15:  # branch and cut gives way to pricing
+    name, tuning = [*TUNINGS.items()][seed % len(TUNINGS)]
+    odd = seed // len(TUNINGS) % 2
+    if name == "branch and cut" and odd:  # it gives way to pricing
         tuning = replace(tuning, arc_nodes=4, arc_gap=0.0)
     # Short routes would take branch and cut many nodes.
     data = (irregular_fleet if fleet else irregular_instance)(seed, tuning.very_long < 1)
@@ -167,7 +167,7 @@ def trial(seed, fleet=False, threads=1):
         optimum or 0
     ) > BIG_M / 2:  # branching alone takes minutes to show that it needs such an arc
         tuning = _ALONE
-    settings = search_settings(math.inf, ["pgm-lazy", "cg"][seed // len(TUNINGS) % 2], seed, 60)
+    settings = search_settings(math.inf, ["pgm-lazy", "cg"][odd], seed, 60)
     try:
         instance = Instance(f"irregular-{seed}", **data)
         search = prepare_search(instance, settings, None, 0.0, tuning, threads=threads)
@@ -180,7 +180,7 @@ def trial(seed, fleet=False, threads=1):
             check()
 
         search.meter.check = stop_and_go_on
-        with watching() as reached, _closing(seed % 16 == 14):
+        with watching() as reached, _closing(name == "trials" and odd):
             result = search.run()
     except InputError:
         assert optimum is None
