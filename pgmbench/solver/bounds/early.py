@@ -16,6 +16,7 @@ from pgmbench.solver.model.prices import Prices
 from pgmbench.solver.model.schedule import SHARES
 
 _FIRST_BOUND, _FIRST_SHARE = 2.0, 0.14  # is due after this much work, or this share of the limit
+_PATIENCE = 2.0  # the work of an exact search, before a bound may break into one of its passes
 _AFTER_A_SEARCH = 0.3  # of its work, for forbidding the cycles that it has left
 
 
@@ -60,10 +61,15 @@ class EarlyBound:
         schedule.charge("early bound", work.own.units - started)
 
     def within_passes(self, prices: Callable[[], Prices]) -> AbstractContextManager[None]:
-        """In this block, a long pass of labelling pauses for a bound that falls due."""
+        """In this block, a long pass of labelling pauses for a bound that falls due.
+
+        That bound starts from nothing, so a search that may end soon is left to go on.
+        """
+        work = self._meter.work
+        patience = work.done + _PATIENCE
 
         def turn() -> None:
-            if self.due:
+            if self.due and work.done > patience:
                 self.improve(prices())
 
         return self._meter.schedule.waiting("early bound", turn) if self.wanted else nullcontext()
