@@ -114,5 +114,6 @@ def test_a_search_whose_heuristic_hogs_the_work_exceeds_its_budget(monkeypatch):
     assert budgets[0]["work"] == budgets[1]["work"]
     proofs = proofs.replace("1, time_a_unit = 1", f"{budgets[0]['work']}, time_a_unit = 1e9")
     assert "Passed" in check("pgm", more=proofs)
-    monkeypatch.setitem(SHARES, "heuristic", 0.9)
+    monkeypatch.setitem(SHARES, "heuristic", 0.95)
+    monkeypatch.setattr("pgmbench.solver.tree.heuristic_turns._PATIENCE", 1e9)
     assert re.findall(r"(\w+) +TOO HIGH", check("pgm", more=proofs, code=1)) == ["work"]

@@ -10,9 +10,6 @@ from pgmbench.solver.tree.strong_branching import on_anything, on_fractions, on_
 from pgmbench.solver.tree.trial import Exhaust, Trials
 
 _LOOK_AGAIN = 2.5  # times a node's age at its last look for a decisive branch
-# A slow node waits for one whose gap is this many times its own, which sets the search's bound: in
-# the first half of the limit, and in the second.
-_AHEAD = 1.5, 1.15
 
 
 class PricedLp:
@@ -39,7 +36,7 @@ class PricedLp:
         if pooled := self._reduction.attempt(self._age, last_try=False):
             return [pooled]
         tuning, cutoff = self._shared.tuning, self._bound.cutoff
-        ahead = _AHEAD[self._shared.meter.schedule.left < self._shared.meter.work.done]
+        ahead = tuning.ahead[self._shared.meter.schedule.left < self._shared.meter.work.done]
         if self._age >= tuning.patience and cutoff - waiting > ahead * (cutoff - self.bound):
             self._generation.settle()
             return [PricedNode(self.bound, self._depth, self._generation.warm_start())]

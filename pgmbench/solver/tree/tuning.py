@@ -46,6 +46,8 @@ class Tuning:
     first_look: float = 4.0
     decisive_gain: float = 0.2
     patience: float = 1.0  # work, before a node may have to give way to one with a lower bound
+    # It does if that one's gap is this many times its own: in each half of the limit.
+    ahead: tuple[float, float] = 1.5, 1.15
     effort: Effort = _EFFORT
     # From this many stops a route, it tries the two-index LP. It branches and cuts on that if its
     # gap is below this, which grows with the square of the stops, as pricing gets ever slower.

@@ -14,12 +14,11 @@ PURPOSES = {
         "an edge or pair, in a pool",
     },
     "early pools": {"pools", "cuts in a pool"},
-    "branching alone": {"branches with pricing", "an edge or pair, with pricing", "refusals"},
+    "branching alone": {"branches with pricing", "an edge or pair, with pricing", "nodes put back"},
     "dear pricing": {
         "decisive branches",
         "a cluster, with pricing",
         "vehicles first",
-        "nodes put back",
     },
     "tight limits": {"rank-1 cuts in pricing", "memories", "undone rounds"},
     "trials": {"trial costs"},
@@ -30,6 +29,7 @@ WITH_FLEETS = PURPOSES | {
     "pools without cuts": PURPOSES["pools without cuts"] | {"a count of types, in a pool"},
     "dear pricing": PURPOSES["dear pricing"]
     | {"a count of types, with pricing", "a customer's type, with pricing"},
+    "branching alone": PURPOSES["branching alone"] | {"refusals"},
     "branch and cut": {"capacity cuts"},  # it takes one type only
 }
 

@@ -40,7 +40,7 @@ TUNINGS = {
     "as shipped": Tuning(),
     "pools without cuts": replace(_ALONE, widest_gap=1.0, pool_rounds=0),
     "early pools": replace(_ALONE, widest_gap=1.0, root_rounds=0, counting_gap=1.0, trial_paths=60),
-    "branching alone": replace(_NO_POOL, root_rounds=0, node_rounds=0),
+    "branching alone": replace(_NO_POOL, root_rounds=0, node_rounds=0, ahead=(1, 1)),
     "dear pricing": replace(_NO_POOL, first_look=0, decisive_gain=0.0, effort=_FEW_LABELS),
     "tight limits": replace(_NO_POOL, effort=Effort(slack=0.2, first_limit=20, hard_limit=80)),
     "trials": replace(
