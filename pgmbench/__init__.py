@@ -39,7 +39,7 @@ if TYPE_CHECKING:
         WeightedRoute,
     )
 
-__version__ = "0.4.0"
+__version__ = "0.5.0"
 __all__ = [
     "Bound",
     "Context",
