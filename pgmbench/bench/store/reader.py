@@ -132,7 +132,7 @@ def _is_family(instance: Instance, family: Family) -> bool:
     stops = sum(family.others, family.route)
     whole = not family.others or not instance.plain or len(stops) == instance.customers
     sound = all(family.routes) and _is_route(instance, stops, family.vehicle_type)
-    if family.ordering and ordering_fault(instance, family.ordering, family.route if sound else ()):
+    if sound and family.ordering and ordering_fault(instance, family.ordering, family.route):
         return False
     return 0 <= family.seed < 2**63 and sound and whole
 

@@ -16,7 +16,6 @@ from pgmbench.solver.jit.signals import signals_between_kernels
 from pgmbench.solver.log import OnProgress
 from pgmbench.solver.loop import FirstFamilies
 from pgmbench.solver.model.limits import LimitReached
-from pgmbench.solver.model.memory import Memory
 from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.problem import Problem
 from pgmbench.solver.model.records import Family, Optimized, Progress, SearchStatus
@@ -139,7 +138,7 @@ class Search:
         problem, tuning, worker = self._problem, self._shared.tuning, self._workers[0]
         everyone = np.arange(problem.instance.customers + 1)[None] > 0
         fleet = Rows.entering(everyone, AT_MOST, problem.envelope.most_routes, branch=True)
-        self._tree = OpenNodes(ArcNode(self._tree.bound, 0, fleet), Memory())
+        self._tree = OpenNodes(ArcNode(self._tree.bound, 0, fleet), self.meter.memory)
         while worker.nodes < tuning.arc_nodes and self._solve_next(worker):
             pass
         bound, length = self._tree.bound, problem.instance.typical_stops / tuning.very_long
