@@ -6,8 +6,7 @@
     python benchmarks/searches.py compare now before eager
 
 Work does not depend on the load, so all cores are used. For a version that counts no work, run
-both side by side with --by-seconds, and compare their CPU time.
- Records go to
+both side by side with --by-seconds, and compare their CPU time. Records go to
 results/mine/searches, and a run goes on where it stopped. Tune without --judging.
 """
 
@@ -26,7 +25,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from scipy.stats import ttest_1samp
-from sets import ROOT, SETS, Entry, sample
+from sets import NAMES, PROOFS, ROOT, Entry, sample
 
 RECORDS = ROOT / "results/mine/searches"
 SHIFT = 1.0  # so that the quickest proofs do not decide a ratio
@@ -61,13 +60,13 @@ def search(job: tuple[Entry, int, dict[str, float]]) -> Record:
     import pgmbench
 
     entry, seed, limit = job
-    instance = pgmbench.read_instance(entry.file, rounding=entry.rounding)
+    instance = entry.instance()
     pgmbench.optimize(instance, time_limit=1e-9)  # loads its kernels
     started = time.process_time()
     found = pgmbench.optimize(instance, seed=seed, **limit)
     ending = found.status, found.cost or math.inf, found.lower_bound, found.nodes
     costs = getattr(found, "work", None), time.process_time() - started
-    return Record(entry.set, entry.file.stem, seed, *ending, *costs)
+    return Record(entry.set, entry.name, seed, *ending, *costs)
 
 
 def records_of(name: str) -> dict[tuple[str, int], Record]:
@@ -77,12 +76,13 @@ def records_of(name: str) -> dict[tuple[str, int], Record]:
 
 
 def run(given: argparse.Namespace) -> None:
-    done, entries = records_of(given.name), sample("judging" if given.judging else "tuning")
+    done = records_of(given.name)
+    entries = sample("judging" if given.judging else "tuning", given.sets)
     jobs = [
         (entry, seed, {"time_limit" if given.by_seconds else "work_limit": given.limit})
         for seed in range(given.seeds)
         for entry in entries
-        if (entry.file.stem, seed) not in done and entry.set in given.sets
+        if (entry.name, seed) not in done
     ]
     RECORDS.mkdir(parents=True, exist_ok=True)
     version = given.checkout, given.set
@@ -90,7 +90,8 @@ def run(given: argparse.Namespace) -> None:
         for record in pool.imap_unordered(search, jobs):
             with (RECORDS / f"{given.name}.jsonl").open("a") as file:
                 print(json.dumps(record._asdict()), file=file)
-            print(record.instance, record.status, f"{record.cpu_seconds:.1f} s", file=sys.stderr)
+            ending = f"{record.status}, gap {record.gap:.2%}, {record.cpu_seconds:.1f} s"
+            print(f"{record.instance}: {ending}", file=sys.stderr)
 
 
 def ratio(pairs: Sequence[tuple[Record, Record]], measure: str) -> str:
@@ -117,7 +118,7 @@ def compare(given: argparse.Namespace) -> None:
         for one, other in every:
             if max(one.lower_bound, other.lower_bound) > min(one.cost, other.cost) * (1 + 1e-9):
                 sys.exit(f"A bound on {one.instance} is above the cost of a solution.")
-        groups = {f"  {s}": [p for p in every if p[0].set == s] for s in SETS if given.by_set}
+        groups = {f"  {s}": [p for p in every if p[0].set == s] for s in NAMES if given.by_set}
         for title, pairs in {name: every, **groups}.items():
             if sides := [*zip(*pairs, strict=True)]:
                 proven = (str(sum(r.status == "optimal" for r in side)) for side in sides)
@@ -137,7 +138,7 @@ def main() -> None:
     running.add_argument("--checkout", type=Path, default=ROOT)
     running.add_argument("--set", action="append", default=[], metavar="MODULE.CONSTANT=VALUE")
     running.add_argument("--judging", action="store_true", help="take the other half")
-    running.add_argument("--sets", nargs="+", choices=SETS, default=SETS)
+    running.add_argument("--sets", nargs="+", choices=NAMES, default=PROOFS)
     running.add_argument("--seeds", type=int, default=2)
     running.add_argument("--limit", type=float, default=15, help="work for each search")
     running.add_argument("--by-seconds", action="store_true", help="limit the time instead")

@@ -3,8 +3,11 @@
 The public sets are in the folder `../shared`, beside the clone.
 """
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Literal, NamedTuple
+
+from shapes import Shape, shapes
 
 ROOT = Path(__file__).resolve().parents[1]
 SHARED = ROOT.parent / "shared"
@@ -30,20 +33,41 @@ SETS = {
     "cordeau": Set(SHARED / "fleets/cordeau", "*.vrp", 2, "none"),
     "dlp": Set(SHARED / "fleets/dlp", "*.vrp", 2, "none"),
 }
+PROOFS = [*SETS]  # most of these are proven. Of the others, most end with a gap.
+SETS |= {
+    "lorries": Set(SHARED / "lorries", "day-*", 1),
+    "days-whole": Set(SHARED / "days/whole", "*.vrp", 1),
+}
+NAMES = [*SETS, "shapes"]
 
 
 class Entry(NamedTuple):
     set: str
-    file: Path
-    rounding: str | None
+    name: str
+    source: Path | Shape
+    rounding: str | None = None
+
+    def instance(self):
+        import pgmbench
+
+        if isinstance(self.source, Shape):
+            return self.source.instance()
+        return pgmbench.read_instance(self.source, rounding=self.rounding)
 
 
-def sample(half: Half) -> list[Entry]:
-    """In the order of their names, the files go to the two halves in turn."""
+def sample(half: Half, names: Sequence[str] = PROOFS) -> list[Entry]:
+    """In the order of their names, the instances of a set go to the two halves in turn."""
     entries = []
-    for name, each in SETS.items():
-        if not (files := sorted(each.folder.glob(each.pattern))):
-            raise SystemExit(f"There are no instances of {name} in {each.folder}.")
-        own = files[half == "judging" :: 2][:: each.every]
-        entries += [Entry(name, file, each.rounding) for file in own]
+    for name in names:
+        every = SETS[name].every if name in SETS else 1
+        entries += _whole(name)[half == "judging" :: 2][::every]
     return entries
+
+
+def _whole(name: str) -> list[Entry]:
+    if name == "shapes":
+        return [Entry(name, shape.name, shape) for shape in sorted(shapes())]
+    each = SETS[name]
+    if not (files := sorted(each.folder.glob(each.pattern))):
+        raise SystemExit(f"There are no instances of {name} in {each.folder}.")
+    return [Entry(name, file.stem, file, each.rounding) for file in files]
