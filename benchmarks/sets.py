@@ -36,7 +36,7 @@ SETS = {
 PROOFS = [*SETS]  # most of these are proven. Of the others, most end with a gap.
 SETS |= {
     "lorries": Set(SHARED / "lorries", "day-*", 1),
-    "days-whole": Set(SHARED / "days/whole", "*.vrp", 1),
+    "days-whole": Set(SHARED / "days/whole", "*.txt", 1),
 }
 NAMES = [*SETS, "shapes"]
 

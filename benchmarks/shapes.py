@@ -31,12 +31,16 @@ class Shape(NamedTuple):
         points = random.uniform(0, 100, (stops, 2))
         if self.layout == "towns":
             towns = random.uniform(0, 100, (random.integers(4, 9), 2))
-            points = towns[random.integers(len(towns), size=stops)] + random.normal(0, 4, (stops, 2))
+            points = towns[random.integers(len(towns), size=stops)] + random.normal(
+                0, 4, (stops, 2)
+            )
         points = np.vstack([random.uniform(30, 70, 2), points])
         demands = np.ceil(random.lognormal(2.5, 0.7, stops))
         trips, others = np.hypot(*(points - points[0]).T), {}
         if self.optional:
-            prizes = np.round(random.uniform(0.5, 2, stops + 1) * trips.mean() / self.per_route**0.5)
+            prizes = np.round(
+                random.uniform(0.5, 2, stops + 1) * trips.mean() / self.per_route**0.5
+            )
             others["prizes"] = np.where(random.random(stops + 1) < 1 / 3, prizes, np.inf)
         if self.windows != "no":
             others |= self._times(trips, random)

@@ -28,6 +28,11 @@ class Proof(NamedTuple):
     prices: Prices
 
 
+def dual_objective(problem: Problem, prices: Prices) -> float:
+    fleet = problem.most_routes @ (prices.duals.fleet + prices.threshold)
+    return float(prices.duals.customers[1:].sum() + fleet + prices.constant)
+
+
 class NodeBound:
     """The best bound proven so far on the solutions of a node, or on the LP over all routes."""
 
@@ -40,8 +45,7 @@ class NodeBound:
         return self._cutoff()
 
     def dual_objective(self, prices: Prices) -> float:
-        fleet = self._problem.most_routes @ (prices.duals.fleet + prices.threshold)
-        return float(prices.duals.customers[1:].sum() + fleet + prices.constant)
+        return dual_objective(self._problem, prices)
 
     def prove(self, prices: Prices, least: Floats) -> None:
         """Use prices under which the search put no route below the `least` of its vehicle type."""

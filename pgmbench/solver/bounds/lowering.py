@@ -19,6 +19,7 @@ _LEAST_PASSES = 2.5  # the work that one bound may always take, in that of its f
 _FIRST_PART, _PART_STEP = 0.25, 0.05  # of the way that the duals are lowered in a pass
 _SLIGHT = 1e-4  # of their sum: so small a drop is made at once
 _LABELS_A_UNIT = 300_000  # roughly
+_FIRST_LABELS, _FIRST_PASS = 200_000, 2.0  # a first pass may take those, and this times its work
 _REPEATS = 3  # the power of its visits by which a customer shares a shortfall
 _OVERSHOOT = 1.02  # so that near copies of a route are mended with it
 
@@ -36,10 +37,12 @@ class Lowering:
         """Forbid cycles for about so much work, and then lower the duals of what is still negative.
 
         Lower duals make no route cheaper, so what a pass has shown of one type stays true.
+        Raises TooManyLabels if a pass that it needs is too large.
         """
         own = self._meter.work.own
         started = own.units
-        lasts = [self._first_pass(prices, each, begun) for each in range(len(self._searches))]
+        most = _FIRST_LABELS + _FIRST_PASS * units * _LABELS_A_UNIT
+        lasts = [self._first_pass(prices, each, begun, most) for each in range(len(self._searches))]
         deadline = started + max(units, _LEAST_PASSES * (own.units - started))
         counts = [0] * len(lasts)
         while max(counts) < _MOST_PASSES:
@@ -58,13 +61,13 @@ class Lowering:
                 prices, lasts[worst] = self._lower(prices, worst, last, part)
             counts[worst] += 1
 
-    def _first_pass(self, prices: Prices, vehicle_type: int, begun: Begun) -> Pass:
+    def _first_pass(self, prices: Prices, vehicle_type: int, begun: Begun, most: float) -> Pass:
         ng = self._searches[vehicle_type]
         if vehicle_type in begun:
             ng.follow(begun[vehicle_type][0])
             return begun[vehicle_type][1]
         ng.restart()
-        return one_pass(ng, prices.subproblem(vehicle_type))
+        return one_pass(ng, prices.subproblem(vehicle_type), most)
 
     def _lower(
         self, prices: Prices, vehicle_type: int, last: Pass, part: float

@@ -10,6 +10,7 @@ import numpy as np
 from pgmbench.solver.jit.kernels import Flags, Flags2, Floats, Ints, inlined, kernel
 from pgmbench.solver.jit.vector import Word, fmin, is_new, scramble
 from pgmbench.solver.model.network import Network
+from pgmbench.solver.model.rows import with_rows
 
 _TRADES, _TENURE = 20, 5  # of the tabu search
 _BETTER = 1e-9
@@ -143,6 +144,7 @@ def _trade(support: Support, group: _Set, free_at: Ints, changes: Floats, best: 
     return most
 
 
+@with_rows
 @kernel
 def search(support: Support, seeds: Ints, bias: Floats, luck: Floats) -> tuple[Flags2, Floats]:
     """Two sets for each seed, and their violations, which are 0 where it found none.
@@ -173,6 +175,7 @@ def search(support: Support, seeds: Ints, bias: Floats, luck: Floats) -> tuple[F
     return sets, violations
 
 
+@with_rows
 @kernel
 def entries_into(support: Support, sets: Flags2) -> Floats:
     entries = np.zeros(len(sets))
@@ -185,6 +188,7 @@ def entries_into(support: Support, sets: Flags2) -> Floats:
     return entries
 
 
+@with_rows
 @kernel
 def varied(sets: Flags2, ranked: Ints, least_differences: Floats, most: int) -> Ints:
     """The first of the ranked sets, without those that differ too little from an earlier one."""

@@ -47,8 +47,14 @@ class Box:
         self._sides = sides
         self._place(centre)
 
-    def _place(self, centre: Floats) -> None:
+    def centre_on(self, duals: Duals, share: float, covering: bool) -> None:
+        """With this width for all. If `covering`, it holds no negative dual."""
+        self._shares[:] = share
+        self._place(duals.customers[1:], 0.0 if covering else -np.inf)
+
+    def _place(self, centre: Floats, lowest: float = -np.inf) -> None:
         size = np.abs(centre)
         widths = self._shares * (size + max(float(np.median(size)), self._least_size)) / 2
-        self._lp.change_costs(self._columns, np.append(centre + widths, widths - centre))
+        sides = np.append(centre + widths, -np.maximum(centre - widths, lowest))
+        self._lp.change_costs(self._columns, sides)
         self._centre, self._widths = centre, widths

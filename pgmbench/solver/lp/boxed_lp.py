@@ -2,11 +2,9 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
-from pgmbench.solver.jit.kernels import Flags, Floats, Ints
+from pgmbench.solver.jit.kernels import Flags, Floats
 from pgmbench.solver.lp.box import Box
-from pgmbench.solver.lp.extra_rows import ExtraRows
+from pgmbench.solver.lp.extra_rows import PIVOTS, ExtraRows
 from pgmbench.solver.lp.highs import WARM_PRIMAL, Lp, Optimum
 from pgmbench.solver.lp.route_lp import weighted
 from pgmbench.solver.lp.route_pool import PooledRouteLp
@@ -15,7 +13,7 @@ from pgmbench.solver.model.duals import Duals
 from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.records import WeightedRoute
 from pgmbench.solver.model.routes import Routes
-from pgmbench.solver.model.rows import Rows, Walks
+from pgmbench.solver.model.rows import Flow, Rows, Walks
 
 _UNUSED = 1e-9
 _MOST_ERROR = 1000  # tolerances. More than that is a fault, and no rounding.
@@ -36,12 +34,9 @@ class Fractional:
     def listed(self) -> list[WeightedRoute]:
         return weighted(self.routes, self.values)
 
-    def arcs(self) -> tuple[Ints, Ints, Floats]:
-        """The tail, head and flow of each arc of each route."""
-        tails, heads = Walks.of(self.routes).nodes[:, :-1], self.routes.stops
-        driven = tails != heads
-        flows = np.broadcast_to(self.values[:, None], tails.shape)
-        return tails[driven], heads[driven], flows[driven]
+    @property
+    def flow(self) -> Flow:
+        return Flow(Walks.of(self.routes), self.values)
 
 
 class BoxedLp:
@@ -51,12 +46,20 @@ class BoxedLp:
     `columns`, adds routes to it as to any route LP, and gets the extra rows' duals with the rest.
     """
 
-    def __init__(self, constraints: Constraints, meter: Meter, start: Routes, centre: Duals):
+    def __init__(
+        self,
+        constraints: Constraints,
+        meter: Meter,
+        start: Routes,
+        centre: Duals,
+        repeats: bool = False,
+    ):
+        """With `repeats`, a column may visit a customer more than once."""
         problem = constraints.problem
         self.constraints, lp = constraints, Lp.of(problem, meter, WARM_PRIMAL)
         lp.cover_exactly()
         self._box = Box(lp, centre, problem)
-        self._rows = ExtraRows(lp, constraints, problem.shortfall_price)
+        self._rows = ExtraRows(lp, constraints, problem.shortfall_price, repeats=repeats)
         self.columns = PooledRouteLp(problem, meter, start, lp, self._rows)
 
     @property
@@ -66,6 +69,14 @@ class BoxedLp:
     def add_rows(self, rows: Rows) -> None:
         self._rows.add(rows, Walks.of(self.columns.routes))
         self.columns.changed()
+
+    def add_negative(self, routes: Routes, optimum: Optimum) -> bool:
+        """Those of these routes that would improve the optimum. Returns whether there were any."""
+        threshold = self.constraints.problem.pricing_threshold(optimum.duals)
+        negative = self.columns.reduced_costs(routes, optimum) < _MOST_ERROR * threshold
+        if negative.any():
+            self.columns.add_routes(routes[negative])
+        return bool(negative.any())
 
     def remove_rows(self, gone: Flags) -> None:
         self._rows.remove(gone)
@@ -85,12 +96,15 @@ class BoxedLp:
         columns = self.columns
         return Fractional.of(columns.routes, columns.optimum().values[columns.spare :])
 
-    def estimate(self, row: Rows) -> float:
-        return self._rows.estimate(row, Walks.of(self.columns.routes))
+    def estimate(self, row: Rows, pivots: int = PIVOTS) -> float:
+        return self._rows.estimate(row, Walks.of(self.columns.routes), pivots)
 
     def box_binds(self, optimum: Optimum) -> bool:
         """Whether an optimum uses any column that is not a route."""
         return bool(optimum.values[: self.columns.spare].max() > _UNUSED)
+
+    def box_use(self, optimum: Optimum) -> float:
+        return float(optimum.values[: self.columns.spare].sum())
 
     def dual_error(self, optimum: Optimum) -> float:
         """With hundreds of dense cuts, the duals of HiGHS can miss its own tolerance."""
@@ -99,5 +113,13 @@ class BoxedLp:
 
     def move_box(self, optimum: Optimum) -> None:
         self._box.move(optimum.duals)
+        self.raise_price(optimum)
+
+    def centre_box(self, centre: Duals, share: float, covering: bool) -> None:
+        self._box.centre_on(centre, share, covering)
+        self.columns.changed()
+
+    def raise_price(self, optimum: Optimum) -> None:
+        """Of a shortfall in the extra rows, if the optimum has one."""
         if optimum.values[self.columns.spare - 1] > _UNUSED:
             self._rows.raise_price(2)

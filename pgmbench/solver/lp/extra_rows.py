@@ -10,7 +10,7 @@ from pgmbench.solver.model.duals import Duals
 from pgmbench.solver.model.rows import AT_LEAST, Rows, Walks
 
 _PATIENCE = 1  # idle rounds
-_PIVOTS = 150  # of an estimate
+PIVOTS = 150  # of an estimate
 
 
 def _may_fall_short(rows: Rows) -> Flags:
@@ -24,9 +24,16 @@ class ExtraRows:
     can make the LP infeasible, which stays a relaxation. The walks are the columns after it.
     """
 
-    def __init__(self, lp: Lp, constraints: Constraints, price: float, undirected: bool = False):
+    def __init__(
+        self,
+        lp: Lp,
+        constraints: Constraints,
+        price: float,
+        undirected: bool = False,
+        repeats: bool = False,
+    ):
         self._lp, self.constraints = lp, constraints
-        self._price, self._undirected = price, undirected
+        self._price, self._undirected, self._repeats = price, undirected, repeats
         self._first_row, self._shortfall = lp.rows, lp.columns
         none = np.zeros(0, np.int64)
         lp.add_columns(Columns(np.array([price]), np.zeros(1, np.int64), none, np.zeros(0)))
@@ -68,6 +75,10 @@ class ExtraRows:
         rows = np.append(columns.rows, self._first_row + rows)
         sizes = np.diff(columns.starts, append=len(columns.rows))
         owners = np.append(np.repeat(np.arange(len(columns.costs)), sizes), owners)
+        if self._repeats:  # HiGHS takes one entry for each row of a column
+            keys, entry = np.unique(owners * self._lp.rows + rows, return_inverse=True)
+            owners, rows = np.divmod(keys, self._lp.rows)
+            values = np.bincount(entry, values).astype(float)
         order = owners.argsort(kind="stable")
         starts = np.searchsorted(owners[order], np.arange(len(columns.costs)))
         return Columns(columns.costs, starts, rows[order], values[order])
@@ -82,12 +93,12 @@ class ExtraRows:
         """The duals of the rows in the LP, which are its last."""
         return optimum.later_duals[len(optimum.later_duals) - self.present.size :]
 
-    def estimate(self, row: Rows, walks: Walks) -> float:
+    def estimate(self, row: Rows, walks: Walks, pivots: int = PIVOTS) -> float:
         """At an optimum, how high one more row would lift it. The LP is left as it was."""
         counts = row.counts(walks, self._undirected) * row.sense
         matrix = np.append(_may_fall_short(row), counts).astype(float)
         columns, least = np.flatnonzero(matrix), int(row.sense[0] * row.limit[0])
-        return self._lp.estimate(least, self._shortfall + columns, matrix[columns], _PIVOTS)
+        return self._lp.estimate(least, self._shortfall + columns, matrix[columns], pivots)
 
     def raise_price(self, factor: float) -> None:
         self._price *= factor

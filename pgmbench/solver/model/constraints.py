@@ -66,7 +66,8 @@ class Constraints:
         A route enters a set once for each visit, less once for each arc within it. So the dual of
         a lower limit is added to those of the set's customers, and to the cost of the arcs among
         them. That of an upper limit is a cost of the arcs into the set, and so is a customer's
-        dual that is negative. With a fleet, the dual of a count of vehicles is a fixed cost.
+        dual that is negative. A type that a lower limit counts less than others pays the difference
+        on those arcs too. With a fleet, the dual of a count of vehicles is a fixed cost.
         """
         problem, active = self.problem, np.flatnonzero(duals.rows > 0)
         rows, own = self.rows.take(active), duals.rows[active]
@@ -76,17 +77,20 @@ class Constraints:
             fixed_costs = fixed_costs - counted @ (own * rows.sense * rows.counts_vehicles)
             by_arcs &= ~rows.counts_vehicles
         below, spread = by_arcs & (rows.sense == AT_LEAST), rows.sets * own[:, None]
-        within = spread[below]  # only an upper limit is ever on some types alone
+        largest = counted.max(axis=0)
+        within, charged = spread[below] * largest[below, None], np.abs(below * largest - counted)
         customers = duals.customers + within.sum(axis=0)
         deficits = np.maximum(-customers, 0)
-        limits = rows.sense * rows.limit - below * rows.sets.sum(axis=1)
+        limits = rows.sense * rows.limit - below * largest * rows.sets.sum(axis=1)
         constant, networks = float(own @ limits - deficits.sum()), problem.networks
         if len(active) or deficits.any() or any(arcs is not None for arcs in self.forbidden):
             networks = tuple(
-                _folded(network, within, spread[by_arcs & ~below & its], deficits, forbidden)
-                for network, its, forbidden in zip(networks, counted, self.forbidden, strict=True)
+                _folded(network, within, (spread * its[:, None])[its > 0], deficits, forbidden)
+                for network, its, forbidden in zip(
+                    networks, charged * by_arcs, self.forbidden, strict=True
+                )
             )
-            size = np.abs(duals.customers).max() + own.sum()
+            size = np.abs(duals.customers).max() + own @ largest
             constant -= margins.of_folding(len(customers), len(active), size)
         cuts = rows.take(rows.is_rank1)
         rank1 = Rank1.of(cuts, own[rows.is_rank1]) if cuts.size else NO_RANK1

@@ -34,12 +34,14 @@ class Duals:
 
     def clipped(self) -> "Duals":
         """Those of the set-cover LP may have the wrong sign, by its tolerance."""
-        return Duals(np.minimum(self.fleet, 0.0), np.maximum(self.customers, 0.0))
+        return Duals(np.minimum(self.fleet, 0.0), np.maximum(self.customers, 0.0), self.rows)
 
     def blended(self, share: float, other: "Duals") -> "Duals":
-        """This share of these duals, and the rest of the others. Neither may have rows."""
+        """This share of these duals, and the rest of the others, which may have more rows."""
         fleet = share * self.fleet + (1 - share) * other.fleet
-        return Duals(fleet, share * self.customers + (1 - share) * other.customers)
+        rows = (1 - share) * other.rows
+        rows[: len(self.rows)] += share * self.rows
+        return Duals(fleet, share * self.customers + (1 - share) * other.customers, rows)
 
     def moves_from(self, other: "Duals") -> Floats:
         """How far each of the fleet's and the customers' duals is from the other's."""

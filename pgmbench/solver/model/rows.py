@@ -9,6 +9,7 @@ from pgmbench.solver.jit.kernels import (
     Case,
     Flags,
     Flags2,
+    Floats,
     Floats2,
     Ints,
     Ints2,
@@ -20,7 +21,8 @@ from pgmbench.solver.model.routes import Routes
 
 AT_LEAST, AT_MOST = 1, -1
 ENTRIES, TOUCHES = 0, 1  # in place of a divisor
-ALL_TYPES = -1  # has every bit set
+ALL_TYPES = -1  # as a mask with a bit for each type
+_TYPES = np.arange(64)
 
 # A rank-1 cut's memory has a mask for each node, in which bit `u % CLASSES` stands for neighbour u.
 # It holds an edge if each end has the other's bit. A cut is valid with any memory, so it does no
@@ -47,6 +49,25 @@ class Walks(NamedTuple):
         return cls(arcs, np.zeros(len(arcs), np.int64))
 
 
+class Flow(NamedTuple):
+    """An LP's optimum: the walks that it uses, which are routes or single arcs."""
+
+    walks: Walks
+    values: Floats
+
+    def arcs(self) -> tuple[Ints, Ints, Floats]:
+        """The tail, head and flow of each arc of each walk."""
+        tails, heads = self.walks.nodes[:, :-1], self.walks.nodes[:, 1:]
+        driven = tails != heads
+        flows = np.broadcast_to(self.values[:, None], tails.shape)
+        return tails[driven], heads[driven], flows[driven]
+
+    def edges(self) -> Ints2:
+        """Those between customers."""
+        arcs = np.column_stack(self.arcs()[:2])
+        return np.unique(np.sort(arcs[arcs.all(axis=1)]), axis=0)
+
+
 class Rows(NamedTuple):
     """Each row limits a count, summed over the routes, from below or from above.
 
@@ -64,7 +85,7 @@ class Rows(NamedTuple):
     sense: Ints
     limit: Ints
     branch: Flags  # whether it defines a node of a tree, unlike a cut, which may be dropped
-    types: Ints  # a bit for each vehicle type whose routes it counts
+    weights: Bytes2  # [row, vehicle type], by which it multiplies that type's counts
 
     @classmethod
     def entering(
@@ -75,7 +96,8 @@ class Rows(NamedTuple):
         branch: bool = False,
         types: Ints | int = ALL_TYPES,
     ) -> "Rows":
-        fields = (np.full(len(sets), each) for each in (ENTRIES, sense, limit, branch, types))
+        fields = [np.full(len(sets), each) for each in (ENTRIES, sense, limit, branch)]
+        fields.append((np.full(len(sets), types)[:, None] >> _TYPES & 1).astype(np.uint8))
         return cls(sets.astype(np.uint8), np.zeros(sets.shape, np.uint16), *fields)
 
     @classmethod
@@ -106,11 +128,16 @@ class Rows(NamedTuple):
         """Each route enters the set of all customers exactly once."""
         return np.asarray(self.multipliers[:, 1:].all(axis=1) & ~self.is_rank1)
 
-    def counted(self, vehicle_type: Ints) -> Flags2:
-        """By [route, row], whether the row counts a route of that type."""
-        return np.asarray(self.types >> vehicle_type[:, None] & 1 > 0)
+    @property
+    def types(self) -> Ints:
+        """A bit for each vehicle type whose routes it counts."""
+        return np.asarray(((self.weights > 0) << _TYPES).sum(axis=1))
 
-    def take(self, which: Ints | Flags) -> "Rows":
+    def counted(self, vehicle_type: Ints) -> Ints2:
+        """By [route, row], how many times the row counts a route of that type."""
+        return self.weights.T[vehicle_type].astype(np.int64)
+
+    def take(self, which: Ints | Flags | slice) -> "Rows":
         return Rows._make(field[which] for field in self)
 
     def joined(self, other: "Rows") -> "Rows":
@@ -118,8 +145,9 @@ class Rows(NamedTuple):
 
     def identities(self) -> list[bytes]:
         """Equal rows have equal bytes."""
-        numbers = np.column_stack([self.divisor, self.sense, self.limit, self.branch, self.types])
-        rows = np.hstack([self.multipliers, self.memory.view(np.uint8), numbers.view(np.uint8)])
+        numbers = np.column_stack([self.divisor, self.sense, self.limit, self.branch])
+        words = self.memory.view(np.uint8), numbers.view(np.uint8)
+        rows = np.hstack([self.multipliers, self.weights, *words])
         return [row.tobytes() for row in rows]
 
     def distinct(self) -> "Rows":
@@ -134,7 +162,7 @@ class Rows(NamedTuple):
     def counts(self, walks: Walks, undirected: bool = False) -> Floats2:
         """By [walk, row]."""
         counts = self._of_any_type(walks.nodes, undirected)
-        typed = np.count_nonzero(self.types != ALL_TYPES)
+        typed = np.count_nonzero(self.weights != 1)
         return counts * self.counted(walks.vehicle_type) if typed else counts
 
     def _of_any_type(self, walks: Ints2, undirected: bool) -> Floats2:

@@ -7,8 +7,14 @@ from typing import Literal
 from pgmbench.solver.model.limits import Limits
 from pgmbench.solver.model.work import Work
 
-Part = Literal["heuristic", "trials", "early bound", "ascent"]
-SHARES: dict[Part, float] = {"heuristic": 0.25, "trials": 0.15, "early bound": 0.12, "ascent": 0.06}
+Part = Literal["heuristic", "trials", "early bound", "ascent", "walks"]
+SHARES: dict[Part, float] = {
+    "heuristic": 0.25,
+    "trials": 0.15,
+    "early bound": 0.12,
+    "ascent": 0.06,
+    "walks": 0.65,
+}
 _CLOSING = 0.25  # the last share of a limit, in which only what ends soon is worth beginning
 
 
@@ -37,11 +43,12 @@ class Schedule:
     @contextmanager
     def waiting(self, part: Part, turn: Callable[[], object]) -> Iterator[None]:
         """Within the block, any pause may give the part its turn."""
-        self._waiting[part] = turn
+        nested, self._waiting[part] = part in self._waiting, turn
         try:
             yield
         finally:
-            self._waiting.pop(part, None)
+            if not nested:
+                self._waiting.pop(part, None)
 
     def pause(self) -> None:
         """Whatever takes long calls this now and then. The turns do not count as its own work."""

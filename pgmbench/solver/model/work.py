@@ -27,9 +27,11 @@ PRICES: dict[str, tuple[float, ...]] = {
     "enumeration": (1e5, 8.3, 1, 28, 56, 210),  # room for paths; the tally
     "joins": (1e5, 160, 48, 40),  # paths; blocks scanned; labels compared
     "capacity cuts": (1.2e5, 43),  # seeds by nodes
+    "mixed cuts": (3e5, 0.5, 100),  # sets by stops in use; sets by units
     "rank-1 cuts": (4.7e5, 3500, 19),  # stops in use; those by nodes
     "branching": (5.4e5, 1.5),  # candidates by stops in use
     "ascent": (1e5, 83, 100),  # labels; those with windows
+    "walks": (8e4, 1.5, 2.0),  # arcs; those looked at, in all rounds
     "annealing": (2e4, 3700, 44, 1600),  # iterations; by the stops of a route; those with windows
     "start of a run": (4e5, 4400),  # customers
 }

@@ -22,6 +22,7 @@ _LABELS_AN_ITERATION = 2  # for each arc: about what its other work costs
 _WARM_SEARCHES, _MOSTLY_GROWTH = 8, 2.5
 _FEW = 10  # routes
 _LOWERING_LOSS = 1.5  # times the least reduced cost: about what lowering the duals takes off
+_AFTER_A_SEARCH = 0.3  # of its work, for forbidding the cycles that it has left
 _WORTH_PROVING = 2e-4  # of the objective, between it and the bound
 
 
@@ -55,7 +56,7 @@ class BoxedPricer:
 
     def __init__(self, constraints: Constraints, searches: Searches, effort: Effort):
         self._problem, self._constraints = constraints.problem, constraints
-        self.searches, self._bound, self._early = searches, searches.bound, searches.early
+        self.searches, self._bound = searches, searches.bound
         self._space, self._effort, self._objective = searches.space, effort, 0.0
         self.strained = False  # whether the last exact search passed the soft limit
         self.centre: Duals | None = None
@@ -86,15 +87,16 @@ class BoxedPricer:
         arcs = sum(network.costs.size for network in prices.networks)
         wait = labels / (_LABELS_AN_ITERATION * arcs) or _FIRST_WAIT
         # Near the optimum the beams miss most routes, so after a first LP it is always its turn.
-        its_turn = self._waited > max(wait, 1) or not self._early.wanted
+        early = self.searches.early
+        its_turn = self._waited > max(wait, 1) or not early
         exact, enough = its_turn or self._decisive, _FEW if its_turn else 1
-        if labels > self._effort.expensive and not self._early.wanted:
+        if labels > self._effort.expensive and not early:
             exact = self._decisive or rmp.objective > self._bound.cutoff
             its_turn = self._waited > max(wait, 2)
             enough = _FEW if its_turn else 1
         families = self.searches.first_found(self._in_turn(prices, exact), prices, enough)
-        if self._early.due:
-            self._early.improve(prices)
+        if early and early.due:
+            early.improve(prices)
         return families
 
     def price_quickly(self, duals: Duals) -> Families:
@@ -133,15 +135,15 @@ class BoxedPricer:
         if cold and space.exact_labels > _MOSTLY_GROWTH * self._first_labels:
             self._warm_left = _WARM_SEARCHES
         gap = 1 - bound.value / max(bound.dual_objective(strict), 1e-300)
-        worth_it, objective = self._early.wanted and gap > _WORTH_PROVING, self._objective
+        worth_it, objective = searches.early is not None and gap > _WORTH_PROVING, self._objective
         worth_it &= 2 * sum(ng.size for ng in space.ng) < self._first_labels
         worth_it |= (
             0 < -searches.least.min() < max(self._slack(objective), objective - bound.cutoff)
         )
         if worth_it and 4 * sum(ng.size for ng in space.ng) < space.exact_labels:
-            self._early.improve(strict, searches.begun)
+            searches.lower(strict)
         elif self._lowering_gains():
-            self._early.follow(strict, searches.begun, searches.meter.work.own.units - started)
+            searches.lower(strict, _AFTER_A_SEARCH * (searches.meter.work.own.units - started))
         return routes
 
     def _lowering_gains(self) -> bool:
@@ -173,7 +175,7 @@ class BoxedPricer:
             self._limit *= 1.5
             if found or not self._decisive:
                 return
-            self._early.improve(prices, self.searches.begun)
+            self.searches.lower(prices)
             if self.is_proven(self._objective):
                 return
             last = self._needed_pass(ng, own)

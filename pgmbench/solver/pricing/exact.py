@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
-from pgmbench.solver.bounds.ascent.turns import AscentTurns
 from pgmbench.solver.bounds.early import EarlyBound
 from pgmbench.solver.bounds.lagrangian import NodeBound
+from pgmbench.solver.bounds.walks.master import covering_bounds
 from pgmbench.solver.labelling.elementary import Pass, passes
 from pgmbench.solver.labelling.ng import NgSearch
 from pgmbench.solver.model.duals import Duals
@@ -29,9 +30,11 @@ class ExactPricer:
     """An RMP's duals swing widely, so routes are first sought between them and a stable centre."""
 
     def __init__(self, problem: Problem, meter: Meter, seed: int, columns: int):
-        space, ascent = Workspace(problem, meter), AscentTurns(problem, meter, with_cuts=False)
+        space, walks = Workspace(problem, meter), partial(covering_bounds, problem, meter)
         self._problem, self._bound = problem, NodeBound(problem, problem.simple_bound)
-        self._early = EarlyBound(self._bound, space.lowering, ascent, meter)
+        self._early = EarlyBound(
+            problem, meter, self._bound, space.lowering, walks, with_cuts=False
+        )
         self._searches = Searches(problem, meter, space, self._bound, self._early, seed, columns)
         self.ending: Status = "optimal"
         self.centre = problem.duals_of(np.zeros(0))

@@ -1,6 +1,8 @@
 """The searches for negative routes that an exact pricer chooses among, and what they prove."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 
 import numpy as np
 
@@ -12,7 +14,7 @@ from pgmbench.solver.heuristics.subgradient import Step, ascend, settled_routes
 from pgmbench.solver.jit.kernels import Floats
 from pgmbench.solver.labelling.beam import BeamSearch
 from pgmbench.solver.labelling.elementary import Pass
-from pgmbench.solver.labelling.ng import NgSearch
+from pgmbench.solver.labelling.ng import NgSearch, TooManyLabels
 from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.paths import Paths, count_scan, negative_routes
 from pgmbench.solver.model.prices import Prices
@@ -20,6 +22,7 @@ from pgmbench.solver.model.problem import Problem
 from pgmbench.solver.model.records import Family, FamilyRule
 from pgmbench.solver.model.rmp import Families
 from pgmbench.solver.model.routes import Routes
+from pgmbench.solver.model.schedule import SHARES
 from pgmbench.solver.pricing.protocol import first_seeded, seeded
 from pgmbench.solver.pricing.workspace import Workspace
 
@@ -32,7 +35,10 @@ Passes = Callable[[NgSearch, Prices, int], Iterator[Pass]]  # for one vehicle ty
 
 
 class Searches:
-    """Those of one node, with the bound that they prove."""
+    """Those of one node, with the bound that they prove.
+
+    Only a solve's first LP has an `early` bound. Any later one starts from a good bound.
+    """
 
     def __init__(
         self,
@@ -40,7 +46,7 @@ class Searches:
         meter: Meter,
         space: Workspace,
         bound: NodeBound,
-        early: EarlyBound,
+        early: EarlyBound | None,
         seed: int,
         columns: int,
     ):
@@ -51,12 +57,17 @@ class Searches:
         self.begun: dict[int, tuple[NgSearch, Pass]] = {}  # by the last exact search
         self.dual_error = 0.0  # of the RMP in hand
 
+    def open(self) -> None:
+        if self.early:
+            self.early.open()
+
     def ascend(self, rebate: float = 0.0) -> Step:
         """The last step of an ascent, which also leaves routes to offer the first RMPs.
 
         The `rebate` is a part of each route's cost that the customers' duals are not to cover.
         """
         problem, early = self._problem, self.early
+        assert early
         early.open()
 
         def search(prices: Prices) -> Paths:
@@ -65,7 +76,7 @@ class Searches:
         steps = list(
             ascend(problem, search, _ASCENT_ROUNDS, None if rebate else early.ascent.duals)
         )
-        early.ascent.start = steps[-1].duals
+        early.guess(steps[-1].duals, steps[-1].estimate + rebate * math.ceil(self.fewest_routes))
         routes = settled_routes(problem, steps, _INITIAL_ROUTES * len(problem.network.demands))
         self.space.good_routes = polished(problem.networks, routes, self.meter)
         if early.due:
@@ -79,6 +90,8 @@ class Searches:
 
     def first_found(self, found: Iterable[Routes], prices: Prices, enough: int = 1) -> Families:
         """The negative routes of as many searches as it takes to find enough."""
+        if self.early:
+            self.early.take_turn()
         threshold, best = self._threshold(prices), self.space.good_routes
         for routes in found:
             # Polishing is blind to rank-1 duals, so it may make a route worse.
@@ -104,11 +117,16 @@ class Searches:
     ) -> tuple[Routes, Prices]:
         """The negative routes of an exact search of each vehicle type, and the prices that it used.
 
-        If a bound falls due within a pass, or while these prices are still poor, it is proven near
-        `stable` ones.
+        If a bound falls due while these prices are still poor, it is proven near `stable` ones.
         """
-        with self.early.within_passes(stable):
+        if not self.early:
             return self._exact(prices, passes, stable)
+        try:
+            with self.early.within_passes():
+                return self._exact(prices, passes, stable)
+        except TooManyLabels:
+            self.early.use_up()
+            raise
 
     def _exact(
         self, prices: Prices, passes: Passes, stable: Callable[[], Prices]
@@ -136,6 +154,15 @@ class Searches:
             found.append(routes)
         return Routes.joined(*found), strict
 
+    def lower(self, prices: Prices, units: float | None = None) -> None:
+        """Prove a bound by going on from the last exact search, which was at these prices."""
+        if self.early:
+            self.early.improve(prices, self.begun, units)
+        else:
+            with suppress(TooManyLabels):
+                units = units or SHARES["early bound"] * self.meter.work.done
+                self.space.lowering.prove(self.bound, prices, self.begun, units)
+
     @property
     def least(self) -> Floats:
         """For each vehicle type, what the last exact search has shown that no route is below."""
@@ -148,11 +175,11 @@ class Searches:
         return min(self._problem.pricing_threshold(prices.duals), -2 * self.dual_error)
 
     def _bound_if_due(self, prices: Prices, last: Pass, stable: Callable[[], Prices]) -> None:
-        if not self.early.due:
+        if not (self.early and self.early.due):
             return
         scale = self._problem.variable(self.bound.dual_objective(prices))
         if -last.least * self.fewest_routes < _CLOSE * scale:
-            self.early.improve(prices, self.begun)
+            self.lower(prices)
         else:
             self.early.improve(stable())
 

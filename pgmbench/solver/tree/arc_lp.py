@@ -5,8 +5,7 @@ All nodes share one LP, whose capacity cuts hold everywhere. Only the rows of br
 
 from pgmbench.solver.bounds.lagrangian import CutOff
 from pgmbench.solver.model.records import WeightedRoute
-from pgmbench.solver.model.rows import Walks
-from pgmbench.solver.tree.branching import Flow, undecided
+from pgmbench.solver.tree.branching import undecided
 from pgmbench.solver.tree.node import ArcNode, Node
 from pgmbench.solver.tree.shared import Shared
 from pgmbench.solver.tree.tailing_off import TailingOff
@@ -49,8 +48,7 @@ class ArcLp:
 
     def branch(self) -> list[Node]:
         lp, shared, node = self._lp, self._shared, self._node
-        arcs, values = lp.flow
-        flow, gap = Flow(Walks.of_arcs(arcs), values), shared.incumbent.cutoff - self.bound
+        flow, gap = lp.flow, shared.incumbent.cutoff - self.bound
         chosen = shared.branching.choose(flow, lp.gain, gap, shared.tuning.arc_candidates)
         rows = chosen or undecided(flow, node.rows, (None,))
         return [ArcNode(self.bound, node.depth + 1, node.rows.joined(row)) for row in rows]

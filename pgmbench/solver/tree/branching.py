@@ -9,18 +9,15 @@ every edge and every customer's type is decided, so is the solution.
 
 import math
 from collections.abc import Callable
-from functools import reduce
-from typing import NamedTuple
+from functools import cached_property, reduce
 
 import numpy as np
-from scipy.cluster.hierarchy import linkage
-from scipy.spatial.distance import squareform
 
-from pgmbench.solver.jit.kernels import Flags2, Floats, Ints, Ints2
-from pgmbench.solver.lp.boxed_lp import Fractional
+from pgmbench.solver.cuts.clusters import clusters_of
+from pgmbench.solver.jit.kernels import Flags2, Floats, Ints
 from pgmbench.solver.model.constraints import Forbidden
 from pgmbench.solver.model.problem import Problem
-from pgmbench.solver.model.rows import ALL_TYPES, AT_LEAST, AT_MOST, Rows, Walks
+from pgmbench.solver.model.rows import ALL_TYPES, AT_LEAST, AT_MOST, Flow, Rows
 from pgmbench.solver.model.work import Work
 
 _FRACTIONAL, _CLEARLY = 1e-5, 0.02
@@ -32,42 +29,23 @@ Split = tuple[Rows, Rows]  # a row for each child
 Gain = Callable[[Rows], float]  # an estimate of what a row would add to the objective
 
 
-class Flow(NamedTuple):
-    """An LP's optimum: the walks that it uses, which are routes or single arcs."""
-
-    walks: Walks
-    values: Floats
-    unordered: bool = False  # whether the LP's rows must count customers, and not arcs
-
-    @classmethod
-    def of(cls, solution: Fractional, unordered: bool = False) -> "Flow":
-        return cls(Walks.of(solution.routes), solution.values, unordered)
-
-    def edges(self) -> Ints2:
-        """Those between customers."""
-        nodes = self.walks.nodes
-        arcs = np.column_stack([nodes[:, :-1].ravel(), nodes[:, 1:].ravel()])
-        return np.unique(np.sort(arcs[arcs.all(axis=1)]), axis=0)
-
-
 class Branching:
     """Strong branching: pseudo-costs pick some candidates, and estimated gains rank them."""
 
-    def __init__(self, problem: Problem, work: Work):
-        self._problem, self._work = problem, work
-        self._clusters: Flags2 | None = None
-        self._scores: dict[
-            tuple[bytes, int], float
-        ] = {}  # of each set so far, in proportion to its gap
+    def __init__(self, problem: Problem, work: Work, more_clusters: int = 4):
+        self._problem, self._work, self._more_clusters = problem, work, more_clusters
+        self._scores: dict[tuple[bytes, int], float] = {}  # of each set, as a share of its gap
 
-    def choose(self, flow: Flow, gain: Gain, gap: float, most: int) -> Split | None:
-        """None if no candidate's count is fractional."""
-        return next(iter(self.ranked(self.candidates(flow, most), gain, gap)), None)
+    def choose(
+        self, flow: Flow, gain: Gain, gap: float, most: int, unordered: bool = False
+    ) -> Split | None:
+        """None if no count is fractional. `unordered` rows count customers, and not arcs."""
+        return next(iter(self.ranked(self.candidates(flow, most, unordered), gain, gap)), None)
 
-    def candidates(self, flow: Flow, most: int) -> list[Split]:
-        rows, counts = self._promising(flow, most)
+    def candidates(self, flow: Flow, most: int, unordered: bool = False) -> list[Split]:
+        rows, counts = self._promising(flow, most, unordered)
         return [
-            split(members, math.floor(count), flow.unordered, types)
+            split(members, math.floor(count), unordered, types)
             for members, count, types in zip(rows.sets, counts, rows.types.tolist(), strict=True)
         ]
 
@@ -83,7 +61,7 @@ class Branching:
             sorted(zip(counts, rows.types.tolist(), strict=True), key=lambda each: each[1] % 2**62)
         )
         return [
-            split(everyone, math.floor(count), flow.unordered, types[count])
+            split(everyone, math.floor(count), False, types[count])
             for count in types
             if abs(count - round(count)) > clearly
         ]
@@ -106,15 +84,15 @@ class Branching:
         """The share of the gap that a branch closed."""
         self._scores[_keys(rows[0])[0]] = share
 
-    def _promising(self, flow: Flow, most: int) -> tuple[Rows, Floats]:
+    def _promising(self, flow: Flow, most: int, unordered: bool) -> tuple[Rows, Floats]:
         """Counts of types, the best of earlier nodes, and then the most fractional and longest."""
         edges, costs = flow.edges(), self._problem.network.costs
         pairs = np.zeros((len(edges), len(costs)), bool)
         np.put_along_axis(pairs, edges, True, axis=1)
         kinds = [self._type_counts(), self._assignments(flow)]
-        kinds += [Rows.entering(sets, AT_LEAST, 0) for sets in (self._cluster_sets(), pairs)]
+        kinds += [Rows.entering(sets, AT_LEAST, 0) for sets in (self._clusters, pairs)]
         rows = reduce(Rows.joined, kinds)
-        rows = rows.unordered() if flow.unordered else rows
+        rows = rows.unordered() if unordered else rows
         flows = flow.values @ rows.counts(flow.walks, undirected=True)
         self._work.add("branching", rows.size * flow.walks.nodes.size)
         off = np.abs(flows - np.rint(flows))
@@ -164,22 +142,12 @@ class Branching:
         alone = np.arange(nodes) == customer[:, None]
         return Rows.entering(alone, AT_LEAST, 0, types=1 << vehicle_type)
 
-    def _cluster_sets(self) -> Flags2:
-        """All the customers, and the top of a hierarchical clustering of them."""
-        if self._clusters is None:
-            instance, distances = self._problem.instance, self._problem.network.costs[1:, 1:]
-            members = [[v] for v in range(1, instance.customers + 1)]
-            if instance.customers > 1:
-                between = squareform(np.minimum(distances, distances.T), checks=False)
-                for first, second in linkage(between, "average")[:, :2].astype(int):
-                    members.append(members[first] + members[second])
-            top = math.ceil(_CLUSTERS_A_ROUTE * instance.customers / instance.typical_stops) + 4
-            groups = [group for group in members[::-1][:top] if len(group) > 2]
-            clusters = np.zeros((len(groups), instance.customers + 1), bool)
-            for row, group in zip(clusters, groups, strict=True):
-                row[group] = True
-            self._clusters = clusters
-        return self._clusters
+    @cached_property
+    def _clusters(self) -> Flags2:
+        instance = self._problem.instance
+        top = math.ceil(_CLUSTERS_A_ROUTE * instance.customers / instance.typical_stops)
+        clusters = clusters_of(self._problem.envelope)[: top + self._more_clusters]
+        return np.asarray(clusters[clusters.sum(axis=1) > 2])
 
 
 def split(members: Flags2, most: int, unordered: bool, types: int = ALL_TYPES) -> Split:

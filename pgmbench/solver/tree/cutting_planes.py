@@ -8,7 +8,6 @@ from typing import Protocol
 from pgmbench.solver.bounds.lagrangian import Cutoff
 from pgmbench.solver.context import Context
 from pgmbench.solver.cuts.capacity import CapacityCuts
-from pgmbench.solver.cuts.capacity_search import support_of
 from pgmbench.solver.lp.boxed_lp import BoxedLp
 from pgmbench.solver.lp.highs import Optimum
 from pgmbench.solver.model.constraints import Constraints
@@ -75,12 +74,12 @@ class CuttingPlanes:
 
     def _cut(self) -> bool:
         """Returns whether there were any cuts."""
-        lp, network = self.lp, self._problem.network
+        lp = self.lp
         thorough = not lp.box_binds(lp.columns.solve_with_pool()) and self.thorough
         most = max(_CUTS_A_ROUND, self._problem.instance.customers // 6)
         for done in range(_ROUNDS):
-            support = support_of(network, *lp.fractional().arcs())
-            cuts = self._cuts.violated(support, most, thorough and done == 0, slight=self.thorough)
+            flow = lp.fractional().flow
+            cuts = self._cuts.violated(flow, most, thorough and done == 0, slight=self.thorough)
             if not lp.renew_cuts(cuts):
                 return done > 0
             self._method.sweep()

@@ -70,7 +70,7 @@ class Generation:
         master.lp.add_rows(start.rows)
         space.avoid(start.forbidden)
         pricer = setup.pricer(constraints, NodeBound(problem, bound, setup.cutoff), space)
-        pricer.searches.early.wanted = master.thorough = False
+        master.thorough = False
         log = Log(problem, meter, pricer, covering=False)
         return cls(setup, master, Families(problem.no_routes, []), pricer, log, tail)
 
@@ -91,7 +91,7 @@ class Generation:
             except TooSlow:
                 self._undo()
         # Later solves are short, and each has a good bound to start from.
-        self.searches.early.wanted = self._master.thorough = False
+        self.searches.early, self._master.thorough = None, False
 
     def _between_iterations(self) -> None:
         """The heuristic need not wait for the end of a slow solve to learn from its routes."""

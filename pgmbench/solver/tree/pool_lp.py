@@ -6,7 +6,6 @@ import numpy as np
 
 from pgmbench.solver.bounds.lagrangian import CutOff
 from pgmbench.solver.cuts.capacity import CapacityCuts
-from pgmbench.solver.cuts.capacity_search import support_of
 from pgmbench.solver.cuts.rank1_search import violated_rank1
 from pgmbench.solver.jit.kernels import Flags, Floats, Ints
 from pgmbench.solver.lp.boxed_lp import Fractional
@@ -19,7 +18,7 @@ from pgmbench.solver.model.duals import Duals
 from pgmbench.solver.model.margins import of_a_scan
 from pgmbench.solver.model.records import WeightedRoute
 from pgmbench.solver.model.rows import AT_MOST, Rows, Walks
-from pgmbench.solver.tree.branching import Flow, Split, pair, split
+from pgmbench.solver.tree.branching import Split, pair, split
 from pgmbench.solver.tree.node import Node, PoolNode, bars_types, is_pair
 from pgmbench.solver.tree.pool_scan import scan
 from pgmbench.solver.tree.shared import Shared
@@ -75,8 +74,9 @@ class PoolLp:
         if self._tail.reached(self._optimum.objective, self._cutoff):
             return False
         solution, network = self._solution, self._problem.network
-        support = support_of(network, *solution.arcs())
-        cuts = self._capacity_cuts.violated(support, _CAPACITY_CUTS, thorough=False).unordered()
+        cuts = self._capacity_cuts.violated(
+            solution.flow, _CAPACITY_CUTS, thorough=False
+        ).unordered()
         random = self._shared.random
         cuts = cuts.joined(
             violated_rank1(solution, len(network.demands), _RANK1_CUTS, random, self._meter.work)
@@ -91,7 +91,7 @@ class PoolLp:
         return []
 
     def branch(self) -> list[Node]:
-        flow, objective = Flow.of(self._solution, unordered=True), self._optimum.objective
+        flow, objective = self._solution.flow, self._optimum.objective
         self._shed()
         basis = self._lp.basis()
         walks, most = Walks.of(self._columns.routes), self._shared.tuning.pool_candidates
@@ -99,7 +99,9 @@ class PoolLp:
         def gain(row: Rows) -> float:
             return self._rows.estimate(row, walks) - objective
 
-        rows = self._shared.branching.choose(flow, gain, self._cutoff - self.bound, most)
+        rows = self._shared.branching.choose(
+            flow, gain, self._cutoff - self.bound, most, unordered=True
+        )
         return [self._child(row, *basis) for row in rows or self._any_split()]
 
     @property
@@ -118,9 +120,8 @@ class PoolLp:
     def _prove(self, costs: Floats) -> Floats:
         """Raise the bound, and drop the routes beyond its gap. Returns the others' costs."""
         (duals, of_rows), rows, most = self._duals(), self._rows.present, self._problem.most_routes
-        size = (
-            np.abs(duals.customers).sum() - duals.fleet.sum() + of_rows @ np.maximum(rows.limit, 1)
-        )
+        size = np.abs(duals.customers).sum() - duals.fleet.sum()
+        size += of_rows @ (np.maximum(rows.limit, 1) * rows.weights.max(axis=1))
         rounding = of_a_scan(len(duals.customers) + rows.size, size)
         bound = duals.customers[1:].sum() + of_rows @ (rows.sense * rows.limit) - rounding
         bound += most @ (duals.fleet + costs.min(initial=0.0))
@@ -164,7 +165,7 @@ class PoolLp:
         routes, rows, (stops, types) = self._routes, self._rows.present, self._pool.routes
         if bars_types(row):
             routes = routes[
-                ~(row.sets[0][stops[routes]].any(axis=1) & row.counted(types[routes])[:, 0])
+                ~(row.sets[0][stops[routes]].any(axis=1) & (row.weights[0, types[routes]] > 0))
             ]
         elif is_pair(row):
             held = row.sets[0][stops[routes]].sum(axis=1)

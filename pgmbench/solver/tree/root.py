@@ -1,8 +1,6 @@
-"""The root node, which is all of `bound --cuts`: perhaps the two-index LP, and then the loop."""
+"""The root node, which is all of `bound --cuts`."""
 
-from functools import cached_property, partial
-
-import numpy as np
+from functools import partial
 
 from pgmbench.cvrp.instance import Instance
 from pgmbench.plumbing.errors import InfeasibleError
@@ -13,18 +11,12 @@ from pgmbench.solver.loop import set_up
 from pgmbench.solver.model.constraints import Constraints
 from pgmbench.solver.model.limits import LimitReached
 from pgmbench.solver.model.records import Status
-from pgmbench.solver.model.rmp import Rmp
 from pgmbench.solver.pricing.workspace import Workspace
 from pgmbench.solver.tree.cutting_planes import CuttingPlanes
 from pgmbench.solver.tree.generation import Generation
 from pgmbench.solver.tree.setup import Setup
 from pgmbench.solver.tree.tailing_off import TailingOff
-from pgmbench.solver.tree.two_index import TwoIndexLp
 
-_VERY_LONG = 40  # stops, from which the two-index LP may take most of the time
-# For it on long routes and on those: its share of the limit, and its least gain to go on.
-_SHARES, _TAIL_GAINS = (0.25, 0.7), (2e-3, 1e-4)
-_TAIL_ROUNDS = 10
 _PRICES_HELD = 3  # at once: the last, the next, and those of the best bound
 _POOR_ROUND, _POOR_ROUNDS = 0.01, 4  # of rank-1 cuts; with no tree to follow, they go on for longer
 
@@ -50,8 +42,7 @@ class Root:
 
     def begin(self, space: Workspace) -> Log:
         """Get ready to price in this workspace."""
-        self._pricer = self._setup.pricer(self._constraints, self.bound, space)
-        self._early = self._pricer.searches.early
+        self._pricer = self._setup.pricer(self._constraints, self.bound, space, first=True)
         self._log = Log(self.problem, self._meter, self._pricer, covering=False)
         return self._log
 
@@ -69,9 +60,8 @@ class Root:
 
     def relax(self, tail: TailingOff) -> Generation:
         self.bound.check()
-        self._early.open()
+        self._pricer.searches.open()
         self._require_memory()
-        self._solve_two_index()
         setup, constraints = self._setup, self._constraints
         new_master = partial(
             CuttingPlanes,
@@ -86,38 +76,9 @@ class Root:
             master.lp.add_rows(self._cuts.fewest_vehicles)
         return Generation(setup, master, families, self._pricer, self._log, tail)
 
-    @cached_property
-    def two_index(self) -> TwoIndexLp:
-        return TwoIndexLp(self._constraints, self._cuts, self._meter)
-
     def _require_memory(self) -> None:
         """The rows' duals go into copies of the distances, and of their transpose."""
         networks = self.problem.networks
         needed = _PRICES_HELD * sum((2 - each.symmetric) * each.costs.nbytes for each in networks)
         if self._meter.memory.free < needed:
             raise LimitReached("memory_limit", "The LP with cuts would not fit in memory.")
-
-    def _solve_two_index(self) -> None:
-        """Only where routes are long and of one type. Its cuts stay known, for the route LP."""
-        instance, meter = self.problem.instance, self._meter
-        very_long = instance.typical_stops >= _VERY_LONG
-        long = very_long or 2 * self.problem.network.longest > instance.customers
-        if not long or len(self.problem.fleet) > 1:
-            return
-        lp, no_duals = self.two_index, self.problem.duals_of(np.zeros(instance.customers + 1))
-        objectives, more = [], True
-        while more and meter.work.done < _SHARES[very_long] * meter.limits.horizon:
-            try:
-                with meter.rmp:
-                    more = lp.round()
-            finally:
-                self.bound.offer(lp.bound)
-            self._log.record(Rmp(lp.objective, no_duals, list), [], None)
-            self.bound.check()
-            meter.schedule.pause()
-            meter.begin_iteration()
-            more &= not meter.schedule.closing
-            objectives.append(lp.objective)
-            if len(objectives) > _TAIL_ROUNDS:
-                more &= lp.objective > objectives[-1 - _TAIL_ROUNDS] * (1 + _TAIL_GAINS[very_long])
-        self._early.postpone(meter.work.done)

@@ -66,9 +66,7 @@ class Search:
             np.random.default_rng(seed),
         )
         self._shared, self._root = Shared(setup, tuning, incumbent, *parts), Root(setup)
-        self._workers = [
-            Worker(self._shared, self._root, first=not each) for each in range(threads)
-        ]
+        self._workers = [Worker(self._shared, self._root) for _ in range(threads)]
         self._tree = OpenNodes(Node(self._root.bound.value, 0), meter.memory)
         self._proven, self._reported_at, self._thread = 0.0, -math.inf, threading.get_ident()
         self._on_progress: OnProgress = lambda progress: None
@@ -143,7 +141,6 @@ class Search:
             pass
         bound, length = self._tree.bound, problem.instance.typical_stops / tuning.very_long
         if self._incumbent.cutoff - bound > tuning.arc_gap * length**2 * problem.variable(bound):
-            self._root.two_index.branch_to(fleet)  # the root takes its bound, so no branch may stay
             self._tree = OpenNodes(Node(bound, 0), self.meter.memory)
 
     def _on_better(self) -> None:

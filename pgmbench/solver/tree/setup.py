@@ -5,7 +5,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import cast
 
-from pgmbench.solver.bounds.ascent.turns import AscentTurns
 from pgmbench.solver.bounds.early import EarlyBound
 from pgmbench.solver.bounds.lagrangian import Cutoff, NodeBound
 from pgmbench.solver.loop import FirstFamilies
@@ -18,6 +17,7 @@ from pgmbench.solver.pricing.boxed import BoxedPricer, Effort
 from pgmbench.solver.pricing.searches import Searches
 from pgmbench.solver.pricing.workspace import Workspace
 from pgmbench.solver.tree.cutting_planes import Method
+from pgmbench.solver.tree.walk_tree import walk_tree
 
 
 @dataclass(frozen=True)
@@ -41,10 +41,16 @@ class Setup:
             self.problem, self.meter, effort.beams_by_time if by_time else effort.beams
         )
 
-    def pricer(self, constraints: Constraints, bound: NodeBound, space: Workspace) -> BoxedPricer:
-        """That of a node. No other node may be using the workspace."""
+    def pricer(
+        self, constraints: Constraints, bound: NodeBound, space: Workspace, first: bool = False
+    ) -> BoxedPricer:
+        """That of a node. No other may be using the workspace. The root's is the `first`."""
         problem, meter, settings = self.problem, self.meter, self.settings
-        ascent = AscentTurns(problem, meter, with_cuts=True)
-        early = EarlyBound(bound, space.lowering, ascent, meter)
+        early = None
+        if first:
+            walks = walk_tree(problem, meter, self.cutoff)
+            early = EarlyBound(
+                problem, meter, bound, space.lowering, lambda _: walks, with_cuts=True
+            )
         searches = Searches(problem, meter, space, bound, early, settings.seed, settings.columns)
         return BoxedPricer(constraints, searches, self.effort)

@@ -10,7 +10,7 @@ import numpy as np
 from pgmbench.solver.model.constraints import together
 from pgmbench.solver.model.rows import AT_LEAST, Rows
 from pgmbench.solver.pricing.workspace import Workspace
-from pgmbench.solver.tree.branching import Flow, Split, undecided
+from pgmbench.solver.tree.branching import Split, undecided
 from pgmbench.solver.tree.generation import Generation, WarmStart
 from pgmbench.solver.tree.node import Node, PricedNode, bars_types, is_pair
 from pgmbench.solver.tree.shared import Shared
@@ -29,14 +29,14 @@ class Choice(NamedTuple):
 
 def on_vehicles(parent: Generation, depth: int, shared: Shared) -> Choice | None:
     """None if no number of vehicles is fractional."""
-    splits = shared.branching.of_vehicles(Flow.of(parent.lp.fractional()))
+    splits = shared.branching.of_vehicles(parent.lp.fractional().flow)
     finalists = _ranked(parent, splits, shared)[:_COUNT_FINALISTS]
     return _best(parent, finalists, _COUNT_ROUNDS, depth, shared) if splits else None
 
 
 def on_fractions(parent: Generation, depth: int, shared: Shared) -> Choice | None:
     """None if no count is fractional."""
-    splits = shared.branching.candidates(Flow.of(parent.lp.fractional()), shared.tuning.candidates)
+    splits = shared.branching.candidates(parent.lp.fractional().flow, shared.tuning.candidates)
     finalists = _ranked(parent, splits, shared)[:_FINALISTS]
     return _best(parent, finalists, _ROUNDS, depth, shared) if finalists else None
 
@@ -44,7 +44,7 @@ def on_fractions(parent: Generation, depth: int, shared: Shared) -> Choice | Non
 def on_anything(parent: Generation, depth: int, shared: Shared) -> Choice:
     if choice := on_fractions(parent, depth, shared):
         return choice
-    flow, lp = Flow.of(parent.lp.fractional()), parent.lp
+    flow, lp = parent.lp.fractional().flow, parent.lp
     start, rows = parent.warm_start(), undecided(flow, lp.rows, lp.constraints.forbidden)
     bound = parent.searches.bound.value
     return Choice([PricedNode(bound, depth + 1, _with(start, row)) for row in rows], 0.0)

@@ -1,20 +1,23 @@
 """The two-index LP with cuts. It needs no search, so it gives long routes a good bound soon."""
 
 from collections import defaultdict
+from dataclasses import replace
 
 import numpy as np
 
 from pgmbench.cvrp.instance import Route
 from pgmbench.solver.cuts.capacity import CapacityCuts
-from pgmbench.solver.cuts.capacity_search import support_of
-from pgmbench.solver.jit.kernels import Flags2, Floats, Floats2, Ints, Ints2, kernel
+from pgmbench.solver.jit.kernels import Flags2, Floats, Floats2, Ints, kernel
 from pgmbench.solver.lp.columns import Columns
 from pgmbench.solver.lp.extra_rows import ExtraRows
 from pgmbench.solver.lp.highs import WARM_PRIMAL, Lp, Optimum
 from pgmbench.solver.model.constraints import Constraints
-from pgmbench.solver.model.margins import of_all_arcs
+from pgmbench.solver.model.duals import Duals
+from pgmbench.solver.model.margins import OF_A_SUM, of_all_arcs
 from pgmbench.solver.model.meter import Meter
-from pgmbench.solver.model.rows import Rows, Walks
+from pgmbench.solver.model.problem import Problem
+from pgmbench.solver.model.rows import Flow, Rows, Walks
+from pgmbench.solver.model.vehicles import Vehicles
 
 _NEAREST = 5  # arcs into each customer that the LP starts with
 _CUTS_A_ROUND = 50
@@ -24,33 +27,33 @@ _UNUSED, _WHOLE = 1e-9, 1e-4  # how near a flow is to 0, and to a whole number
 
 class TwoIndexLp:
     """A variable for each arc: each customer is entered once and left once. It ignores windows,
-    and takes one vehicle type.
+    and relaxes a fleet to its envelope. A further variable leaves a customer out.
 
     With symmetric distances an edge is half of each of its two arcs, and one row says both.
     Most arcs stay out of the LP until their reduced cost is negative.
     """
 
-    def __init__(self, constraints: Constraints, cuts: CapacityCuts, meter: Meter):
-        problem = constraints.problem
-        self._problem, self._cuts, self._network = problem, cuts, problem.network
+    def __init__(self, problem: Problem, meter: Meter):
+        nearest, problem = problem.nearest, _as_one_type(problem)
+        self._problem, self._network = problem, problem.network
+        self._constraints = Constraints(problem, work=meter.work)
+        self._cuts = CapacityCuts(self._constraints, meter)
         self._nodes = nodes = len(problem.network.demands)
         self._lp = Lp.of(problem, meter, WARM_PRIMAL, counted=False)
         self._lp.cover_exactly()
         if not problem.network.symmetric:
             self._lp.add_flow_rows(nodes)
-        self._constraints, price = (
-            constraints,
-            max(_PRICE * problem.cost_unit, problem.shortfall_price),
-        )
+        price = max(_PRICE * problem.cost_unit, problem.shortfall_price)
         self._rows = ExtraRows(self._lp, self._constraints, price, problem.network.symmetric)
-        self._arcs: Ints2 = np.zeros((0, 2), np.int64)
-        self._present = np.eye(nodes, dtype=bool)
+        optional = np.flatnonzero(problem.instance.penalties[1:] < np.inf) + 1
+        self._prizes, count = problem.instance.penalties[optional], len(optional)
+        self._lp.add_columns(Columns(self._prizes, np.arange(count), optional, np.ones(count)))
+        # Of its columns. Leaving a customer out is a route to it, and an arc repeats its head.
+        self._walks = Walks.of_arcs(np.outer(optional, [0, 1, 0]))
+        self._left_out, self._present = self._walks, np.eye(nodes, dtype=bool)
         self.objective = self.bound = 0.0
-        self.flow: tuple[Ints2, Floats] = (
-            self._arcs,
-            np.zeros(0),
-        )  # the arcs in use, and by how much
-        customers, near = np.arange(1, nodes), problem.nearest[1:, :_NEAREST]
+        self.flow = Flow(self._walks, np.zeros(count))
+        customers, near = np.arange(1, nodes), nearest[1:, :_NEAREST]
         tails = np.concatenate([near.ravel(), 0 * customers, customers])
         self._add(
             tails, np.concatenate([customers.repeat(near.shape[1]), customers, 0 * customers])
@@ -71,19 +74,17 @@ class TwoIndexLp:
             self._add(tails, heads)
             optimum = self._lp.solve()
         self.objective, used = optimum.objective, optimum.values[1:] > _UNUSED
-        self.flow = self._arcs[used], optimum.values[1:][used]
+        self.flow = Flow(Walks.of_arcs(self._walks.nodes[used]), optimum.values[1:][used])
         return len(tails) > 0 or bool(short)
 
     def cut(self, thorough: bool) -> bool:
-        arcs, flows = self.flow
-        support = support_of(self._network, arcs[:, 0], arcs[:, 1], flows)
-        cuts = self._cuts.violated(support, _CUTS_A_ROUND, thorough, slight=thorough, subtours=True)
+        cuts = self._cuts.violated(self.flow, _CUTS_A_ROUND, thorough, thorough, subtours=True)
         return self._rows.renew(cuts, self._walks)
 
     def whole_walks(self) -> tuple[list[Route], list[Route]]:
         """The customers that whole edges join into routes, and into cycles that miss the depot."""
-        (arcs, flows), edges = self.flow, defaultdict[tuple[int, int], float](float)
-        for (u, v), flow in zip(arcs.tolist(), flows.tolist(), strict=True):
+        edges = defaultdict[tuple[int, int], float](float)
+        for u, v, flow in zip(*(each.tolist() for each in self.flow.arcs()), strict=True):
             edges[min(u, v), max(u, v)] += flow
         others: list[list[int]] = [[] for _ in range(self._nodes)]
         for (u, v), flow in edges.items():
@@ -117,9 +118,11 @@ class TwoIndexLp:
     def gain(self, row: Rows) -> float:
         return self._rows.estimate(row, self._walks) - self.objective
 
-    @property
-    def _walks(self) -> Walks:
-        return Walks.of_arcs(self._arcs)
+    def duals(self) -> tuple[Duals, Rows, Floats]:
+        """The customers', the cuts that have any, and theirs."""
+        optimum = self._lp.solve()
+        of_rows = self._rows.of_present(optimum)
+        return optimum.duals, self._rows.present.take(of_rows > 0), of_rows[of_rows > 0]
 
     def _add(self, tails: Ints, heads: Ints) -> None:
         arcs, nodes = np.column_stack([tails, heads]), self._nodes
@@ -135,10 +138,9 @@ class TwoIndexLp:
         costs += fixed_cost * (arcs[:, 0] == 0)
         columns = Columns(costs, starts, rows.ravel(), np.tile(values, len(arcs)))
         # A route of one stop drives its edge twice.
-        self._lp.add_columns(
-            self._rows.extended(columns, Walks.of_arcs(arcs)), 1.0 + (arcs[:, 0] == 0)
-        )
-        self._arcs = np.concatenate([self._arcs, arcs])
+        walks = Walks.of_arcs(arcs[:, [0, 1, 1]].copy())
+        self._lp.add_columns(self._rows.extended(columns, walks), 1.0 + (arcs[:, 0] == 0))
+        self._walks = Walks.of_arcs(np.concatenate([self._walks.nodes, walks.nodes]))
 
     def _prove(self, optimum: Optimum) -> tuple[Ints, Ints]:
         """Any duals give a bound, if each negative arc is driven in full. Returns some new ones."""
@@ -153,11 +155,25 @@ class TwoIndexLp:
         )
         # Each edge was met from both its ends, and only those of the depot can be driven twice.
         gain = gains.sum() / 2 + gains[0] if symmetric else gains.sum()
+        gain += self._gain_of_leaving_out(optimum)
         rounding = of_all_arcs(nodes, duals.max() + np.abs(leaving).max() + gain)
         self.bound = max(
             self.bound, prices.duals.customers.sum() + prices.constant - gain - rounding
         )
         return np.flatnonzero(heads >= 0), heads[heads >= 0]
+
+    def _gain_of_leaving_out(self, optimum: Optimum) -> float:
+        rows, walks = self._rows.present, self._left_out
+        earned = rows.counts(walks) @ (rows.sense * self._rows.of_present(optimum).clip(0))
+        earned += optimum.duals.customers[walks.nodes[:, 1]]
+        return float((earned * (1 + OF_A_SUM) - self._prizes).clip(0).sum())
+
+
+def _as_one_type(problem: Problem) -> Problem:
+    network = problem.network
+    untimed = network._replace(timed=False, symmetric=network.into is network.costs)
+    envelope = Vehicles(problem.envelope.view, untimed)
+    return replace(problem, fleet=(envelope,), envelope=envelope)
 
 
 @kernel

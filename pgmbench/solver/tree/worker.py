@@ -6,9 +6,7 @@ from contextlib import suppress
 from functools import cached_property
 
 from pgmbench.solver.bounds.lagrangian import CutOff
-from pgmbench.solver.cuts.capacity import CapacityCuts
 from pgmbench.solver.heuristics.from_lp import rounded
-from pgmbench.solver.model.constraints import Constraints
 from pgmbench.solver.model.memory import Memory
 from pgmbench.solver.tree.arc_lp import ArcLp
 from pgmbench.solver.tree.generation import Generation
@@ -23,9 +21,8 @@ from pgmbench.solver.tree.two_index import TwoIndexLp
 
 
 class Worker:
-    def __init__(self, shared: Shared, root: Root, first: bool):
-        """The first worker shares its two-index LP, and so its cuts, with the root."""
-        self._shared, self._setup, self._root, self._first = shared, shared.setup, root, first
+    def __init__(self, shared: Shared, root: Root):
+        self._shared, self._setup, self._root = shared, shared.setup, root
         self.space = self._setup.workspace()
         self.nodes = 0  # that it has taken
 
@@ -95,8 +92,4 @@ class Worker:
 
     @cached_property
     def _two_index(self) -> TwoIndexLp:
-        if self._first:
-            return self._root.two_index
-        meter = self._setup.meter
-        constraints = Constraints(self._setup.problem, work=meter.work)
-        return TwoIndexLp(constraints, CapacityCuts(constraints, meter), meter)
+        return TwoIndexLp(self._setup.problem, self._setup.meter)
