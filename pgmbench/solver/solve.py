@@ -32,6 +32,7 @@ from pgmbench.solver.model.rmp import Families, Rmp, as_they_are
 from pgmbench.solver.model.routes import TypedRoute
 from pgmbench.solver.model.rows import with_rows
 from pgmbench.solver.model.settings import Settings
+from pgmbench.solver.model.tiers import Tiers
 from pgmbench.solver.model.times import with_windows, without_windows
 from pgmbench.solver.parts import NO_OWN, Own, built_in, built_in_rule, load_parts
 from pgmbench.solver.pricing.recorded import recorded_families
@@ -151,15 +152,15 @@ def prepare_search(
     from pgmbench.solver.tree.search import Search
     from pgmbench.solver.tree.tuning import Tuning
 
-    tuning, start = tuning or Tuning(), None
+    tuning, start, tiers = tuning or Tuning(), None, Tiers.of(instance)
     if routes is not None:
         types = cheapest_types(instance, routes) if vehicle_types is None else vehicle_types
         start = [*map(TypedRoute, (tuple(instance.in_views(route)) for route in routes), types)]
     memory_limit = settings.memory_limit or _search_memory()
     setup = _prepare_nodes(
-        instance, settings, memory_limit, tuning.effort, _whole_problem, on_set_up
+        tiers.instance, settings, memory_limit, tuning.effort, _whole_problem, on_set_up
     )
-    return Search(setup, start, gap, tuning, threads)
+    return Search(setup, tiers, start, gap, tuning, threads)
 
 
 def _search_memory() -> float:

@@ -61,7 +61,7 @@ class Heuristic:
             self._meter.check()
             own, best = self._meter.work.own, self._incumbent.best
             started = own.units
-            self._run = self._run or self._runs.run(best[1] if best else (), self._suggested)
+            self._run = self._run or self._runs.run(best.routes if best else (), self._suggested)
             if not next(self._run, False):
                 self._run = None
             self._charge(own.units - started, gained=self._incumbent.best is not best or not best)

@@ -21,6 +21,7 @@ from pgmbench.solver.model.problem import Problem
 from pgmbench.solver.model.records import Family, Optimized, Progress, SearchStatus
 from pgmbench.solver.model.routes import TypedRoute
 from pgmbench.solver.model.rows import AT_MOST, Rows
+from pgmbench.solver.model.tiers import Tiers
 from pgmbench.solver.tree.branching import Branching
 from pgmbench.solver.tree.crew import Crew
 from pgmbench.solver.tree.heuristic_turns import Heuristic
@@ -44,6 +45,7 @@ class Search:
     def __init__(
         self,
         setup: Setup,
+        tiers: Tiers,
         start: Sequence[TypedRoute] | None,
         gap: float,
         tuning: Tuning,
@@ -51,7 +53,7 @@ class Search:
     ):
         problem, meter, seed = setup.problem, setup.meter, setup.settings.seed
         self._problem, self.meter, self._start, self._gap = problem, meter, start, gap
-        self._incumbent = incumbent = Incumbent(problem, gap, self._on_better)
+        self._incumbent = incumbent = Incumbent(problem, tiers, gap, self._on_better)
         heuristic = Heuristic(problem, meter, incumbent, seed, tuning.heuristic)
         setup = replace(
             setup,
@@ -117,9 +119,13 @@ class Search:
         self, otherwise: FirstFamilies, problem: Problem, meter: Meter, first: Family
     ) -> list[Family]:
         """A solution spares the search for a feasible RMP, which a tight fleet makes long."""
-        if not (best := self._incumbent.best) or not best[1] or is_bin_packing(problem.instance):
+        if (
+            not (best := self._incumbent.best)
+            or not best.routes
+            or is_bin_packing(problem.instance)
+        ):
             return otherwise(problem, meter, first)
-        return [Family(route, 0, (), vehicle_type) for route, vehicle_type in best[1]]
+        return [Family(route, 0, (), vehicle_type) for route, vehicle_type in best.routes]
 
     def _suits_arcs(self) -> bool:
         """Branch and cut needs no pricing, but knows nothing of time or of types."""
@@ -165,13 +171,17 @@ class Search:
 
     def _progress(self) -> Progress:
         grid, proven = self._problem.cost_grid, self._lower_bound()
-        bound, nodes = float(grid.round_up(proven)), sum(worker.nodes for worker in self._workers)
+        bound = self._incumbent.tiers.as_given(float(grid.round_up(proven)))
+        nodes = sum(worker.nodes for worker in self._workers)
         seconds, work = self.meter.elapsed, self.meter.work.done
         if not (best := self._incumbent.best):
             return Progress(None, None, bound, None, nodes, seconds, work=work)
-        cost, routes = best[0], self._incumbent.in_stops(best[1])
-        bound = cost if proven >= grid.cutoff(cost) else bound
-        gap, types = 1 - bound / cost if cost else 0.0, [route.vehicle_type for route in best[1]]
+        cost, routes = best.given_cost, self._incumbent.in_stops(best.routes)
+        bound = cost if proven >= grid.cutoff(best.cost) else min(bound, cost)
+        gap, types = (
+            1 - bound / cost if cost else 0.0,
+            [route.vehicle_type for route in best.routes],
+        )
         left_out = unserved(self._problem.instance, routes)
         return Progress(routes, cost, bound, gap, nodes, seconds, types, left_out, work)
 

@@ -1,0 +1,78 @@
+"""Huge fixed costs and prizes, which say "only if you must", as the least that say the same.
+
+Suppose that each of them is some multiple of one huge amount, plus a small rest. Solutions then
+rank first by how many of those amounts they pay, and next by all their other costs. Any smaller
+amount that is still above those other costs keeps that order, and drowns nothing in rounding error.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pgmbench.cvrp.instance import Instance
+from pgmbench.cvrp.views import TypeView
+from pgmbench.solver.jit.kernels import Floats
+
+_WORTH_IT = 10  # times the smaller amount
+
+
+@dataclass(frozen=True)
+class Tiers:
+    given: Instance
+    instance: Instance  # the one to search, with the smaller amount
+    huge: float = math.inf
+    small: float = math.inf
+
+    @classmethod
+    def of(cls, instance: Instance) -> "Tiers":
+        fixed = np.array([kind.fixed_cost for kind in instance.vehicle_types], float)
+        prizes = instance.penalties[instance.penalties < np.inf]
+        costs = np.append(fixed, prizes)
+        arcs = _most_for_arcs(instance) if costs.any() else math.inf
+        least = costs.min(where=costs > _WORTH_IT * arcs, initial=math.inf)
+        powers = 10.0 ** np.arange(15, 0, -1)
+        for huge in [least, *powers[powers < least]] if least < math.inf else []:
+            others = arcs + instance.customers * (fixed % huge).max() + (prizes % huge).sum()
+            if _WORTH_IT * (small := math.floor(1.01 * others) + 1.0) <= huge:
+                return cls(instance, _with_amount(instance, huge, small), float(huge), small)
+        return cls(instance, instance)
+
+    def as_given(self, bound: float) -> float:
+        """A bound on the instance that is searched, as one on the given instance."""
+        return _converted(bound, self.small, self.huge) if bound > 0 else bound
+
+    def as_searched(self, cost: float) -> float:
+        """The reverse: any bound above the result is above this cost."""
+        return _converted(cost, self.huge, self.small)
+
+
+def _converted(cost: float, old: float, new: float) -> float:
+    if cost < min(old, new):
+        return cost
+    amounts, rest = divmod(cost, old)
+    return amounts * new + min(rest, new)
+
+
+def _with_amount(instance: Instance, huge: float, small: float) -> Instance:
+    def lowered(cost: float) -> float:
+        return _converted(cost, huge, small) if cost < math.inf else cost
+
+    fleet = instance.fleet and [
+        replace(kind, fixed_cost=lowered(kind.fixed_cost)) for kind in instance.fleet
+    ]
+    prizes = None if instance.prizes is None else np.vectorize(lowered)(instance.prizes)
+    return replace(instance, fleet=fleet, prizes=prizes)
+
+
+def _most_for_arcs(instance: Instance) -> float:
+    """No solution drives for more. Each customer is entered once, and may end a route."""
+    views = {(id(view.costs), id(view.clock)): view for view in instance.views}.values()
+    return float(np.max([_dearest_arcs(view) for view in views], axis=0).sum())
+
+
+def _dearest_arcs(view: TypeView) -> Floats:
+    clock = view.clock
+    roads = clock.travel <= clock.closes.max() - clock.opens.min() if clock else True
+    costs = np.where(roads, view.costs, 0)
+    return np.asarray(costs.max(axis=0)[1:] + costs[1:, 0])
