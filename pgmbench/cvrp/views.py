@@ -5,8 +5,8 @@ stop `c + depots - 1`.
 """
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -58,16 +58,14 @@ class TypeView:
 
 def views_of(instance: Fields) -> tuple[TypeView, ...]:
     """Types share their arrays wherever those are equal."""
-    costs: dict[object, Array] = {}
+    costs = _costs_by_rates(instance)
     clocks: dict[object, Clock | None] = {}
     demands = instance.demands[instance.depots - 1 :]
     views = []
     for index, kind in enumerate(instance.vehicle_types):
-        rates = kind.start, kind.last_stop, kind.distance_cost, kind.duration_cost / kind.speed
-        if rates not in costs:
-            costs[rates] = _costs(instance, kind)
         if kind.timing not in clocks:
-            clocks[kind.timing] = _clock(instance, kind, instance.type_name(index))
+            own = _clock(instance, kind, instance.type_name(index))
+            clocks[kind.timing] = own and _sharing(own, clocks.values())
         clock, capacity = clocks[kind.timing], int(kind.capacity)
         if clock and instance.fleet and not clock.can_bind(_most_stops(demands, capacity)):
             clock = None
@@ -77,9 +75,17 @@ def views_of(instance: Fields) -> tuple[TypeView, ...]:
         if count == 0:  # it keeps its index, as a vehicle that may serve nobody
             count, allowed[1:] = 1, False
         views.append(
-            TypeView(costs[rates], kind.fixed_cost, capacity, count, demands, clock, allowed)
+            TypeView(costs[_rates(kind)], kind.fixed_cost, capacity, count, demands, clock, allowed)
         )
     return tuple(views)
+
+
+def _sharing(clock: Clock, others: Iterable[Clock | None]) -> Clock:
+    """With the travel times of another type, if only their shifts differ."""
+    for travel in {id(other.travel): other.travel for other in others if other}.values():
+        if np.array_equal(travel[:2], clock.travel[:2]) and np.array_equal(travel, clock.travel):
+            return replace(clock, travel=travel)
+    return clock
 
 
 def _seen(matrix: Array, depots: int, kind: VehicleType) -> Array:
@@ -94,6 +100,21 @@ def _seen(matrix: Array, depots: int, kind: VehicleType) -> Array:
 def _driving(instance: Fields, kind: VehicleType) -> Array:
     times = _seen(instance.driving_times, instance.depots, kind)
     return times if kind.speed == 1 else times / kind.speed
+
+
+def _rates(kind: VehicleType) -> object:
+    return kind.start, kind.last_stop, kind.distance_cost, kind.duration_cost / kind.speed
+
+
+def _costs_by_rates(instance: Fields) -> dict[object, Array]:
+    """Several matrices are the layers of one array, which the annealing then need not copy."""
+    kinds = {_rates(kind): kind for kind in instance.vehicle_types}
+    if len(kinds) == 1:
+        return {rates: _costs(instance, kind) for rates, kind in kinds.items()}
+    layers = np.empty((len(kinds), instance.customers + 1, instance.customers + 1))
+    for layer, kind in zip(layers, kinds.values(), strict=True):
+        layer[:] = _costs(instance, kind)
+    return dict(zip(kinds, layers, strict=True))
 
 
 def _costs(instance: Fields, kind: VehicleType) -> Array:

@@ -7,13 +7,14 @@ change nothing but the bound.
 
 import math
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 
 from pgmbench.solver.bounds.ascent.turns import AscentTurns
 from pgmbench.solver.bounds.lagrangian import NodeBound
 from pgmbench.solver.bounds.lowering import Begun, Lowering
 from pgmbench.solver.labelling.ng import TooManyLabels
 from pgmbench.solver.model.duals import Duals
+from pgmbench.solver.model.limits import LimitReached
 from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.prices import Prices
 from pgmbench.solver.model.problem import Problem
@@ -85,10 +86,17 @@ class EarlyBound:
         """In this block, a long pass of labelling pauses for the ways that need no labels."""
         return self._meter.schedule.waiting("walks", self._in_a_pause)
 
-    def use_up(self) -> None:
-        """Give the walks all the work, for as long as they can use it."""
-        for bound in self._walks:
-            self._offer(bound)
+    @contextmanager
+    def as_last_resort(self) -> Iterator[None]:
+        """If this block runs out of memory, those ways go on for as long as they can gain."""
+        try:
+            yield
+        except LimitReached as limit:
+            if limit.status == "memory_limit":
+                for bound in self._walks:
+                    self._offer(bound)
+                self._climb(self.ascent.to_the_end(self._bound.value))
+            raise
 
     def _in_a_pause(self) -> None:
         self._climb(self.ascent.later(self._bound.value, self._estimate))

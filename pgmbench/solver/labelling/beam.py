@@ -32,6 +32,9 @@ _CHARGES_BY_TIME = 0.15, 0.3, 0.0
 _MOST_VISITED = 16  # beyond these, customers share a bit; that only forbids a few more extensions
 
 
+Room = dict[int, Ints]  # scratch memory by its size, for searches that never run at once
+
+
 class _Beam(NamedTuple):
     """Paths are built from their last stop back, which is forwards in the reversed network.
 
@@ -60,9 +63,18 @@ class _Beam(NamedTuple):
 class BeamSearch:
     """Keeps `width` paths for each vertex, with `detail` levels of load for a typical customer."""
 
-    def __init__(self, vehicles: Vehicles, meter: Meter, width: int, nearest: int, detail: float):
+    def __init__(
+        self,
+        vehicles: Vehicles,
+        meter: Meter,
+        width: int,
+        nearest: int,
+        detail: float,
+        room: Room | None = None,
+    ):
         self._vehicles, self._network, self._meter = vehicles, vehicles.network, meter
         self._width, self._nearest, self._detail = width, nearest, detail
+        self._room = {} if room is None else room
         self.vehicle_type = vehicles.network.vehicle_type
         self._avoided: Flags2 | None = None
         self._charges = itertools.cycle(_CHARGES_BY_TIME)
@@ -98,7 +110,9 @@ class BeamSearch:
             levels, scale = horizon * pace, 0.0
         cells = min(int(levels) + tiny + 1, most) * nodes
         width = max(1, min(self._width, _MOST_LABELS // cells))
-        size = cells * width
+        size, words = cells * width, min(-(-nodes // 64), _MOST_VISITED)
+        scratch = self._scratch(size * (5 + words))
+        rank, load, time, parent, key = scratch[: 5 * size].reshape(5, size)
         return _Beam(
             heads=self._heads[:, : self._nearest].copy(),
             width=width,
@@ -107,15 +121,21 @@ class BeamSearch:
             charge=charge,
             salt=np.random.default_rng(0).integers(2**64, size=nodes, dtype=np.uint64),
             worst=np.empty(cells),
-            rank=np.empty(size),
-            load=np.empty(size, np.int64),
-            time=np.empty(size),
-            parent=np.empty(size, np.int64),
-            key=np.empty(size, np.uint64),
-            visited=np.empty((size, min(-(-nodes // 64), _MOST_VISITED)), np.uint64),
+            rank=rank.view(float),
+            load=load,
+            time=time.view(float),
+            parent=parent,
+            key=key.view(np.uint64),
+            visited=scratch[5 * size :].view(np.uint64).reshape(size, words),
             state=np.empty((size + 1, 0), np.uint64),
             best=np.empty(nodes, np.int64),
         )
+
+    def _scratch(self, size: int) -> Ints:
+        rounded = 1 << size.bit_length()
+        if rounded not in self._room:
+            self._room[rounded] = np.empty(rounded, np.int64)
+        return self._room[rounded][:size]
 
     def search(self, subproblem: Subproblem, loads_matter: bool = False) -> Paths:
         """A good route that starts at each customer, whether negative or not, if it finds one."""

@@ -15,9 +15,10 @@ from pgmbench.cvrp.instance import Instance
 from pgmbench.cvrp.views import TypeView
 from pgmbench.solver.jit.kernels import Floats, Floats2
 from pgmbench.solver.model.margins import OF_A_SUM
-from pgmbench.solver.model.network import FORBIDDEN, network_of
+from pgmbench.solver.model.network import FORBIDDEN, Network, network_of
 from pgmbench.solver.model.vehicles import Vehicles
 
+_LARGE = 2**27  # bytes, in one matrix for each type
 _HIDDEN = 100  # times what else the depot's arcs cost: a charge on them all is then a fixed cost
 
 
@@ -31,9 +32,22 @@ def fleet_of(
         only = Vehicles(views[0], network_of(views[0], _pace(instance, views[0]), check), check)
         return (only,), only
     relaxed = _envelope(views, None if optional.any() else instance.fleet_size)
-    views = [_without_others(view) for view in views]
+    envelope = network_of(relaxed, _pace(instance, relaxed), check)
     views += [_leaving_out(instance.penalties)] if optional.any() else []
-    networks = [network_of(view, _pace(instance, view), check) for view in [*views, relaxed]]
+    # Each type's own times would rule out a few more arcs, but a large fleet cannot afford them.
+    large = len(views) * envelope.costs.nbytes > _LARGE and relaxed.clock
+    matrices: dict[object, Network] = {}
+    originals = [*views]  # so that no other matrix gets the id of one of theirs
+    networks = []
+    for number, view in enumerate(originals):
+        check()
+        alike = matrices.get(key := (id(view.costs), view.serves.tobytes()))
+        views[number] = view = replace(view, costs=alike.costs) if alike else _without_others(view)
+        shared = large and view.clock and view.clock.travel is large.travel
+        times = envelope.times if shared and envelope.timed else None
+        networks.append(network_of(view, _pace(instance, view), check, alike, times))
+        matrices[key] = networks[-1]
+    networks.append(envelope)
     longest = max(network.longest for network in networks)
     fleet = tuple(
         Vehicles(view, networks[number]._replace(longest=longest, vehicle_type=number), check)
@@ -92,7 +106,7 @@ def _loosest(clocks: list[Clock | None]) -> Clock | None:
     known = [*{id(clock): clock for clock in clocks if clock}.values()]
     if not all(clocks) or any(clock.scale != known[0].scale for clock in known):
         return None
-    travel = reduce(np.minimum, (clock.travel for clock in known))
+    travel = reduce(np.minimum, {id(clock.travel): clock.travel for clock in known}.values())
     opens = reduce(np.minimum, (clock.opens for clock in known))
     return Clock(known[0].scale, travel, opens, reduce(np.maximum, (each.closes for each in known)))
 

@@ -43,9 +43,16 @@ class Network(NamedTuple):
 
 
 def network_of(
-    view: TypeView, pace: float = 1.0, check: Callable[[], None] = lambda: None
+    view: TypeView,
+    pace: float = 1.0,
+    check: Callable[[], None] = lambda: None,
+    alike: Network | None = None,
+    looser: Times | None = None,
 ) -> Network:
-    """A customer whom the type cannot serve fills a vehicle, so the caller must forbid its arcs."""
+    """A customer whom the type cannot serve fills a vehicle, so the caller must forbid its arcs.
+
+    It shares the matrices of a network whose costs are `alike`, and those of `looser` times.
+    """
     serves, costs = view.serves, view.costs
     factor = int(np.gcd.reduce(view.demands[serves])) or 1
     demands = view.demands // factor
@@ -54,15 +61,20 @@ def network_of(
         capacity = max(capacity, 1)
         demands = np.where(serves, demands, capacity)
     longest = int(np.searchsorted(np.sort(demands[1:]).cumsum(), capacity, side="right"))
-    symmetric = is_symmetric(costs)
-    into = costs if symmetric else np.empty_like(costs)
-    if not symmetric:
-        transpose(costs, into)
+    into = alike.into if alike else _transposed(costs)
     loads = demands, capacity, *load_steps(demands, capacity, _load_unit(demands, capacity))
     if not view.clock or not serves[1:].any():
-        return Network(costs, into, *loads, longest, symmetric, False, NO_TIMES)
-    times = times_of(view.clock, serves, demands, capacity, pace, check)
+        return Network(costs, into, *loads, longest, into is costs, False, NO_TIMES)
+    times = times_of(view.clock, serves, demands, capacity, pace, check, looser)
     return Network(costs, into, *loads, min(longest, most_stops(times)), False, True, times)
+
+
+def _transposed(costs: Floats2) -> Floats2:
+    if is_symmetric(costs):
+        return costs
+    into = np.empty_like(costs)
+    transpose(costs, into)
+    return into
 
 
 @inlined

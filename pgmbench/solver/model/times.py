@@ -50,9 +50,12 @@ def times_of(
     capacity: int,
     pace: float,
     check: Callable[[], None],
+    looser: Times | None = None,
 ) -> Times:
     """`pace` is about the time that it takes to drive for one unit of cost."""
     earliest, latest = (np.where(serves, times, clock.opens[0]) for times in clock.tightened)
+    if looser:
+        return looser._replace(earliest=earliest, latest=latest, scale=clock.scale * pace)
     travel, into = np.empty_like(clock.travel), np.empty_like(clock.travel)
     for rows in row_blocks(len(travel)):
         check()

@@ -57,10 +57,6 @@ class Searches:
         self.begun: dict[int, tuple[NgSearch, Pass]] = {}  # by the last exact search
         self.dual_error = 0.0  # of the RMP in hand
 
-    def open(self) -> None:
-        if self.early:
-            self.early.open()
-
     def ascend(self, rebate: float = 0.0) -> Step:
         """The last step of an ascent, which also leaves routes to offer the first RMPs.
 
@@ -121,12 +117,8 @@ class Searches:
         """
         if not self.early:
             return self._exact(prices, passes, stable)
-        try:
-            with self.early.within_passes():
-                return self._exact(prices, passes, stable)
-        except TooManyLabels:
-            self.early.use_up()
-            raise
+        with self.early.as_last_resort(), self.early.within_passes():
+            return self._exact(prices, passes, stable)
 
     def _exact(
         self, prices: Prices, passes: Passes, stable: Callable[[], Prices]

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from pgmbench.solver.bounds.lowering import Lowering
-from pgmbench.solver.labelling.beam import BeamSearch
+from pgmbench.solver.labelling.beam import BeamSearch, Room
 from pgmbench.solver.labelling.ng import NgSearch
 from pgmbench.solver.model.constraints import Forbidden
 from pgmbench.solver.model.meter import Meter
@@ -26,9 +26,10 @@ class Workspace:
     """Each list has a search for each vehicle type."""
 
     def __init__(self, problem: Problem, meter: Meter, beams: Sequence[BeamShape] = BEAMS):
-        fleet = problem.fleet
+        fleet, room = problem.fleet, Room()
         self.beams = [
-            (shape, [BeamSearch(each, meter, *shape[:3]) for each in fleet]) for shape in beams
+            (shape, [BeamSearch(each, meter, *shape[:3], room) for each in fleet])
+            for shape in beams
         ]
         self.ng = [NgSearch(each, meter) for each in fleet]
         self.lowering = Lowering(fleet, meter)

@@ -60,8 +60,11 @@ class Root:
 
     def relax(self, tail: TailingOff) -> Generation:
         self.bound.check()
-        self._pricer.searches.open()
-        self._require_memory()
+        early = self._pricer.searches.early
+        assert early
+        early.open()
+        with early.as_last_resort():
+            self._require_memory()
         setup, constraints = self._setup, self._constraints
         new_master = partial(
             CuttingPlanes,

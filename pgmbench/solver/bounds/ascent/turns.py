@@ -51,15 +51,23 @@ class AscentTurns:
             urgent = poor and ascent.loss > _USEFUL / 2 and ascent.work < _MOST_URGENT_WORK
             # Wide windows make it slow and weak, and the envelope of a mixed fleet may be far off.
             urgent &= not self._problem.network.timed and len(self._problem.fleet) == 1
-            may_gain = not ascent.work or ascent.bound > (1 - 2 * ascent.loss) * proven
-            if not urgent and not (may_gain and meter.schedule.is_due("ascent")):
+            if not urgent and not (_may_gain(ascent, proven) and meter.schedule.is_due("ascent")):
                 return
             started = meter.work.own.units
             ascent.round()
             meter.schedule.charge("ascent", meter.work.own.units - started)
             yield ascent.bound
 
+    def to_the_end(self, proven: float) -> Iterator[float]:
+        while not (ascent := self._begun()).finished and _may_gain(ascent, proven):
+            ascent.round()
+            yield ascent.bound
+
     def _begun(self) -> DualAscent:
         start = self.start.customers if self.start else None
         self._ascent = self._ascent or DualAscent(self._problem, self._meter, start)
         return self._ascent
+
+
+def _may_gain(ascent: DualAscent, proven: float) -> bool:
+    return not ascent.work or ascent.bound > (1 - 2 * ascent.loss) * proven

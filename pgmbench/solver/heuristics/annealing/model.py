@@ -36,10 +36,12 @@ def model_of(problem: Problem) -> Model:
 
 
 def _stacked(matrices: Sequence[Floats2 | None]) -> tuple[Floats3, list[int]]:
-    """The distinct matrices, and each one's place among them. A single one is not copied."""
+    """The distinct matrices, and each one's place among them. Layers are not copied."""
     distinct = {id(matrix): matrix for matrix in matrices if matrix is not None}
     places = [0 if matrix is None else [*distinct].index(id(matrix)) for matrix in matrices]
     first, *others = distinct.values() or [np.zeros((1, 1))]
+    if others and first.base is not None and first.base.shape == (len(distinct), *first.shape):
+        return first.base, places
     return np.stack([first, *others]) if others else first[None], places
 
 
