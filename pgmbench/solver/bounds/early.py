@@ -13,6 +13,7 @@ from pgmbench.solver.bounds.ascent.turns import AscentTurns
 from pgmbench.solver.bounds.lagrangian import NodeBound
 from pgmbench.solver.bounds.lowering import Begun, Lowering
 from pgmbench.solver.labelling.ng import TooManyLabels
+from pgmbench.solver.lp.highs import LpError
 from pgmbench.solver.model.duals import Duals
 from pgmbench.solver.model.limits import LimitReached
 from pgmbench.solver.model.meter import Meter
@@ -57,7 +58,7 @@ class EarlyBound:
 
     def guess(self, duals: Duals, estimate: float) -> None:
         """Duals for the other ways to start from, and about what the LP's optimum is."""
-        self.ascent.start, self._walks, self._estimate = duals, self._new_walks(duals), estimate
+        self.ascent.start, self._walks, self._estimate = duals, self._walk_bounds(duals), estimate
         self._meter.schedule.postpone("walks", max(self._first, self._meter.work.done))
 
     def improve(
@@ -97,6 +98,10 @@ class EarlyBound:
                     self._offer(bound)
                 self._climb(self.ascent.to_the_end(self._bound.value))
             raise
+
+    def _walk_bounds(self, duals: Duals) -> Iterator[float]:
+        with suppress(LpError):  # the run can go on without them
+            yield from self._new_walks(duals)
 
     def _in_a_pause(self) -> None:
         self._climb(self.ascent.later(self._bound.value, self._estimate))

@@ -58,3 +58,4 @@ class Box:
         sides = np.append(centre + widths, -np.maximum(centre - widths, lowest))
         self._lp.change_costs(self._columns, sides)
         self._centre, self._widths = centre, widths
+        self.artificial = (sides != 0) | (lowest < 0)  # a surplus at no price is part of covering

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from pgmbench.solver.jit.kernels import Flags, Floats
 from pgmbench.solver.lp.box import Box
 from pgmbench.solver.lp.extra_rows import PIVOTS, ExtraRows
@@ -104,7 +106,8 @@ class BoxedLp:
         return bool(optimum.values[: self.columns.spare].max() > _UNUSED)
 
     def box_use(self, optimum: Optimum) -> float:
-        return float(optimum.values[: self.columns.spare].sum())
+        """How much an optimum uses the columns that are not routes."""
+        return float(optimum.values[: self.columns.spare] @ np.append(self._box.artificial, True))
 
     def dual_error(self, optimum: Optimum) -> float:
         """With hundreds of dense cuts, the duals of HiGHS can miss its own tolerance."""

@@ -24,8 +24,10 @@ PURPOSES = {
     "trials": {"trial costs"},
     "branch and cut": {"branches on the two-index LP"},
     "dear cuts": {"memories of edges", "bounds from unfinished searches"},
+    "walks first": {"walks", "branches on walks"},
 }
 WITH_FLEETS = PURPOSES | {
+    "as shipped": PURPOSES["as shipped"] | {"cuts for a mixed fleet"},
     "pools without cuts": PURPOSES["pools without cuts"] | {"a count of types, in a pool"},
     "dear pricing": PURPOSES["dear pricing"]
     | {"a count of types, with pricing", "a customer's type, with pricing"},
@@ -35,7 +37,9 @@ WITH_FLEETS = PURPOSES | {
 
 
 def test_every_part_is_some_tunings_purpose():
-    assert set().union(*PURPOSES.values()) >= PARTS - {"pools below the root"}
+    assert set().union(*PURPOSES.values(), *WITH_FLEETS.values()) >= PARTS - {
+        "pools below the root"
+    }
 
 
 @pytest.mark.parametrize("fleet", [False, True])

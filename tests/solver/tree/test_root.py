@@ -10,12 +10,11 @@ from scipy.optimize import linprog
 from pgmbench import InputError, Instance, bound, generate_instance
 from pgmbench.api.solving import FASTEST
 from pgmbench.solver.cuts.capacity import CapacityCuts
-from pgmbench.solver.cuts.capacity_search import support_of
 from pgmbench.solver.model.constraints import Constraints
 from pgmbench.solver.model.duals import Duals
 from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.problem import Problem
-from pgmbench.solver.model.rows import AT_LEAST, AT_MOST, Rows
+from pgmbench.solver.model.rows import AT_LEAST, AT_MOST, Flow, Rows, Walks
 from pgmbench.solver.model.settings import Settings, carry
 from pgmbench.solver.solve import prepare_cuts
 from pgmbench.solver.tree.two_index import TwoIndexLp
@@ -107,8 +106,7 @@ def test_the_two_index_bound_is_valid_in_every_round_and_ends_at_its_lp(seed):
     instance = varied_instance(seed, customers=6 if seed % 7 == 5 else 8)
     routes = all_routes(instance)
     optimum, _ = best_solution(instance, routes, functools.partial(cost, instance))
-    constraints, meter = Constraints(Problem.of(instance)), Meter()
-    lp = TwoIndexLp(constraints, CapacityCuts(constraints, meter), meter)
+    lp = TwoIndexLp(Problem.of(instance), Meter())
     while lp.round():
         assert lp.bound <= optimum
     assert lp.objective * (1 - 1e-6) <= lp.bound <= optimum
@@ -117,8 +115,7 @@ def test_the_two_index_bound_is_valid_in_every_round_and_ends_at_its_lp(seed):
 def test_only_arcs_get_cuts_that_ask_for_one_vehicle():
     problem = Problem.of(generate_instance(customers=8, capacity=3))
     cuts = CapacityCuts(Constraints(problem), Meter())
-    tails, heads = np.array([[0, 1], [1, 2], [2, 0]]).T
-    half = support_of(problem.network, tails, heads, np.full(3, 0.5))  # the box covers the rest
+    half = Flow(Walks.of_arcs(np.array([[0, 1, 2, 0]])), np.full(1, 0.5))  # the box covers the rest
     cuts._constraints.number(cuts.rows(np.isin(range(9), [1, 2])[None]))
     assert cuts.violated(half, 99, thorough=True, subtours=True).limit.min() == 1
     assert cuts.violated(half, 99, thorough=True).limit.min() > 1

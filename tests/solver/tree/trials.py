@@ -17,8 +17,11 @@ import numpy as np
 from pgmbench import InputError, Instance
 from pgmbench.api.solving import search_settings
 from pgmbench.solver.bounds.early import EarlyBound
+from pgmbench.solver.bounds.walks.master import WalkLp
 from pgmbench.solver.model.rows import ALL_TYPES, EVERY_EDGE
+from pgmbench.solver.model.schedule import SHARES
 from pgmbench.solver.pricing.boxed import Effort
+from pgmbench.solver.pricing.searches import Searches
 from pgmbench.solver.solve import prepare_search
 from pgmbench.solver.tree import strong_branching
 from pgmbench.solver.tree.arc_lp import ArcLp
@@ -54,6 +57,7 @@ TUNINGS = {
     ),
     "branch and cut": replace(_ALONE, very_long=0.1),
     "dear cuts": replace(_NO_POOL, effort=_FEW_LABELS),
+    "walks first": _ALONE,
 }
 
 
@@ -71,7 +75,14 @@ _SIGNS = {
     "pools": (PoolLp, "solve", lambda self, _: True),
     "pools below the root": (Reduction, "attempt", lambda self, node: node and self._depth),
     "trial costs": (Reduction, "widest_pool", lambda self, node: node),
-    "bounds from unfinished searches": (EarlyBound, "follow", lambda self, _: True),
+    "bounds from unfinished searches": (Searches, "lower", lambda self, _: not self.early),
+    "walks": (WalkLp, "_prove", lambda self, _: True),
+    "branches on walks": (WalkLp, "_prove", lambda self, _: self.lp.rows.branch.any()),
+    "cuts for a mixed fleet": (
+        Generation,
+        "solve",
+        lambda self, _: self.lp.rows.weights.max(initial=1) > 1,
+    ),
     "vehicles first": (PricedLp, "_on_vehicles", lambda self, nodes: nodes),
     "decisive branches": (PricedLp, "_on_a_decisive_set", lambda self, nodes: nodes),
     "nodes put back": (
@@ -145,6 +156,17 @@ def _closing(throughout):
     return stack
 
 
+def _walks_first(wanted):
+    """As if pricing were hopeless, and the fleet too large for each type to have its own times."""
+    stack = ExitStack()
+    if wanted:
+        stack.enter_context(mock.patch("pgmbench.solver.bounds.early._FIRST_BOUND", 0.0))
+        stack.enter_context(mock.patch.object(EarlyBound, "_need", lambda _: 1.0))
+        stack.enter_context(mock.patch.dict(SHARES, walks=0.95))
+        stack.enter_context(mock.patch("pgmbench.solver.model.fleet._LARGE", 0))
+    return stack
+
+
 def assert_is_solution(instance, routes, stated):
     assert sorted(itertools.chain(*routes)) == [*range(1, instance.customers + 1)]
     assert len(routes) <= (instance.vehicles or len(routes))
@@ -170,7 +192,8 @@ def trial(seed, fleet=False, threads=1):
     settings = search_settings(math.inf, ["pgm-lazy", "cg"][odd], seed, 60)
     try:
         instance = Instance(f"irregular-{seed}", **data)
-        search = prepare_search(instance, settings, None, 0.0, tuning, threads=threads)
+        with _walks_first(name == "walks first"):
+            search = prepare_search(instance, settings, None, 0.0, tuning, threads=threads)
         check, stops = search.meter.check, {}
 
         def stop_and_go_on():
@@ -180,7 +203,11 @@ def trial(seed, fleet=False, threads=1):
             check()
 
         search.meter.check = stop_and_go_on
-        with watching() as reached, _closing(name == "trials" and odd):
+        with (
+            watching() as reached,
+            _closing(name == "trials" and odd),
+            _walks_first(name == "walks first"),
+        ):
             result = search.run()
     except InputError:
         assert optimum is None

@@ -7,6 +7,7 @@ often as routes would, which takes most of the profit out of a cycle.
 
 import math
 from collections.abc import Iterator
+from itertools import takewhile
 from typing import NamedTuple
 
 from pgmbench.cvrp.instance import Instance
@@ -80,12 +81,13 @@ class WalkLp:
             rounds, spare = rounds + 1, self.lp.box_use(self._optimum)
             if spare < _MOSTLY_WALKS and self._cut(solved):
                 solved = False
-            elif solved and spare > _ONLY_WALKS:
-                self._box, solved = _WIDER * self._box, False
+            if solved and spare > _ONLY_WALKS:
+                self._box *= _WIDER
                 self.lp.raise_price(self._optimum)
             if solved or rounds % _PROVE_EVERY == 0:
                 objective, found = self._optimum.objective, self._prove()
-                if solved and (not found or objective - self._value <= 1.5 * self._tolerance):
+                close = not found or objective - self._value <= 1.5 * self._tolerance
+                if solved and close and spare <= _ONLY_WALKS:
                     yield self.bound
                     return
 
@@ -146,4 +148,5 @@ def covering_bounds(problem: Problem, meter: Meter, centre: Duals) -> Iterator[f
     if not has_walks(problem.instance):
         return
     shared = Relaxation(problem, meter, covering=True)
-    yield from WalkLp(shared, shared.start(problem.capped(centre))).solve()
+    bounds = WalkLp(shared, shared.start(problem.capped(centre))).solve()
+    yield from takewhile(lambda bound: bound < problem.cost_grid.ceiling, bounds)
