@@ -42,7 +42,7 @@ def timed_steps(
         last[0] = time.process_time()
         return add(work, step, *counts)
 
-    instance = pgmbench.read_instance(entry.file, rounding=entry.rounding)
+    instance = entry.instance()
     with mock.patch.object(Work, "add", timed):
         solve(instance, time_limit=seconds)
     return sums
@@ -69,5 +69,5 @@ if __name__ == "__main__":
     limit = float(sys.argv[1]) if sys.argv[1:] else 5.0
     searches = [timed_steps(entry, limit, pgmbench.optimize) for entry in sample("tuning")]
     for file, solve in itertools.product(BEYOND_PROOFS, (pgmbench.optimize, pgmbench.bound)):
-        searches.append(timed_steps(Entry("", SHARED / file, None), 3 * limit, solve))
+        searches.append(timed_steps(Entry("", file, SHARED / file), 3 * limit, solve))
     fit(searches)

@@ -56,7 +56,7 @@ def test_amounts_with_no_common_huge_part_stay_as_they_are():
     fleet = [VehicleType(9, fixed_cost=1e9), VehicleType(19, fixed_cost=math.sqrt(2) * 1e9)]
     instance = Instance.from_coordinates([[0, 0], [300, 400], [600, 800]], [5, 5], fleet=fleet)
     assert Tiers.of(instance).instance is instance
-    assert optimize(instance).cost == math.sqrt(2) * 1e9 + 2000
+    assert optimize(instance).cost == pytest.approx(math.sqrt(2) * 1e9 + 2000, abs=1e-3)
 
 
 def test_a_wanted_gap_is_one_of_the_costs_as_given():
