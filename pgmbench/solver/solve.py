@@ -17,7 +17,7 @@ from pgmbench.cvrp.instance import Instance
 from pgmbench.plumbing.errors import InfeasibleError
 from pgmbench.plumbing.memory import GB, SEARCH_MEMORY_GB
 from pgmbench.solver.families.start import is_bin_packing
-from pgmbench.solver.jit.kernels import Case
+from pgmbench.solver.jit.kernels import Case, with_rules
 from pgmbench.solver.jit.loading import load_imported
 from pgmbench.solver.jit.signals import signals_between_kernels
 from pgmbench.solver.log import Log, Observer, OnProgress, report_bound
@@ -222,7 +222,7 @@ def _start_clock(
     timed = [with_windows] if instance.timed else []
     # With a fleet, some types may have no limit on time. Leaving a customer out has none.
     untimed = [] if instance.timed and instance.plain else [without_windows]
-    load_imported(*timed, *untimed, *cases)
+    load_imported(*timed, *untimed, *[with_rules] * instance.ruled, *cases)
     return Meter(time_limit, memory_limit, work_limit)
 
 

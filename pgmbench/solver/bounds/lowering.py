@@ -74,7 +74,7 @@ class Lowering:
     ) -> tuple[Prices, Pass]:
         """Go only part of the way if that lets the neighbourhoods grow, which mends cycles free."""
         ng, duals = self._searches[vehicle_type], prices.subproblem(vehicle_type).duals
-        drop = duals - _lowered(ng.labels, last.best, last.costs, duals)
+        drop = duals - _lowered(ng.labels.unruled(), last.best, last.costs, duals)
 
         def lowered(by: Floats) -> Prices:
             return prices.at(Duals(prices.duals.fleet, prices.duals.customers - by))

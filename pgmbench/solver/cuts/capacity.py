@@ -3,11 +3,13 @@
 Leaving a customer out counts as one entry.
 """
 
+from functools import reduce
+
 import numpy as np
 
 from pgmbench.solver.cuts.capacity_search import Support, entries_into, search, support_of, varied
 from pgmbench.solver.cuts.clusters import clusters_of
-from pgmbench.solver.cuts.mixed_fleet import MixedFleet
+from pgmbench.solver.cuts.mixed_fleet import MixedFleet, loads_of
 from pgmbench.solver.jit.kernels import Flags2
 from pgmbench.solver.model.constraints import Constraints
 from pgmbench.solver.model.meter import Meter
@@ -28,18 +30,22 @@ class CapacityCuts:
     def __init__(self, constraints: Constraints, meter: Meter, rounded: bool = True):
         problem = constraints.problem
         self._constraints, self._network, self._meter = constraints, problem.network, meter
-        mixed = (
-            len({each.view.capacity for each in problem.fleet[: len(problem.instance.views)]}) > 1
-        )
-        self._mixed = MixedFleet(problem, meter.work, rounded) if mixed or not rounded else None
+        loads = loads_of(problem)
+        mixed = len(problem.fleet) > 1 and any(np.ptp(load.capacities) for load in loads)
+        self._mixed = [
+            MixedFleet(problem, load, meter.work, rounded) for load in loads if mixed or not rounded
+        ]
+        self._loads = [(load.demands, max(int(load.capacities.max()), 1)) for load in loads]
+        if len(loads) == 1:  # the network's may have a common factor taken out
+            self._loads = [(self._network.demands, max(self._network.capacity, 1))]
         self._random = np.random.default_rng(0)
         self.fewest_vehicles = self.rows(np.arange(len(self._network.demands))[None] > 0)
         constraints.number(self.fewest_vehicles)
 
     def rows(self, sets: Flags2) -> Rows:
         """For vehicles of the largest size."""
-        needed = -(-(sets @ self._network.demands) // max(self._network.capacity, 1))
-        return Rows.entering(sets, AT_LEAST, np.maximum(needed, 1))
+        needed = [-(-(sets @ demands) // capacity) for demands, capacity in self._loads]
+        return Rows.entering(sets, AT_LEAST, np.max(needed, axis=0).clip(1))
 
     def violated(
         self, flow: Flow, most: int, thorough: bool, slight: bool = True, subtours: bool = False
@@ -56,9 +62,15 @@ class CapacityCuts:
             sets = np.concatenate([sets, clusters_of(self._constraints.problem.envelope)])
         for attempt in range(_THOROUGH if thorough else _QUICK):
             self._meter.check()
-            sets = np.concatenate([sets, self._search(support, attempt)])
+            supports = (support._replace(demands=own, capacity=size) for own, size in self._loads)
+            sets = np.concatenate([sets, *(self._search(each, attempt) for each in supports)])
             if self._mixed:
-                cuts, by = self._mixed.strongest(sets, flow, unrounded=subtours)
+                found = [each.strongest(sets, flow, unrounded=subtours) for each in self._mixed]
+                cuts, by = (
+                    reduce(Rows.joined, [f[0] for f in found]),
+                    np.concatenate([f[1] for f in found]),
+                )
+                sets = cuts.sets
             else:
                 cuts = self.rows(sets)
                 by = cuts.limit - entries_into(support, sets)

@@ -4,6 +4,8 @@ The vehicles that enter a set of customers must have room for its load between t
 if the load and each capacity are counted in any one unit, and rounded up.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from pgmbench.solver.jit.kernels import Flags2, Floats, Ints, Ints2
@@ -14,15 +16,35 @@ from pgmbench.solver.model.work import Work
 _PARTS = 16  # the most that one vehicle counts as, which keeps the LP's entries small
 
 
+class Load(NamedTuple):
+    """The deliveries or the pickups of one kind."""
+
+    demands: Ints  # none is above the largest capacity
+    capacities: Ints  # of each type that drives
+
+
+def loads_of(problem: Problem) -> list[Load]:
+    views = problem.instance.views
+    if not (first := views[0].loads):
+        return [Load(problem.envelope.view.demands, np.array([view.capacity for view in views]))]
+    capacities = np.array([view.loads.capacities for view in views if view.loads]).T
+    return [
+        Load(np.minimum(demands, sizes.max()), sizes)
+        for table in (first.deliveries, first.pickups)
+        for demands, sizes in zip(table.T, capacities, strict=True)
+        if demands.any()
+    ]
+
+
 class MixedFleet:
     """Unless they are `rounded`, the cuts hold for fractions of routes too."""
 
-    def __init__(self, problem: Problem, work: Work, rounded: bool):
-        demands, self._work, self._rounded = problem.envelope.view.demands, work, rounded
+    def __init__(self, problem: Problem, load: Load, work: Work, rounded: bool):
+        demands, self._work, self._rounded = load.demands, work, rounded
         coarse = 1 + int(demands.sum()) * _PARTS // 2**62  # so that nothing overflows
         self._demands = demands // coarse
         self._loads = np.array([self._demands * each.view.serves for each in problem.fleet]).T
-        driven = [view.capacity // coarse for view in problem.instance.views]
+        driven = load.capacities // coarse
         # Leaving a customer out makes room for that one's load.
         self._capacities = np.array([*driven, *self._loads.max(axis=0)[len(driven) :]]).clip(1)
 

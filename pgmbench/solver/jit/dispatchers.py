@@ -3,6 +3,7 @@
 import inspect
 import typing
 from collections.abc import Callable
+from types import UnionType
 from typing import Annotated, Any
 
 import numba
@@ -18,8 +19,12 @@ _SCALARS = {int: numba.int64, float: numba.float64, bool: numba.boolean}
 class Kernel(CPUDispatcher):  # type: ignore[misc]
     """Its signature is that of its annotations. If it is not loaded, its first call loads it."""
 
-    def __init__(self, function: Callable[..., Any], options: dict[str, object]):
+    def __init__(
+        self, function: Callable[..., Any], options: dict[str, object], full: bool = False
+    ):
+        """What is annotated as optional is None, unless the kernel is the `full` one."""
         super().__init__(function, targetoptions=options)
+        self._full = full
         self.cache = self._cache = KernelCache(function)
 
     @property
@@ -32,7 +37,8 @@ class Kernel(CPUDispatcher):  # type: ignore[misc]
         with interrupts_deferred(), global_compiler_lock:
             if not self.loaded:
                 hints = typing.get_type_hints(self.py_func, include_extras=True)
-                self.compile(tuple(_numba_type(hints[name]) for name in hints if name != "return"))
+                hints.pop("return", None)
+                self.compile(tuple(_numba_type(hint, self._full) for hint in hints.values()))
                 self.disable_compile()
 
     def _compile_for_args(self, *_: object) -> "Kernel":
@@ -66,10 +72,12 @@ def code_size(dispatcher: Kernel | Step) -> int:
     return sum(len(function.__code__.co_code) for function in found)
 
 
-def _numba_type(hint: Any) -> Any:
+def _numba_type(hint: Any, full: bool) -> Any:
+    if isinstance(hint, UnionType):
+        return _numba_type(typing.get_args(hint)[0], full) if full else numba.none
     if hint in _SCALARS:
         return _SCALARS[hint]
     if typing.get_origin(hint) is Annotated:
         return hint.__metadata__[0]
     fields = typing.get_type_hints(hint, include_extras=True).values()
-    return numba.types.BaseTuple.from_types([_numba_type(field) for field in fields], hint)
+    return numba.types.BaseTuple.from_types([_numba_type(field, full) for field in fields], hint)

@@ -4,6 +4,7 @@ Declaring a kernel only registers it. `loading.py` loads those that a solve may 
 """
 
 from collections.abc import Callable
+from types import FunctionType
 from typing import Annotated, Any, TypeVar, cast
 
 import numba
@@ -38,8 +39,8 @@ OPTIONS = {
     "no_cfunc_wrapper": True,  # nothing calls a kernel from C
 }
 
-# The kernels of every module imported so far, each with the only case that calls it, if any.
-REGISTERED: "dict[Kernel, Case | None]" = {}
+# The kernels of every module imported so far, each with the cases that call for it.
+REGISTERED: "dict[Kernel, set[Case]]" = {}
 
 
 def kernel(function: _Function) -> _Function:
@@ -65,13 +66,29 @@ class Case:
 
     def __call__(self, function: _Function) -> _Function:
         if isinstance(function, Kernel):
-            REGISTERED[function] = self
+            REGISTERED[function].add(self)
         return function
+
+
+with_rules, without_rules = Case(), Case()  # of a route, beside one load and windows
+
+
+def ruled(function: _Function) -> _Function:
+    """A kernel's twin, for which whatever is optional is there. Name it `{kernel}_ruled`."""
+    if not isinstance(function, Kernel):
+        return function
+    plain = function.py_func
+    twin = FunctionType(plain.__code__, plain.__globals__, f"{plain.__name__}_ruled")
+    twin.__annotations__, twin.__qualname__ = plain.__annotations__, twin.__name__
+    declared = Kernel(twin, function.targetoptions, full=True)
+    REGISTERED[declared] = REGISTERED[function] | {with_rules}
+    REGISTERED[function].add(without_rules)
+    return cast(_Function, declared)
 
 
 def _register(function: _Function, options: dict[str, object]) -> _Function:
     if numba.config.DISABLE_JIT:
         return function
     declared = Kernel(function, options)
-    REGISTERED[declared] = None
+    REGISTERED[declared] = set()
     return cast(_Function, declared)

@@ -8,7 +8,7 @@ from pgmbench.plumbing.cores import usable_cores
 from pgmbench.plumbing.memory import GB, usable_bytes
 from pgmbench.solver.jit.compilers import compile_in_parallel
 from pgmbench.solver.jit.dispatchers import Kernel, code_size
-from pgmbench.solver.jit.kernels import REGISTERED, Case
+from pgmbench.solver.jit.kernels import REGISTERED, Case, with_rules, without_rules
 from pgmbench.solver.jit.progress import DISPLAY
 
 _log = logging.getLogger(__name__)
@@ -21,7 +21,8 @@ _NOT_SAVED = (
 
 def load_imported(*cases: Case, cores: int | None = None) -> None:
     """Load the kernels of every module imported so far, except those marked for other cases."""
-    wanted = [k for k, case in [*REGISTERED.items()] if case in (None, *cases) and not k.loaded]
+    holding = {*cases} if with_rules in cases else {*cases, without_rules}
+    wanted = [k for k, needed in [*REGISTERED.items()] if needed <= holding and not k.loaded]
     if missing := [kernel for kernel in wanted if not kernel.cache.read()]:
         _compile(missing, cores or usable_cores())
     for kernel in wanted:

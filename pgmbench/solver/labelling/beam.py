@@ -11,24 +11,35 @@ from pgmbench.solver.jit.kernels import (
     Bits2,
     Flags2,
     Floats,
+    Floats2,
     Ints,
     Ints2,
     hot_kernel,
     inlined,
+    ruled,
 )
 from pgmbench.solver.jit.vector import NONE, ONE, Word
 from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.nearest import NEAREST, nearest_of
-from pgmbench.solver.model.network import FORBIDDEN, Network
+from pgmbench.solver.model.network import FORBIDDEN, Network, travel_of
 from pgmbench.solver.model.paths import Paths, blank_paths
 from pgmbench.solver.model.prices import Subproblem
 from pgmbench.solver.model.rank1 import Rank1, fee, visit
+from pgmbench.solver.model.rules import (
+    BACKWARDS,
+    Rules,
+    blank_segments,
+    closing_fee,
+    extends,
+    waiting_fee,
+)
 from pgmbench.solver.model.times import service_start
 from pgmbench.solver.model.vehicles import Vehicles
 
 _MOST_CELLS, _MOST_LABELS = 400_000, 2_500_000
 # In turns, the shares of its usual charge that load pays where the levels are bands of time.
 _CHARGES_BY_TIME = 0.15, 0.3, 0.0
+_SCRATCH, _FIRST = 1, 2  # rows of the segments
 _MOST_VISITED = 16  # beyond these, customers share a bit; that only forbids a few more extensions
 
 
@@ -58,6 +69,8 @@ class _Beam(NamedTuple):
     visited: Bits2
     state: Bits2  # in the rank-1 cuts; the last row is the depot's
     best: Ints  # for each customer, the label of the best route that starts there
+    rules: Rules | None = None
+    segments: Floats2 = blank_segments(None, 0)  # the depot's, scratch, and then each label's
 
 
 class BeamSearch:
@@ -146,7 +159,12 @@ class BeamSearch:
         state[-1] = 0
         share = next(self._charges) * loads_matter if network.times.steps else 1.0
         beam = self._beam._replace(state=state, charge=share * self._beam.charge)
-        arcs = _search(network.reversed(), duals, cuts, beam, found) * beam.heads.shape[1]
+        if rules := self._vehicles.rules[BACKWARDS]:
+            beam = beam._replace(
+                rules=rules, segments=blank_segments(rules, len(beam.rank) + _FIRST)
+            )
+        search = _search_ruled if rules else _search
+        arcs = search(network.reversed(), duals, cuts, beam, found) * beam.heads.shape[1]
         self._meter.work.add("beam", len(beam.rank), arcs)
         return found
 
@@ -208,6 +226,11 @@ def _extend(
     if network.timed:
         time = beam.time[parent] if last else times.earliest[0]
         time = beam.time[label] = service_start(time, times.travel[last, v], times.earliest[v])
+    rules, segments, own = beam.rules, beam.segments, label + _FIRST
+    if not extends(
+        rules, segments, parent + _FIRST if parent >= 0 else 0, own, v, travel_of(network, last, v)
+    ):
+        return np.inf
     for i in range(len(heads)):
         u = np.uint64(heads[i])  # unsigned indices need no check for wrapping around
         if arcs[u] >= FORBIDDEN or (network.timed and times.travel[v, u] == np.inf):
@@ -222,9 +245,14 @@ def _extend(
         rank = cost + arcs[u] - duals[u] + beam.charge[u] * load
         fresh = visited[(u >> Word(6)) % Word(_MOST_VISITED)] >> (u & Word(63)) & ONE == NONE
         if fresh & (rank < beam.worst[np.uint64(cell)]):
+            travel = travel_of(network, v, heads[i])
+            if not extends(rules, segments, own, _SCRATCH, heads[i], travel):
+                continue
+            rank += waiting_fee(rules, segments, own, heads[i], travel)
             rank += fee(cuts, state, v, heads[i]) if len(state) else 0.0
             _offer(beam, cell, rank, load, label, beam.key[label] ^ beam.salt[u])
     late = network.timed and time + times.travel[v, 0] > times.latest[0]
+    cost += closing_fee(rules, segments, own, travel_of(network, v, 0))
     return np.inf if late else float(cost + arcs[0])
 
 
@@ -241,6 +269,7 @@ def _search(network: Network, duals: Floats, cuts: Rank1, beam: _Beam, found: Pa
         if network.timed:
             level = _level(network, beam, v, load, times.earliest[0], times.travel[0, v])
         if level * nodes < len(beam.worst):
+            rank += waiting_fee(beam.rules, beam.segments, 0, v, travel_of(network, 0, v))
             _offer(beam, level * nodes + v, rank, load, -1, beam.salt[v])
     for level in range(len(beam.worst) // nodes):
         for v in range(1, nodes):
@@ -258,3 +287,6 @@ def _search(network: Network, duals: Floats, cuts: Rank1, beam: _Beam, found: Pa
             found.stops[v, count] = label // width % nodes
             label, count = beam.parent[label], count + 1
     return extended
+
+
+_search_ruled = ruled(_search)

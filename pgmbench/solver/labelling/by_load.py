@@ -59,7 +59,7 @@ def fill_by_load(
 ) -> int:
     """Merge the cells that lead here, cheapest path first. Returns its end, or -1.
 
-    A path that must pay a rank-1 dual goes back into the heap at its full cost, as `~label`.
+    A path that must pay a fee goes back into the heap at its full cost, as `~label`.
     """
     step, v, size, most = cell
     heap, keys, position, ceiling = scratch.heap, scratch.keys, scratch.position, scratch.ceiling
@@ -93,7 +93,7 @@ def fill_by_load(
             pending -= 1
             heap[0], keys[0] = heap[pending], keys[pending]
         sift(heap, keys, pending, 0)
-        paid = fee_of(labels, old, v) if feasible else 0.0
+        paid = fee_of(network, labels, old, v) if feasible else 0.0
         if paid > 0 and not returned:
             push(heap, keys, pending, ~old, cost + paid)
             pending, unpaid = pending + 1, unpaid + 1

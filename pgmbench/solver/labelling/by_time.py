@@ -51,7 +51,7 @@ def _gather(
                 scratch.query.tally[LOOKED_AT] += 1
                 time = service_start(labels.time[old], travel, times.earliest[v])
                 if time <= times.latest[v] and max(step_of(times, time), before + 1) == step:
-                    cost = labels.cost[old] + arc + fee_of(labels, old, v)
+                    cost = labels.cost[old] + arc + fee_of(network, labels, old, v)
                     scratch.heap[count], scratch.keys[count] = old, cost
                     count += cost < -home
     return count
@@ -96,7 +96,7 @@ def fill_by_time(
         heap[0], keys[0] = heap[pending], keys[pending]
         sift(heap, keys, pending, 0)
         if feasible and remember(near, scratch.position, labels, old, size):
-            paid = fee_of(labels, old, v)
+            paid = fee_of(network, labels, old, v)
             beats = beats_from(labels, size, paid) if labels.load[size] == 0 else np.inf
             if beats < np.inf and step + 1 < times.steps:
                 ceiling[step + 1, v] = min(ceiling[step + 1, v], beats)

@@ -8,8 +8,9 @@ from pgmbench.solver.jit.kernels import Bits, Floats, Floats2, Ints, inlined
 from pgmbench.solver.jit.vector import NONE, ONE, Word, lowest_bit
 from pgmbench.solver.labelling.labels import Labels, Neighbourhoods, Query, blank_query, exists
 from pgmbench.solver.labelling.profiles import find_complement, find_profile
-from pgmbench.solver.model.network import Network
+from pgmbench.solver.model.network import Network, travel_of
 from pgmbench.solver.model.rank1 import ahead_of, carried, completing, fee, visit
+from pgmbench.solver.model.rules import ask, extends, is_ruled, waiting_fee
 from pgmbench.solver.model.times import service_start
 
 _ABSENT, _ITSELF = -1, -2
@@ -33,7 +34,7 @@ class Scratch(NamedTuple):
 
 def blank_scratch(network: Network, labels: Labels, most: int) -> Scratch:
     nodes = len(network.demands)
-    pending = nodes + 1 + (most if network.times.steps or labels.rank1.words else 0)
+    pending = nodes + 1 + (most if network.times.steps or labels.rank1.words or labels.rules else 0)
     heap, keys, position = np.empty(pending, np.int64), np.empty(pending), np.full(nodes, _ABSENT)
     ceiling = np.empty_like(labels.cheapest)
     return Scratch(heap, keys, position, blank_query(labels), ceiling)
@@ -68,7 +69,7 @@ def locate(near: Neighbourhoods, position: Ints, v: int, present: bool) -> None:
 
 @inlined
 def extend(network: Network, labels: Labels, old: int, v: int, cost: float, new: int) -> bool:
-    """Write the path of `old` with one more stop. Returns whether its load and time allow it."""
+    """Write the path of `old` with one more stop. Returns whether the rules allow it."""
     labels.node[new], labels.parent[new] = v, old
     labels.load[new], labels.cost[new] = labels.load[old] + network.demands[v], cost
     if network.timed:
@@ -77,7 +78,9 @@ def extend(network: Network, labels: Labels, old: int, v: int, cost: float, new:
         labels.time[new] = service_start(labels.time[old], travel, times.earliest[v])
         if labels.time[new] > times.latest[v]:
             return False
-    return bool(labels.load[new] <= network.capacity)
+    travel = travel_of(network, labels.node[old], v)
+    kept = extends(labels.rules, labels.segments, old, new, v, travel)
+    return kept and bool(labels.load[new] <= network.capacity)
 
 
 @inlined
@@ -110,6 +113,8 @@ def beats_from(labels: Labels, label: int, paid: float) -> float:
     Only one that remembers no customer has such a cost. It risks each cut in which it carried a
     remainder to its last stop.
     """
+    if is_ruled(labels.rules):
+        return np.inf
     for word in range(labels.memory.shape[1]):
         if labels.memory[label, word]:
             return np.inf
@@ -124,10 +129,11 @@ def beats_from(labels: Labels, label: int, paid: float) -> float:
 
 
 @inlined
-def fee_of(labels: Labels, old: int, v: int) -> float:
-    """What the path of `old` pays to the rank-1 cuts on visiting v."""
-    state = labels.state[old]
-    return fee(labels.rank1, state, labels.node[old], v) if len(state) else 0.0
+def fee_of(network: Network, labels: Labels, old: int, v: int) -> float:
+    """What the path of `old` pays on visiting v, to the rank-1 cuts and for waiting."""
+    state, u = labels.state[old], labels.node[old]
+    waiting = waiting_fee(labels.rules, labels.segments, old, v, travel_of(network, u, v))
+    return waiting + fee(labels.rank1, state, u, v) if len(state) else waiting
 
 
 @inlined
@@ -176,6 +182,7 @@ def is_dominated(network: Network, labels: Labels, scratch: Scratch, step: int, 
     if len(query.risks):
         ahead_of(labels.rank1, labels.state[new], query.risks)
         find_profile(labels.profiles, labels.state[new], v, query.free)
+    ask(labels.rules, query.question, labels.segments, new, -1)
     cost, load, time = (
         labels.cost[new],
         labels.load[new],
@@ -207,6 +214,7 @@ def is_completed(
         query.banned[word] = labels.memory[new, word]
     old = labels.parent[new]
     find_risks(labels, labels.state[old], labels.node[old], v, query)
+    ask(labels.rules, query.question, labels.segments, new, v)
     other = labels if mirrored else other
     home = -cost - other.duals[v] - other.duals[0]  # both halves count those two duals
     return is_joined(network, other, v, step, home, labels.load[new], time, query)

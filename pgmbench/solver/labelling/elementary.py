@@ -13,9 +13,10 @@ import numpy as np
 from pgmbench.solver.jit.kernels import Floats, Ints, inlined, kernel
 from pgmbench.solver.labelling.labels import Labels, Neighbourhoods
 from pgmbench.solver.labelling.ng import NgSearch, TooManyLabels
-from pgmbench.solver.model.network import Network
+from pgmbench.solver.model.network import FORBIDDEN, Network
 from pgmbench.solver.model.paths import Paths, blank_paths, finish_trace
 from pgmbench.solver.model.prices import Subproblem
+from pgmbench.solver.model.rule_book import fees_of
 
 _MENDED = 15  # the most routes whose cycles one pass forbids
 _EXAMINED = 100_000  # of its negative routes
@@ -45,11 +46,15 @@ def one_pass(ng: NgSearch, subproblem: Subproblem, most: float = np.inf) -> Pass
     if len(best) > _EXAMINED:
         best = best[closed[best].argpartition(_EXAMINED)[:_EXAMINED]]
     best = best[closed[best].argsort(kind="stable")]
-    network = subproblem.network
+    network, labels = subproblem.network, ng.labels.unruled()
     found = blank_paths(network, 0.0)
-    count, overfull = _harvest(network, ng.labels, best, closed, ng.forward, ng.near, found)
+    count, overfull = _harvest(network, labels, best, closed, ng.forward, ng.near, found)
+    kept = np.arange(count)
+    if ng.rules and not ng.with_loads:
+        kept = kept[fees_of(ng.rules, network, found.stops[:count]) < FORBIDDEN]
+        overfull |= count > 0 and 0 not in kept and found.reduced_cost[0] == closed[best[0]]
     ng.with_loads |= overfull
-    return Pass(float(closed.min()), best, closed[best], found.take(np.arange(count)))
+    return Pass(float(closed.min()), best, closed[best], found.take(kept))
 
 
 def pass_within(ng: NgSearch, subproblem: Subproblem, labels: float) -> Pass | None:

@@ -10,13 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pgmbench.solver.jit.kernels import Bits2, Floats, Floats2
+from pgmbench.solver.jit.kernels import Bits2, Floats
 from pgmbench.solver.labelling.fixing import WithinGap
 from pgmbench.solver.labelling.halves import (
     Halves,
     Way,
     blank_halves,
     list_halves,
+    list_halves_ruled,
 )
 from pgmbench.solver.labelling.joins import join_halves
 from pgmbench.solver.labelling.labels import Labels, blank_query
@@ -82,11 +83,14 @@ def _room(meter: Meter) -> float:
 def _halves(ways: list[Way], most: int, meter: Meter) -> list[Halves]:
     """Those of each way, up to the first that has too many."""
     words = _WORDS_A_PATH + len(ways) * (len(ways[0].heads) // 64 + ways[0].ends.rank1.words)
+    words += len(ways) * ways[0].ends.segments.shape[1]
     most = max(2, min(most, int(_room(meter) / 8 / words)))
 
     def listed(way: Way) -> list[Halves]:
         paths = blank_halves(way, most)
-        size = meter.interruptibly(partial(list_halves, way, paths))
+        size = meter.interruptibly(
+            partial(list_halves_ruled if way.rules else list_halves, way, paths)
+        )
         meter.work.add("enumeration", most, *way.query.tally)
         way.query.tally[:] = 0
         return [Halves._make(field[:size] for field in paths)] if size >= 0 else []
@@ -102,18 +106,18 @@ def _ways(
 ) -> list[Way]:
     """From one end, and from the other unless that is the same."""
     network, true, times = within.network, vehicles.network, within.network.times
-    lengths = (true.into, true.costs) if within.backwards else (true.costs, true.into)
     limit = gap - within.gap
 
-    def way(network: Network, ends: Labels, lengths: Floats2, middle: float) -> Way:
+    def way(network: Network, ends: Labels, middle: float, backwards: bool) -> Way:
         scratch = np.empty(len(salts), np.int64), blank_query(within.ends.labels)
-        return Way(network, ends, within.near, lengths, salts, limit, middle, *scratch)
+        lengths, rules = true.into if backwards else true.costs, vehicles.rules[backwards]
+        return Way(network, ends, within.near, lengths, salts, limit, middle, rules, *scratch)
 
-    first = way(network, within.ends.labels, lengths[0], middle)
+    first = way(network, within.ends.labels, middle, within.backwards)
     if network.symmetric:
         return [first]
     rest = -middle if times.steps else network.capacity - middle
-    return [first, way(network.reversed(), within.starts, lengths[1], rest)]
+    return [first, way(network.reversed(), within.starts, rest, not within.backwards)]
 
 
 def _salts(branches: Rows) -> Bits2:

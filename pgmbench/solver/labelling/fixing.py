@@ -83,11 +83,12 @@ def within_gap(
 
 
 def unusable_arcs(within: WithinGap, meter: Meter) -> Flags2:
-    network, labels = within.network, within.starts
+    network, labels = within.network, within.starts.unruled()
+    ends = within.ends._replace(labels=within.ends.labels.unruled())
     usable = np.zeros(network.costs.shape, bool)
     usable[:, 0] = labels.cheapest.min(axis=0) + network.into[0] < 0
     scratch = blank_scratch(network, labels, 0)
-    meter.interruptibly(partial(_mark, network, within.near, within.ends, labels, scratch, usable))
+    meter.interruptibly(partial(_mark, network, within.near, ends, labels, scratch, usable))
     meter.work.add("arc fixing", *scratch.query.tally)
     if network.symmetric:  # a route within the gap is so in both directions
         usable = usable & usable.T

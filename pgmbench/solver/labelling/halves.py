@@ -1,7 +1,8 @@
 """The elementary paths from one end that may be the first half of a route within a gap.
 
 A path is extended only if a label from the other end completes it to a route within the gap. Of
-two paths over the same customers to the same stop, the shorter is kept, unless it is also later.
+two paths over the same customers to the same stop, the shorter is kept, unless it is also later,
+or worse off by the further rules. Fees for waiting count as length.
 That goes by length, and not by reduced cost: putting it in place of the other then turns any
 solution into one that is no worse, so its routes are within the gap too. That solution must stay in
 the same node of the tree, so the two paths must also count the same in every branch's row.
@@ -11,12 +12,30 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pgmbench.solver.jit.kernels import Bits, Bits2, Floats, Floats2, Ints, hot_kernel, inlined
+from pgmbench.solver.jit.kernels import (
+    Bits,
+    Bits2,
+    Floats,
+    Floats2,
+    Ints,
+    hot_kernel,
+    inlined,
+    ruled,
+)
 from pgmbench.solver.jit.vector import NONE, ONE, Word, scramble, sums_below
 from pgmbench.solver.labelling.cells import find_risks, is_joined, last_step
 from pgmbench.solver.labelling.labels import LOOKED_AT, TRIED, Labels, Neighbourhoods, Query
-from pgmbench.solver.model.network import Network
+from pgmbench.solver.model.network import Network, travel_of
 from pgmbench.solver.model.rank1 import fee, visit
+from pgmbench.solver.model.rules import (
+    Rules,
+    ask,
+    blank_segments,
+    copy_segment,
+    extends,
+    handicap,
+    waiting_fee,
+)
 from pgmbench.solver.model.times import service_start
 
 # It gives up early if it expects this many times too many paths, once it has made this share.
@@ -37,6 +56,7 @@ class Halves(NamedTuple):
     branches: Bits  # a hash of the counts in the branches' rows
     visited: Bits2
     state: Bits2  # in the rank-1 cuts
+    segments: Floats2  # for the further rules
     table: Ints  # a hash table of the paths
 
 
@@ -50,6 +70,7 @@ class Way(NamedTuple):
     salts: Bits2  # [arc], what it adds to `branches`
     limit: float  # on a route's reduced cost
     middle: float  # the time or load beyond which a path is not extended
+    rules: Rules | None
     heads: Ints  # the rest is scratch
     query: Query
 
@@ -63,8 +84,8 @@ def blank_halves(way: Way, most: int) -> Halves:
     (length, cost, time), (key, counts) = np.zeros((3, most)), np.zeros((2, most), np.uint64)
     visited = np.zeros((most, -(-len(way.heads) // 64)), np.uint64)
     state = np.zeros((most, way.ends.rank1.words), np.uint64)
-    table = hash_table(most)
-    paths = Halves(node, parent, load, step, length, cost, time, key, counts, visited, state, table)
+    others = visited, state, blank_segments(way.rules, most), hash_table(most)
+    paths = Halves(node, parent, load, step, length, cost, time, key, counts, *others)
     paths.cost[0], paths.time[0] = -way.ends.duals[0], way.network.times.earliest[0]
     return paths
 
@@ -89,6 +110,12 @@ def memory_of(paths: Halves, path: int, near: Neighbourhoods, v: int) -> Word:
 
 
 @inlined
+def _waiting(way: Way, paths: Halves, old: int, v: int) -> float:
+    travel = travel_of(way.network, paths.node[old], v)
+    return waiting_fee(way.rules, paths.segments, old, v, travel)
+
+
+@inlined
 def _write(way: Way, paths: Halves, old: int, v: int, new: int) -> bool:
     """Write the path of `old` with one more stop, all but its cost. False if it is infeasible."""
     network, u, time = way.network, paths.node[old], 0.0
@@ -97,8 +124,10 @@ def _write(way: Way, paths: Halves, old: int, v: int, new: int) -> bool:
         time = service_start(paths.time[old], network.times.travel[u, v], network.times.earliest[v])
     if paths.load[new] > network.capacity or (network.timed and time > network.times.latest[v]):
         return False
+    if not extends(way.rules, paths.segments, old, new, v, travel_of(network, u, v)):
+        return False
     paths.node[new], paths.parent[new], paths.time[new] = v, old, time
-    paths.length[new] = paths.length[old] + way.lengths[u, v]
+    paths.length[new] = paths.length[old] + way.lengths[u, v] + _waiting(way, paths, old, v)
     paths.step[new] = paths.step[old] + network.weights[v]
     paths.key[new] = paths.key[old] ^ scramble(Word(v))
     paths.branches[new] = np.add(paths.branches[old], way.salts[u, v])
@@ -109,7 +138,7 @@ def _write(way: Way, paths: Halves, old: int, v: int, new: int) -> bool:
 
 
 @inlined
-def _slot(paths: Halves, new: int) -> int:
+def _slot(rules: Rules | None, paths: Halves, new: int) -> int:
     """Where a path belongs in the table: in place of one that it dominates, or in a free slot.
 
     It is -1 if the path is dominated itself.
@@ -125,9 +154,9 @@ def _slot(paths: Halves, new: int) -> int:
         if same:
             longer = paths.length[new] - paths.length[other]
             later = paths.time[new] - paths.time[other]
-            if longer >= 0 and later >= 0:
+            if later >= 0 and longer >= handicap(rules, paths.segments, other, new):
                 return -1
-            if longer <= 0 and later <= 0:
+            if later <= 0 and -longer >= handicap(rules, paths.segments, new, other):
                 break
         slot = (slot + 1) & mask
     return int(slot)
@@ -142,6 +171,7 @@ def ask_for_ends(way: Way, paths: Halves, path: int) -> float:
     old, v = paths.parent[path], paths.node[path]
     way.query.banned[0] = memory_of(paths, old, way.near, v)
     find_risks(way.ends, paths.state[old], paths.node[old], v, way.query)
+    ask(way.rules, way.query.question, paths.segments, path, v)
     arc = way.network.costs[paths.node[old], v]
     return float(way.limit - paths.cost[old] - arc - way.ends.duals[0])
 
@@ -188,20 +218,26 @@ def list_halves(way: Way, paths: Halves, stop: Ints) -> int:
             if ends.least[last_step(network, ends, step, v, time), v] + network.costs[u, v] > room:
                 continue
             way.query.tally[TRIED] += 1
-            slot = _slot(paths, size)
+            slot = _slot(way.rules, paths, size)
             if slot < 0:
                 continue
             new = paths.table[slot]
             if new:  # it has as many stops, so it has not been extended yet
                 paths.parent[new], paths.length[new] = old, paths.length[size]
                 paths.time[new] = time
+                copy_segment(way.rules, paths.segments, size, new)
             else:
                 home = ask_for_ends(way, paths, size)
                 if not is_joined(network, ends, v, step, home, load, time, way.query):
                     continue
                 new, paths.table[slot], size = size, size, size + 1
-            paths.cost[new] = cost + network.costs[u, v] - ends.duals[v]
+            paths.cost[new] = (
+                cost + network.costs[u, v] - ends.duals[v] + _waiting(way, paths, old, v)
+            )
             if paths.state.shape[1]:
                 paths.cost[new] += fee(ends.rank1, paths.state[old], u, v)
                 visit(ends.rank1, paths.state[old], u, v, paths.state[new])
     return size
+
+
+list_halves_ruled = ruled(list_halves)

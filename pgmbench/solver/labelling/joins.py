@@ -9,7 +9,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pgmbench.solver.jit.kernels import Bits, Floats, Ints, Ints2, Shorts2, hot_kernel, inlined
+from pgmbench.solver.jit.kernels import (
+    Bits,
+    Floats,
+    Ints,
+    Ints2,
+    Shorts2,
+    hot_kernel,
+    inlined,
+    ruled,
+)
 from pgmbench.solver.jit.vector import ONE, Word, lowest_bit, scramble
 from pgmbench.solver.labelling.cells import last_step
 from pgmbench.solver.labelling.halves import (
@@ -33,6 +42,8 @@ from pgmbench.solver.labelling.labels import (
     register,
 )
 from pgmbench.solver.model.meter import Meter
+from pgmbench.solver.model.network import travel_of
+from pgmbench.solver.model.rules import closing_fee, toll
 
 _SCANS_A_ROUTE = 600  # of blocks of labels, which bounds the time of the joins
 _NEAR = 32  # customers whose overlap a vector scan sees
@@ -70,7 +81,9 @@ def join_halves(
     first, second = np.zeros((2, most + 2), np.int64)
     length, key = np.zeros(most + 2), np.zeros(most + 2, np.uint64)
     joined = _Joined(first, second, length, key, hash_table(most + 2))
-    size = meter.interruptibly(partial(_join, way, firsts, seconds, joined))
+    size = meter.interruptibly(
+        partial(_join_ruled if way.rules else _join, way, firsts, seconds, joined)
+    )
     meter.work.add("joins", len(firsts.node) + len(seconds.node), *way.query.tally[SCANNED:])
     if size < 0:
         return None
@@ -82,16 +95,21 @@ def _as_labels(way: Way, paths: Halves, near: Neighbourhoods) -> Labels:
     """With an index, as those of a pass have."""
     size, ends, times = len(paths.node), way.ends, way.network.times
     labels = labels_for(
-        blank_labels(way.network, size, 1), ends.duals, ends.rank1, ends.profiles, size
+        blank_labels(way.network, size, 1), ends.duals, ends.rank1, ends.profiles, size, way.rules
     )
     labels = labels._replace(
-        node=paths.node, load=paths.load, cost=paths.cost, time=paths.time, state=paths.state
+        node=paths.node,
+        load=paths.load,
+        cost=paths.cost,
+        time=paths.time,
+        state=paths.state,
+        segments=paths.segments,
     )
     steps = paths.step
     if times.steps:
         steps = 1 + ((paths.time - times.earliest[0]) / times.width).astype(np.int64)
     order = 1 + np.lexsort((paths.cost[1:], steps[1:]))
-    _index(way._replace(ends=labels, near=near), paths, order, steps)
+    _index(way._replace(ends=labels.unruled(), near=near, rules=None), paths, order, steps)
     return labels
 
 
@@ -186,8 +204,9 @@ def _join(way: Way, firsts: Halves, seconds: Halves, joined: _Joined, stop: Ints
             v, time = firsts.node[first], firsts.time[first]
             if not is_beyond(way, firsts, first):
                 late = timed and time + network.times.travel[v, 0] > network.times.latest[0]
-                if firsts.cost[first] + network.costs[v, 0] < way.limit and not late:
-                    size = _enter(firsts, seconds, joined, size, first, 0, way.lengths[v, 0])
+                fee = closing_fee(way.rules, firsts.segments, first, travel_of(network, v, 0))
+                if firsts.cost[first] + network.costs[v, 0] + fee < way.limit and not late:
+                    size = _enter(firsts, seconds, joined, size, first, 0, way.lengths[v, 0] + fee)
                 continue
             home = ask_for_ends(way, firsts, first)
             load = network.capacity - firsts.load[first] + network.demands[v]
@@ -203,7 +222,11 @@ def _join(way: Way, firsts: Halves, seconds: Halves, joined: _Joined, stop: Ints
                     tally[COMPARED] += 1
                     if fits(timed, labels, last, home, load, -time, query):
                         second, rest = seconds.parent[last], seconds.length[last]
+                        rest += toll(labels.rules, labels.segments, last, query.question)
                         size = _enter(firsts, seconds, joined, size, first, second, rest)
                     hits &= hits - ONE
                 block = np.uint64(index.previous[block])
     return size
+
+
+_join_ruled = ruled(_join)

@@ -33,6 +33,7 @@ from pgmbench.solver.labelling.profiles import (
 )
 from pgmbench.solver.model.network import Network
 from pgmbench.solver.model.rank1 import NO_RANK1, Rank1, affords
+from pgmbench.solver.model.rules import Rules, blank_segments, copy_segment, is_ruled, toll
 
 _SLOTS = 1 << np.arange(BLOCK, dtype=np.uint32)
 _HALF = Word(2**32 - 1)
@@ -88,6 +89,12 @@ class Labels(NamedTuple):
     rank1: Rank1
     blocks: Index
     profiles: Profiles
+    rules: Rules | None = None
+    segments: Floats2 = blank_segments(None, 0)
+
+    def unruled(self) -> "Labels":
+        """For a kernel that may ignore the further rules."""
+        return self._replace(rules=None)
 
 
 class Query(NamedTuple):
@@ -97,6 +104,7 @@ class Query(NamedTuple):
     risks: Bits  # in its state, unless its cost leaves room for their duals
     free: Profile  # the highest that is sure to meet none of those
     tally: Ints  # the work of the kernel that asks, by the indices below
+    question: Floats  # of the further rules
 
 
 # Labels that were looked at, paths that were made of them, blocks that were scanned, and labels
@@ -106,7 +114,8 @@ LOOKED_AT, TRIED, SCANNED, COMPARED = range(4)
 
 def blank_query(labels: Labels) -> Query:
     banned, risks = (np.zeros(part.shape[1], np.uint64) for part in (labels.memory, labels.state))
-    return Query(banned, risks, np.zeros(GROUPS, np.uint8), np.zeros(COMPARED + 1, np.int64))
+    free, tally = np.zeros(GROUPS, np.uint8), np.zeros(COMPARED + 1, np.int64)
+    return Query(banned, risks, free, tally, np.zeros(labels.segments.shape[1] + 1))
 
 
 def label_bytes(words: int, timed: bool) -> int:
@@ -141,13 +150,18 @@ def blank_labels(network: Network, size: int, words: int) -> Labels:
     )
 
 
-def labels_for(store: Labels, duals: Floats, rank1: Rank1, profiles: Profiles, most: int) -> Labels:
+def labels_for(
+    store: Labels, duals: Floats, rank1: Rank1, profiles: Profiles, most: int, rules: Rules | None
+) -> Labels:
     """A store, made ready for a pass of so many labels, with the states that these cuts need."""
     store.duals[:], state = duals, np.empty((most + 1, rank1.words), np.uint64)
     state[0] = 0
     blocks = (most // BLOCK + len(duals) + 2) * bool(rank1.words)
     profiles = profiles._replace(of_labels=np.empty((blocks, GROUPS, BLOCK), np.uint8))
-    return store._replace(state=state, rank1=rank1, profiles=profiles)
+    segments = blank_segments(rules, most + 1)
+    return store._replace(
+        state=state, rank1=rank1, profiles=profiles, rules=rules, segments=segments
+    )
 
 
 @inlined
@@ -210,6 +224,7 @@ def move_cell(labels: Labels, step: int, v: int, first: int, to: int, count: int
             labels.memory[new, word] = labels.memory[old, word]
         for word in range(labels.state.shape[1]):
             labels.state[new, word] = labels.state[old, word]
+        copy_segment(labels.rules, labels.segments, old, new)
 
 
 @inlined
@@ -255,13 +270,17 @@ def fits(
 ) -> bool:
     """Whether a label is as cheap, light and early as this, and remembers nothing banned.
 
-    Its cost must leave room for the rank-1 duals of the risks that it meets.
+    Its cost must leave room for the rank-1 duals of the risks that it meets, and for any toll.
     """
     clash, spare = NONE, cost - labels.cost[label]
     for word in range(labels.memory.shape[1]):
         clash |= labels.memory[label, word] & query.banned[word]
     if clash or spare < 0 or labels.load[label] > load or (timed and labels.time[label] > time):
         return False
+    if is_ruled(labels.rules):
+        spare -= toll(labels.rules, labels.segments, label, query.question)
+        if spare < 0:
+            return False
     return affords(labels.rank1.duals, labels.state, label, query.risks, spare)
 
 

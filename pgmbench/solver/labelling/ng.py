@@ -3,7 +3,7 @@
 import numpy as np
 
 from pgmbench.plumbing.memory import GB
-from pgmbench.solver.jit.kernels import Floats, Floats2
+from pgmbench.solver.jit.kernels import Floats, Floats2, Ints, hot_kernel, with_rules
 from pgmbench.solver.labelling.cells import Guide
 from pgmbench.solver.labelling.completion import completion_bounds
 from pgmbench.solver.labelling.labels import (
@@ -17,8 +17,10 @@ from pgmbench.solver.labelling.passes import label
 from pgmbench.solver.labelling.profiles import NO_PROFILES, Profiles
 from pgmbench.solver.model.limits import LimitReached
 from pgmbench.solver.model.meter import Meter
+from pgmbench.solver.model.network import Network, travel_of
 from pgmbench.solver.model.prices import Subproblem
 from pgmbench.solver.model.rank1 import NO_RANK1
+from pgmbench.solver.model.rules import Rules, blank_segments, closing_fee
 from pgmbench.solver.model.vehicles import Vehicles
 
 _WORD = 64
@@ -43,7 +45,9 @@ class NgSearch:
         self._store_bytes = min(_MOST_LABEL_BYTES, meter.memory.spare / 5)
         self._stores: list[Labels] = []
         self._room, self._profiles = _FIRST_ROOM, (NO_RANK1, NO_PROFILES)
-        self.labels = blank_labels(vehicles.network, 1, 1)  # of the last pass
+        self.labels = blank_labels(vehicles.network, 1, 1)._replace(
+            rules=vehicles.rules[0]
+        )  # of the last pass
         self.near = Neighbourhoods(np.zeros((0, 0), np.int64), np.zeros(0, np.int64))
         self._passes, self._sizes = 0, self.near.sizes
         self.with_loads = True
@@ -109,6 +113,11 @@ class NgSearch:
         self.near.sizes[:] = self._sizes
 
     @property
+    def rules(self) -> Rules | None:
+        """In the direction of driving."""
+        return self._vehicles.rules[0]
+
+    @property
     def loads_matter(self) -> bool:
         """Whether this search, or the one before it, had to count them."""
         return self._passes > 0 and (self.with_loads or self._grown[1])
@@ -131,8 +140,12 @@ class NgSearch:
         self._meter.check()
         network, duals, cuts = subproblem
         network = network.reversed() if self.forward else network
+        rules = self._vehicles.rules[self.forward]
         if not self.with_loads:
             network = network._replace(demands=np.zeros_like(network.demands))
+            rules = rules and rules._replace(
+                deliveries=0 * rules.pickups, pickups=0 * rules.pickups
+            )
         if self._passes:
             completion = self._opposite_completion()
         elif network.times.steps:
@@ -140,7 +153,7 @@ class NgSearch:
         else:
             completion = completion_bounds(network, duals, self._meter)
         guide = Guide(completion, self.labels, self._passes > 0)
-        labels, size = self._fill(Subproblem(network, duals, cuts), guide, most)
+        labels, size = self._fill(Subproblem(network, duals, cuts), rules, guide, most)
         self.labels, self._passes, self._sizes = labels, self._passes + 1, self.near.sizes.copy()
         if self.near.sizes.max() == self.near.members.shape[1]:  # make room for them to grow
             members = np.pad(self.near.members, ((0, 0), (0, _WORD)))
@@ -149,6 +162,8 @@ class NgSearch:
         if network.timed:
             home = labels.time[:size] + network.times.travel_into[0, labels.node[:size]]
             closed[home > network.times.latest[0]] = np.inf
+        if rules:
+            _add_closing_fees(network, rules, labels.segments, labels.node, closed)
         closed[0] = 0
         return closed
 
@@ -169,17 +184,20 @@ class NgSearch:
         costs += duals + duals[0]
         return costs
 
-    def _fill(self, subproblem: Subproblem, guide: Guide, most: float) -> tuple[Labels, int]:
+    def _fill(
+        self, subproblem: Subproblem, rules: Rules | None, guide: Guide, most: float
+    ) -> tuple[Labels, int]:
         """The labels of a pass, and how many there are."""
         (network, duals, cuts), words = subproblem, self.near.members.shape[1] // _WORD
         affordable = int(self._store_bytes / label_bytes(words, network.timed)) - 1
-        most = int(max(1, min(most, affordable / (1 + cuts.words / 8))))  # states take memory too
+        more = cuts.words + blank_segments(rules, 1).shape[1]  # words, beside a label's own
+        most = int(max(1, min(most, affordable / (1 + more / 8))))
         if cuts is not self._profiles[0]:
             self._profiles = cuts, Profiles.of(cuts)
         while True:
             room = min(most, self._room)
             store = self._free_store(max(1, min(affordable, self._room)), words)
-            labels = labels_for(store, duals, cuts, self._profiles[1], room)
+            labels = labels_for(store, duals, cuts, self._profiles[1], room, rules)
             size = label(network, self.near, guide, labels, room, self._meter)
             if size >= 0:
                 return labels, size
@@ -202,3 +220,12 @@ class NgSearch:
                 return store
         self._stores.append(blank_labels(self._vehicles.network, room + 1, words))
         return self._stores[-1]
+
+
+@with_rules
+@hot_kernel
+def _add_closing_fees(
+    network: Network, rules: Rules, segments: Floats2, node: Ints, closed: Floats
+) -> None:
+    for path in range(len(closed)):
+        closed[path] += closing_fee(rules, segments, path, travel_of(network, node[path], 0))

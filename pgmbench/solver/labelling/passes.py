@@ -15,7 +15,7 @@ from functools import partial
 
 import numpy as np
 
-from pgmbench.solver.jit.kernels import Ints, hot_kernel, inlined
+from pgmbench.solver.jit.kernels import Ints, hot_kernel, inlined, ruled
 from pgmbench.solver.labelling.by_load import fill_by_load
 from pgmbench.solver.labelling.by_time import fill_by_time
 from pgmbench.solver.labelling.cells import Guide, Scratch, blank_scratch
@@ -36,7 +36,7 @@ def label(
 
     Returns their number, or -1 if they are over `most`. With helpers, it may give up a step sooner.
     """
-    by_steps = _label_by_time if network.times.steps else _label_by_load
+    by_steps = _KERNELS[network.times.steps > 0][labels.rules is not None]
     step = "labelling by time" if network.times.steps else "labelling by load"
     team = blank_team(labels, most, min(meter.chores.helpers, _MOST_HELPERS))
     ceiling = np.empty_like(labels.cheapest)
@@ -145,3 +145,7 @@ def _label_by_time(
             cell = step, v, fill_by_time(network, near, guide, labels, scratch, cell, stop), most
         elif scratch.query.tally[TRIED] > tries:
             return cell
+
+
+_label_by_load_ruled, _label_by_time_ruled = ruled(_label_by_load), ruled(_label_by_time)
+_KERNELS = (_label_by_load, _label_by_load_ruled), (_label_by_time, _label_by_time_ruled)

@@ -97,7 +97,7 @@ class Constraints:
         folded = Duals(np.minimum(duals.fleet, 0), customers + deficits)
         arcs = len(networks) * problem.network.costs.size
         self._work.add("prices", arcs, len(networks) * len(customers) * int(rows.sets.sum()))
-        return Prices(networks, folded, fixed_costs, constant, rank1)
+        return Prices(networks, folded, fixed_costs, constant, rank1, rules=problem.rules)
 
 
 def together(first: Forbidden, second: Forbidden) -> Forbidden:

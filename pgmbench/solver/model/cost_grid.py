@@ -2,10 +2,12 @@
 
 import itertools
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
+from pgmbench.cvrp.clock import Clock
 from pgmbench.cvrp.distances import row_blocks
 from pgmbench.cvrp.instance import Instance
 from pgmbench.solver.jit.kernels import Floats, Floats2
@@ -33,9 +35,15 @@ class CostGrid:
         prizes = instance.penalties[np.isfinite(instance.penalties)]
         longest = np.max([matrix.max(axis=0) for matrix in matrices], axis=0)
         dearest = longest[1:].sum() + instance.customers * (longest[0] + fixed.max()) + prizes.sum()
+        waits = [
+            (view.wait_cost, view.clock) for view in instance.views if view.clock and view.wait_cost
+        ]
+        dearest += instance.customers * max(
+            (most_for_waiting(*each) for each in waits), default=0.0
+        )
         ceiling = float(dearest * (1 + _SAME) + tolerance)
         for scale in (1, 10):
-            costs = itertools.chain([fixed, prizes], *matrices)
+            costs = itertools.chain([fixed, prizes], *matrices, *(_steps(*each) for each in waits))
             if all(np.array_equal(np.rint(row * scale) / scale, row) for row in costs):
                 return cls(scale, ceiling)
         short = min(float(np.median(_short_arcs(matrix))) for matrix in matrices)
@@ -52,6 +60,18 @@ class CostGrid:
         if self.scale:
             return cost - 1 / self.scale + min(1e-12 * cost, 0.5 / self.scale)
         return cost - max(_SAME * min(cost, self.ordinary), EPSILON * cost) if cost else -1.0
+
+
+def most_for_waiting(rate: float, clock: Clock) -> float:
+    """Of one route."""
+    return float(rate * (max(clock.opens.max(), clock.first_end) - clock.opens[0]) / clock.scale)
+
+
+def _steps(rate: float, clock: Clock) -> Iterator[Floats]:
+    """Any wait is a sum of these times, each with its sign. They are given at this rate."""
+    ends = np.array([clock.last_start, clock.first_end])
+    for times in clock.opens, clock.closes, ends[np.isfinite(ends)], *clock.travel:
+        yield times * rate / clock.scale
 
 
 def _short_arcs(costs: Floats2) -> Floats:

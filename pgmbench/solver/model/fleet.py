@@ -16,6 +16,8 @@ from pgmbench.cvrp.views import TypeView
 from pgmbench.solver.jit.kernels import Floats, Floats2
 from pgmbench.solver.model.margins import OF_A_SUM
 from pgmbench.solver.model.network import FORBIDDEN, Network, network_of
+from pgmbench.solver.model.rule_book import rule_book
+from pgmbench.solver.model.rules import BACKWARDS, FORWARDS, rules_in
 from pgmbench.solver.model.vehicles import Vehicles
 
 _LARGE = 2**27  # bytes, in one matrix for each type
@@ -30,7 +32,7 @@ def fleet_of(
     optional = np.isfinite(instance.penalties)
     if len(views) == 1 and not optional.any():
         only = Vehicles(views[0], network_of(views[0], _pace(instance, views[0]), check), check)
-        return (only,), only
+        return _ruled((only,), instance), only
     relaxed = _envelope(views, None if optional.any() else instance.fleet_size)
     envelope = network_of(relaxed, _pace(instance, relaxed), check)
     views += [_leaving_out(instance.penalties)] if optional.any() else []
@@ -53,7 +55,18 @@ def fleet_of(
         Vehicles(view, networks[number]._replace(longest=longest, vehicle_type=number), check)
         for number, view in enumerate(views)
     )
-    return fleet, Vehicles(relaxed, networks[-1]._replace(longest=longest), check)
+    return _ruled(fleet, instance), Vehicles(relaxed, networks[-1]._replace(longest=longest), check)
+
+
+def _ruled(fleet: tuple[Vehicles, ...], instance: Instance) -> tuple[Vehicles, ...]:
+    """If any type has further rules then all do, so that one set of kernels serves them."""
+    if not instance.ruled:
+        return fleet
+    book = rule_book([vehicles.view for vehicles in fleet])
+    return tuple(
+        replace(each, rules=(rules_in(book, number, FORWARDS), rules_in(book, number, BACKWARDS)))
+        for number, each in enumerate(fleet)
+    )
 
 
 def _with_fixed_cost(view: TypeView) -> TypeView:

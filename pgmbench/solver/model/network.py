@@ -64,7 +64,9 @@ def network_of(
     into = alike.into if alike else _transposed(costs)
     loads = demands, capacity, *load_steps(demands, capacity, _load_unit(demands, capacity))
     if not view.clock or not serves[1:].any():
-        return Network(costs, into, *loads, longest, into is costs, False, NO_TIMES)
+        return Network(
+            costs, into, *loads, longest, into is costs and not view.loads, False, NO_TIMES
+        )
     times = times_of(view.clock, serves, demands, capacity, pace, check, looser)
     return Network(costs, into, *loads, min(longest, most_stops(times)), False, True, times)
 
@@ -75,6 +77,11 @@ def _transposed(costs: Floats2) -> Floats2:
     into = np.empty_like(costs)
     transpose(costs, into)
     return into
+
+
+@inlined
+def travel_of(network: Network, u: int, v: int) -> float:
+    return float(network.times.travel_into[v, u]) if network.timed else 0.0
 
 
 @inlined

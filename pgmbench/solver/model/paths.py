@@ -12,6 +12,7 @@ from pgmbench.solver.model.network import Network
 from pgmbench.solver.model.prices import Prices
 from pgmbench.solver.model.rank1 import add_fees
 from pgmbench.solver.model.routes import Routes
+from pgmbench.solver.model.rule_book import fees_of
 from pgmbench.solver.model.work import Work
 
 _WORK_BETWEEN_CHECKS = 10**8
@@ -84,11 +85,16 @@ def reduced_costs(stops: Ints2, arcs: Floats2, duals: Floats) -> Floats:
 
 
 def priced(routes: Routes, prices: Prices, enough: float = np.inf) -> Floats:
-    """The routes' reduced costs. One above `enough` may be understated, down to that."""
+    """The routes' reduced costs. One above `enough` may be understated, down to that.
+
+    It is `FORBIDDEN` or more if the route breaks a further rule.
+    """
     costs = np.empty(len(routes))
     for vehicle_type, rows in routes.by_type():
         network, duals, _ = prices.subproblem(vehicle_type)
         costs[rows] = reduced_costs(routes.stops[rows], network.costs, duals)
+        if prices.rules and (rules := prices.rules[vehicle_type]):
+            costs[rows] += fees_of(rules, network, routes.stops[rows])
     if prices.rank1.words:
         add_fees(prices.rank1, routes.stops, costs, enough)
     return costs

@@ -7,6 +7,7 @@ from pgmbench.solver.jit.kernels import Floats
 from pgmbench.solver.model.duals import Duals
 from pgmbench.solver.model.network import Network
 from pgmbench.solver.model.rank1 import NO_RANK1, Rank1
+from pgmbench.solver.model.rules import Rules
 
 
 class Subproblem(NamedTuple):
@@ -34,6 +35,7 @@ class Prices:
     constant: float = 0.0  # what the folded rows add to the dual objective
     rank1: Rank1 = NO_RANK1
     threshold: float = 0.0  # the searches look for reduced costs below this, and count from it
+    rules: tuple[Rules | None, ...] = ()  # of each vehicle type, if it has any further ones
 
     def subproblem(self, vehicle_type: int) -> Subproblem:
         duals = self.duals.by_node(vehicle_type)

@@ -16,6 +16,7 @@ from pgmbench.solver.model.network import Network
 from pgmbench.solver.model.paths import priced
 from pgmbench.solver.model.prices import Prices
 from pgmbench.solver.model.routes import Routes
+from pgmbench.solver.model.rules import Rules
 from pgmbench.solver.model.simple_bound import simple_bound
 from pgmbench.solver.model.vehicles import Vehicles
 
@@ -60,6 +61,11 @@ class Problem:
     @cached_property
     def networks(self) -> tuple[Network, ...]:
         return tuple(vehicles.network for vehicles in self.fleet)
+
+    @cached_property
+    def rules(self) -> tuple[Rules | None, ...]:
+        """Each type's further rules. It is empty if the instance has none."""
+        return tuple(each.rules[0] for each in self.fleet if each.rules[0])
 
     @cached_property
     def fixed_costs(self) -> Floats:
@@ -122,7 +128,7 @@ class Problem:
 
     def prices(self, duals: Duals) -> Prices:
         """Those of the set-cover LP. `Constraints` has those of an LP with cuts or branches."""
-        return Prices(self.networks, duals, self.fixed_costs)
+        return Prices(self.networks, duals, self.fixed_costs, rules=self.rules)
 
     def capped(self, centre: Duals) -> Duals:
         """Duals to build a box around. Those of forbidden arcs would put huge costs in the LP."""

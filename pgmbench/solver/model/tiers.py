@@ -13,6 +13,7 @@ import numpy as np
 from pgmbench.cvrp.instance import Instance
 from pgmbench.cvrp.views import TypeView
 from pgmbench.solver.jit.kernels import Floats
+from pgmbench.solver.model.cost_grid import most_for_waiting
 
 _WORTH_IT = 10  # times the smaller amount
 
@@ -67,7 +68,9 @@ def _with_amount(instance: Instance, huge: float, small: float) -> Instance:
 
 def _most_for_arcs(instance: Instance) -> float:
     """No solution drives for more. Each customer is entered once, and may end a route."""
-    views = {(id(view.costs), id(view.clock)): view for view in instance.views}.values()
+    views = {
+        (id(view.costs), id(view.clock), view.wait_cost): view for view in instance.views
+    }.values()
     return float(np.max([_dearest_arcs(view) for view in views], axis=0).sum())
 
 
@@ -75,4 +78,5 @@ def _dearest_arcs(view: TypeView) -> Floats:
     clock = view.clock
     roads = clock.travel <= clock.closes.max() - clock.opens.min() if clock else True
     costs = np.where(roads, view.costs, 0)
-    return np.asarray(costs.max(axis=0)[1:] + costs[1:, 0])
+    waiting = most_for_waiting(view.wait_cost, clock) if clock else 0.0
+    return np.asarray(costs.max(axis=0)[1:] + costs[1:, 0] + waiting)

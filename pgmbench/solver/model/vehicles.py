@@ -8,6 +8,7 @@ from pgmbench.cvrp.views import TypeView
 from pgmbench.solver.jit.kernels import Ints2
 from pgmbench.solver.model.nearest import nearest_of
 from pgmbench.solver.model.network import Network
+from pgmbench.solver.model.rules import Rules
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,6 +16,8 @@ class Vehicles:
     view: TypeView
     network: Network
     check: Callable[[], None] = lambda: None  # of the solve's limits, while lists are being made
+
+    rules: tuple[Rules, Rules] | tuple[None, None] = None, None  # forwards, and backwards
 
     @property
     def most_routes(self) -> int:

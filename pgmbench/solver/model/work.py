@@ -33,6 +33,7 @@ PRICES: dict[str, tuple[float, ...]] = {
     "ascent": (1e5, 83, 100),  # labels; those with windows
     "walks": (8e4, 1.5, 2.0),  # arcs; those looked at, in all rounds
     "annealing": (2e4, 3700, 44, 1600),  # iterations; by the stops of a route; those with windows
+    "annealing by rules": (2e4, 6000, 200, 2000),
     "start of a run": (4e5, 4400),  # customers
 }
 

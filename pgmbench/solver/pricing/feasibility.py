@@ -29,6 +29,8 @@ from pgmbench.solver.model.prices import Prices
 from pgmbench.solver.model.problem import Problem
 from pgmbench.solver.model.records import Family
 from pgmbench.solver.model.routes import Routes, TypedRoute
+from pgmbench.solver.model.rules import RATE, Rules
+from pgmbench.solver.model.vehicles import Vehicles
 
 _ORDERS = 10  # to sweep before an exact search
 _CAUSE = "limits on time and load"
@@ -100,7 +102,7 @@ class _Search:
         self._networks = tuple(map(_costless, problem.networks))
         self._sweeps = [ParetoSweep(network, meter) for network in self._networks]
         self._ng = [
-            NgSearch(replace(vehicles, network=network), meter)
+            NgSearch(replace(vehicles, network=network, rules=_unpaid(vehicles)), meter)
             for vehicles, network in zip(problem.fleet, self._networks, strict=True)
         ]
 
@@ -130,12 +132,13 @@ class _Search:
         """Some such routes if there are any, and the most that one of each type can be worth."""
         types = range(len(self._networks))
         prices = Prices(self._networks, duals, np.full(len(types), WORTH_MORE))
+        prices = replace(prices, rules=tuple(ng.rules for ng in self._ng))
         found = Routes.joined(*(self._swept(prices, each) for each in types))
         if len(routes := negative_routes(found, prices, 0.0)):
             return routes.listed(), np.full(len(types), np.inf)
         most = WORTH_MORE - duals.fleet
-        # Without time, every order holds the best set of customers, so the sweeps were exact.
-        for each in (each for each in types if self._networks[each].timed):
+        # With one load and no time, each order holds the best set, so the sweeps were exact.
+        for each in (each for each in types if self._networks[each].timed or self._ng[each].rules):
             self._ng[each].restart()
             for last in passes(self._ng[each], prices.subproblem(each)):
                 if len(own := negative_routes(last.found.routes, prices, 0.0)):
@@ -157,3 +160,13 @@ class _Search:
 def _costless(network: Network) -> Network:
     free = np.where(network.costs < FORBIDDEN, 0.0, FORBIDDEN)  # only customers are forbidden
     return network._replace(costs=free, into=free)
+
+
+def _unpaid(vehicles: Vehicles) -> tuple[Rules, Rules] | tuple[None, None]:
+    forwards, backwards = vehicles.rules
+    if not (forwards and backwards):
+        return None, None
+    free = np.arange(len(forwards.terms)) != RATE
+    return forwards._replace(terms=forwards.terms * free), backwards._replace(
+        terms=backwards.terms * free
+    )

@@ -90,8 +90,8 @@ class Searches:
             self.early.take_turn()
         threshold, best = self._threshold(prices), self.space.good_routes
         for routes in found:
-            # Polishing is blind to rank-1 duals, so it may make a route worse.
-            rough = [routes] if prices.rank1.words else []
+            # Polishing is blind to rank-1 duals and to further rules, so it may spoil a route.
+            rough = [routes] if prices.rank1.words or prices.rules else []
             routes = Routes.joined(polished(prices.networks, routes, self.meter), *rough, best)
             best = negative_routes(routes, prices, threshold)
             count_scan(self.meter.work, routes, prices)

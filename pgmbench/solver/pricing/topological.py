@@ -14,11 +14,12 @@ from pgmbench.solver.labelling.completion import no_completion
 from pgmbench.solver.model.duals import Duals
 from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.network import Network
-from pgmbench.solver.model.paths import Paths, blank_paths
+from pgmbench.solver.model.paths import Paths, blank_paths, negative_routes
 from pgmbench.solver.model.prices import Prices
 from pgmbench.solver.model.problem import Problem
 from pgmbench.solver.model.records import Family, FamilyRule, Status
 from pgmbench.solver.model.rmp import Families, Rmp
+from pgmbench.solver.model.routes import Routes
 from pgmbench.solver.model.spread import best_spread
 from pgmbench.solver.pricing.protocol import first_seeded, seeded
 
@@ -60,7 +61,10 @@ class TopologicalPricer:
         ]
         for found in _in_step(sweeps):
             if found.reduced_cost.min() < threshold:
-                routes = best_spread(found, self._columns).routes
+                before, routes = routes, best_spread(found, self._columns).routes
+                if prices.rules:  # which the sweeps do not know
+                    routes = negative_routes(Routes.joined(before, found.routes), prices, threshold)
+                    routes = routes[: self._columns]
                 if len(routes) == self._columns:
                     break
         return seeded(routes, self._random)

@@ -128,10 +128,10 @@ class Search:
         return [Family(route, 0, (), vehicle_type) for route, vehicle_type in best.routes]
 
     def _suits_arcs(self) -> bool:
-        """Branch and cut needs no pricing, but knows nothing of time or of types."""
+        """Branch and cut needs no pricing, but knows nothing of time, types or further rules."""
         instance, stops = self._problem.instance, self._problem.instance.typical_stops
         few = instance.customers <= min(_MOST_CUSTOMERS, _MOST_ROUTES * stops)
-        alike = len(self._problem.fleet) == 1 and not instance.timed
+        alike = len(self._problem.fleet) == 1 and not instance.timed and not instance.ruled
         return stops >= self._shared.tuning.very_long and few and alike
 
     def _try_arcs(self) -> None:

@@ -1,5 +1,7 @@
 """Seeded instances with every kind of input, as the keywords of `Instance`."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from pgmbench import VehicleType
@@ -48,9 +50,12 @@ def irregular_instance(seed, long_routes=False, most_nodes=18):
     return {"distances": distances, **loads, **times}
 
 
-def irregular_fleet(seed, long_routes=False):
+def irregular_fleet(seed, long_routes=False, most_nodes=16):
     """One of those, with some of its customers made depots, and all that a fleet can have."""
-    data, random = irregular_instance(seed, long_routes, 16), np.random.default_rng([seed, 1])
+    data, random = (
+        irregular_instance(seed, long_routes, most_nodes),
+        np.random.default_rng([seed, 1]),
+    )
     capacity, nodes, timed = data.pop("capacity"), len(data["demands"]), "windows" in data
     del data["vehicles"]
 
@@ -96,3 +101,45 @@ def irregular_fleet(seed, long_routes=False):
         count = int(random.integers(1, 5)) if limited and has(0.9) else None
         data["fleet"].append(VehicleType(int(size * capacity), count, **terms))
     return data
+
+
+def irregular_rules(seed, long_routes=False):
+    """A smaller fleet's instance, with further loads, pickups, paid time and roads of its own."""
+    data, random = irregular_fleet(seed, long_routes, 13), np.random.default_rng([seed, 2])
+    nodes, depots, demands = len(data["demands"]), data["depots"], data["demands"]
+
+    def has(share):
+        return random.random() < share
+
+    def like_demands():
+        return np.append([0] * depots, random.permutation(demands[depots:]))
+
+    kinds = int(random.integers(2, 4)) if has(0.4) else 1
+    if kinds > 1:
+        data["demands"] = np.column_stack([demands, *(like_demands() for _ in range(kinds - 1))])
+    if has(0.5):
+        pickups = np.column_stack(
+            [like_demands() * (random.random(nodes) < 0.8) for _ in range(kinds)]
+        )
+        data["pickups"] = pickups.reshape(data["demands"].shape)
+    if "windows" not in data and has(0.5):
+        opens = random.integers(0, 250, nodes)
+        data["windows"] = np.column_stack([opens, opens + random.integers(20, 150, nodes)]) * 1.0
+        data["windows"][:depots] = 0, 520
+    if "windows" in data and depots > 1 and has(0.5):  # a route must start early, or end late
+        data["windows"][random.integers(depots)] = random.choice([[0, 90], [300, 520]])
+    paid, fleet = has(0.7), []
+    for kind in data["fleet"]:
+        terms = {"time_cost": round(random.uniform(0, 2), seed % 3)} if paid and has(0.8) else {}
+        if kinds > 1:
+            terms["capacity"] = [
+                int(kind.capacity * random.uniform(0.9, 1.3)) for _ in range(kinds)
+            ]
+        if "windows" in data and has(0.4):
+            terms["max_duration"] = round(random.uniform(160, 300), seed % 2)
+        for matrix in ("distances", "durations"):
+            if has(0.15):
+                noise = random.uniform(0.6, 1.3, (nodes, nodes))
+                terms[matrix] = (np.minimum(data["distances"], 200) * noise).round()
+        fleet.append(replace(kind, **terms))
+    return data | {"fleet": fleet}

@@ -3,6 +3,7 @@
 import functools
 import itertools
 import math
+from dataclasses import replace
 
 import numpy as np
 from scipy.optimize import LinearConstraint, linprog, milp
@@ -73,13 +74,76 @@ class Driver:
         return best
 
 
+class RuledDriver(Driver):
+    """It tries every order, and works each route's loads and duration out from its stops."""
+
+    def __init__(self, data, kind):
+        distances = data["distances"] if kind.distances is None else kind.distances
+        times = data.get("durations", distances) if kind.durations is None else kind.durations
+        nodes = len(distances)
+        own = data | {"distances": distances, "durations": times, "demands": np.zeros(nodes)}
+        super().__init__(own, replace(kind, capacity=1, max_duration=None))
+        self.rules, self.deliveries = kind, data["demands"].reshape(nodes, -1)
+        self.pickups = data.get("pickups", 0 * data["demands"]).reshape(nodes, -1)
+        self.fits = functools.cache(self.fits)
+
+    def fits(self, route):
+        changes = (self.pickups - self.deliveries)[list(route)].cumsum(axis=0)
+        aboard = self.deliveries[list(route)].sum(axis=0) + changes.max(axis=0).clip(0)
+        return (aboard <= self.rules.capacity).all()
+
+    def visit(self, state, v):
+        state = super().visit(state, v)
+        return state if state and self.fits(state[3]) else None
+
+    def finish(self, state):
+        """No later departure makes a route longer, so it leaves as late as it can."""
+        if (cost := super().finish(state)) is None:
+            return None
+        stops = [self.kind.start, *state[3]]
+        legs = [self.times[u][v] for u, v in itertools.pairwise(stops)]
+        returns, windows = self.kind.returns, [self.windows[v] for v in stops]
+        legs.append(self.times[stops[-1]][self.end] if returns else self.service[stops[-1]])
+        opens, closes = self.windows[self.end] if returns else (0, math.inf)
+        windows.append((opens, min(closes, self.last)))
+        if opens > self.last:
+            return None
+        offsets = [0, *itertools.accumulate(legs)]
+        leaves = min(1e5, *(w[1] - offset for w, offset in zip(windows, offsets, strict=True)))
+        if leaves < self.start[1] - 1e-9:
+            return None
+        waits = max(
+            0, *(w[0] - offset - leaves for w, offset in zip(windows, offsets, strict=True))
+        )
+        duration = offsets[-1] + waits
+        if duration > (self.rules.max_duration or math.inf) + 1e-9:
+            return None
+        return cost + self.rules.time_cost * duration
+
+    def cheapest_routes(self):
+        best, paths = {}, [self.start]
+        while paths:
+            paths = [s for path in paths for v in self.customers if (s := self.visit(path, v))]
+            for state in paths:
+                if (cost := self.finish(state)) is not None:
+                    best[frozenset(state[3])] = min(best.get(frozenset(state[3]), cost), cost)
+        return best
+
+
+def driver_of(data, kind):
+    limited = kind.max_duration and "windows" in data
+    own = kind.distances is not None or kind.durations is not None
+    loads = "pickups" in data or data["demands"].ndim > 1
+    return (RuledDriver if loads or own or limited or kind.time_cost else Driver)(data, kind)
+
+
 def all_columns(data):
     """Their costs, and their rows for the customers and for the vehicle types, with the counts."""
     fleet, customers = fleet_of(data), range(data.get("depots", 1), len(data["demands"]))
     columns = [
         (cost, members, number)
         for number, kind in enumerate(fleet)
-        for members, cost in Driver(data, kind).cheapest_routes().items()
+        for members, cost in driver_of(data, kind).cheapest_routes().items()
     ]
     columns += [
         (prize, {v}, None) for v, prize in enumerate(data.get("prizes", ())) if prize < math.inf
@@ -100,10 +164,11 @@ def lp_optimum(data):
 def fewest_vehicles(data):
     """As many of the largest as the required customers fill, less a margin for rounded loads."""
     demands, prizes = data["demands"], data.get("prizes", [math.inf] * len(data["demands"]))
+    demands = demands.reshape(len(demands), -1)[:, 0]
     load = sum(
         demands[v] for v in range(data.get("depots", 1), len(demands)) if prizes[v] == math.inf
     )
-    return math.ceil(load / max(kind.capacity for kind in fleet_of(data)) - 0.01)
+    return math.ceil(load / max(np.ravel(kind.capacity)[0] for kind in fleet_of(data)) - 0.01)
 
 
 def integer_optimum(data):
@@ -147,7 +212,7 @@ def assert_holds(data, found):
             route for route, t in zip(found.routes, found.vehicle_types, strict=True) if t == number
         ]
         assert len(own) <= (kind.count or len(own))
-        driver = Driver(data, kind)
+        driver = driver_of(data, kind)
         costs += [
             driver.finish(functools.reduce(driver.visit, route, driver.start)) for route in own
         ]

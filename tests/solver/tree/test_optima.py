@@ -34,6 +34,14 @@ WITH_FLEETS = PURPOSES | {
     "branching alone": PURPOSES["branching alone"] | {"refusals"},
     "branch and cut": {"capacity cuts"},  # it takes one type only
 }
+WITH_RULES = {tuning: set() for tuning in TUNINGS} | {
+    "as shipped": {"capacity cuts"},
+    "pools without cuts": {"branches in a pool"},
+    "early pools": {"pools", "cuts in a pool"},
+    "branching alone": {"branches with pricing"},
+    "tight limits": {"rank-1 cuts in pricing"},
+    "walks first": {"walks"},
+}
 
 
 def test_every_part_is_some_tunings_purpose():
@@ -42,14 +50,14 @@ def test_every_part_is_some_tunings_purpose():
     }
 
 
-@pytest.mark.parametrize("fleet", [False, True])
+@pytest.mark.parametrize("kind", ["plain", "fleets", "rules"])
 @pytest.mark.parametrize("tuning", TUNINGS)
-def test_a_tuning_reaches_its_parts_and_gives_the_optimum(tuning, fleet):
+def test_a_tuning_reaches_its_parts_and_gives_the_optimum(tuning, kind):
     """It takes seeds until it has, so a change to the search needs no new lucky ones."""
-    wanted = set((WITH_FLEETS if fleet else PURPOSES)[tuning])
+    wanted = set({"plain": PURPOSES, "fleets": WITH_FLEETS, "rules": WITH_RULES}[kind][tuning])
     for count in range(_MOST_TRIALS):
         print("seed", seed := [*TUNINGS].index(tuning) + count * len(TUNINGS))  # shown if it fails
-        wanted -= trial(seed, fleet)
+        wanted -= trial(seed, kind)
         if not wanted and count >= 2:
             break
     assert not wanted

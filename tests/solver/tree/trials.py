@@ -1,7 +1,8 @@
 """The search against an integer program over all routes, on seeded random instances.
 
 The tests run a few seeds. For many, run `python -m tests.solver.tree.trials FIRST END`.
-Add `fleets` for instances with fleets, and `threads` to search with two.
+Add `fleets` for instances with fleets or `rules` for those with further rules too, and
+ `threads` to search with two.
 """
 
 import itertools
@@ -31,7 +32,7 @@ from pgmbench.solver.tree.pool_lp import PoolLp
 from pgmbench.solver.tree.priced_lp import PricedLp
 from pgmbench.solver.tree.reduction import Reduction
 from pgmbench.solver.tree.tuning import Tuning
-from tests.solver.tree.irregular import BIG_M, irregular_fleet, irregular_instance
+from tests.solver.tree.irregular import BIG_M, irregular_fleet, irregular_instance, irregular_rules
 from tests.solver.tree.oracle import assert_holds, integer_optimum
 from tests.support import cost, is_on_time
 
@@ -176,14 +177,17 @@ def assert_is_solution(instance, routes, stated):
     assert math.isclose(sum(cost(instance, route) for route in routes), stated, rel_tol=1e-12)
 
 
-def trial(seed, fleet=False, threads=1):
+_KINDS = {"plain": irregular_instance, "fleets": irregular_fleet, "rules": irregular_rules}
+
+
+def trial(seed, kind="plain", threads=1):
     """Checks the answer, and what a stop at any look at the limits would have given."""
     name, tuning = [*TUNINGS.items()][seed % len(TUNINGS)]
     odd = seed // len(TUNINGS) % 2
     if name == "branch and cut" and odd:  # it gives way to pricing
         tuning = replace(tuning, arc_nodes=4, arc_gap=0.0)
     # Short routes would take branch and cut many nodes.
-    data = (irregular_fleet if fleet else irregular_instance)(seed, tuning.very_long < 1)
+    data = _KINDS[kind](seed, tuning.very_long < 1)
     optimum = integer_optimum(data)
     if (
         optimum or 0
@@ -224,7 +228,7 @@ def trial(seed, fleet=False, threads=1):
 
 if __name__ == "__main__":
     counts = Counter()
-    kind = "fleets" in sys.argv, 1 + ("threads" in sys.argv)
+    kind = next((each for each in _KINDS if each in sys.argv), "plain"), 1 + ("threads" in sys.argv)
     for seed in range(*map(int, sys.argv[1:3])):
         try:
             counts.update([*trial(seed, *kind), "passed"])

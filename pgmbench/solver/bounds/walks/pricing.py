@@ -69,4 +69,5 @@ class WalkPricer:
         return objective + max(by_type, least.min(axis=0).sum()), objective + most @ least.min(1)
 
     def _widened(self, vehicles: Vehicles) -> Vehicles:
-        return replace(vehicles, network=vehicles.network._replace(longest=self._width - 1))
+        """A walk keeps to none of the further rules."""
+        return Vehicles(vehicles.view, vehicles.network._replace(longest=self._width - 1))

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from pgmbench.solver.heuristics.annealing.iterations import iterate
+from pgmbench.solver.heuristics.annealing.iterations import iterate, iterate_ruled
 from pgmbench.solver.heuristics.annealing.model import model_of
 from pgmbench.solver.heuristics.annealing.state import (
     BEST,
@@ -23,6 +23,7 @@ from pgmbench.solver.heuristics.annealing.state import (
 from pgmbench.solver.jit.kernels import Floats
 from pgmbench.solver.model.problem import Problem
 from pgmbench.solver.model.routes import TypedRoute
+from pgmbench.solver.model.rules import blank_segments
 from pgmbench.solver.model.work import Work
 
 _HUGE = 1000  # times the lower quartile of the arcs: a big-M arc, or a fixed cost in disguise
@@ -34,6 +35,7 @@ class Annealer:
     def __init__(self, problem: Problem, seed: int, work: Work | None = None):
         self._work = work or Work()
         self._model = model = model_of(problem)
+        self._iterate = iterate_ruled if model.book else iterate
         self._customers = n = problem.instance.customers
         self._state = state = State(
             np.zeros((3, 2 * n + 1), STOP).view(np.recarray),
@@ -45,6 +47,7 @@ class Annealer:
             np.zeros(n, np.int64),
             np.zeros(n, np.int64),
             np.zeros(1, STATUS).view(np.recarray),
+            np.zeros((3 * (2 * n + 1), 3, blank_segments(problem.fleet[0].rules[0], 1).shape[1])),
         )
         state.customers["demand"] = problem.instance.views[0].demands
         state.customers["prize"] = np.minimum(problem.instance.penalties, FORBIDDING**2)
@@ -74,7 +77,7 @@ class Annealer:
         status["queued"], status["empty"], status["above_best"] = len(queue), 1, -math.inf
         status["changed"] = status["overloaded"] = status["late"] = status["improvements"] = 0
         status["load_penalty"] = status["time_penalty"] = FORBIDDING
-        iterate(self._model, state, 1, 1.0, True)
+        self._iterate(self._model, state, 1, 1.0, True)
         # With no vehicle to spare, a high penalty would tear the start apart to mend it at once.
         rationed = (self._model.vehicles["count"] < self._counts).any()
         arc = self.typical_arc
@@ -97,7 +100,7 @@ class Annealer:
                 for u, v in itertools.pairwise([n + len(kept), *stops, n + len(kept)]):
                     following[u], owner[u] = v, len(kept)
         state.stops["next"][CANDIDATE], state.stops["route"] = following, owner
-        for array in state.routes, state.used, state.marks:
+        for array in state.routes, state.used, state.marks, state.segments:
             array.fill(0)
         numbers = np.arange(1, len(kept) + 1)
         state.routes[CANDIDATE, numbers] = np.array(kept, ROUTE)
@@ -122,10 +125,15 @@ class Annealer:
     def advance(self, iterations: int, hot: float, cold: float) -> float:
         """The temperature falls from `hot` to `cold`. Returns the work that it took."""
         self._status["temperature"] = hot
-        iterate(self._model, self._state, iterations, (cold / hot) ** (1 / iterations), False)
+        self._iterate(self._model, self._state, iterations, (cold / hot) ** (1 / iterations), False)
         stops = self._customers / max(1, int(self._state.used[CURRENT].sum()))
         timed = bool(self._model.vehicles["timed"].any())
-        return self._work.add("annealing", iterations, iterations * stops, iterations * timed)
+        return self._work.add(
+            "annealing by rules" if self._model.book else "annealing",
+            iterations,
+            iterations * stops,
+            iterations * timed,
+        )
 
     @property
     def typical_arc(self) -> float:

@@ -5,6 +5,7 @@ import math
 from pgmbench.solver.heuristics.annealing.recreate import recreate
 from pgmbench.solver.heuristics.annealing.rings import copy_route, refresh
 from pgmbench.solver.heuristics.annealing.ruin import ruin
+from pgmbench.solver.heuristics.annealing.segments import breach
 from pgmbench.solver.heuristics.annealing.state import (
     BEST,
     CANDIDATE,
@@ -15,7 +16,7 @@ from pgmbench.solver.heuristics.annealing.state import (
     uniform,
 )
 from pgmbench.solver.heuristics.annealing.vehicles import cheapest_type, shake_type, shed_overload
-from pgmbench.solver.jit.kernels import hot_kernel, inlined
+from pgmbench.solver.jit.kernels import hot_kernel, inlined, ruled
 
 _SHAKE = 0.15  # the share of iterations that give a route a random type
 # That move routes to cheaper types after the ruin, and at the end. Those costs are only estimates.
@@ -45,9 +46,9 @@ def iterate(model: Model, state: State, iterations: int, cooling: float, buildin
                 recreate(model, state, building)
             if mixed and uniform(status) < (_REFIT if recreated else _SHRINK):
                 _fit_types(model, state)
-        _settle(state, _accepts(model, state, building))
+        _settle(model, state, _accepts(model, state, building))
         if status.above_best < 0 and not status.overloaded and not status.late:
-            _keep_best(state)
+            _keep_best(model, state)
 
         status.temperature *= cooling
         load = status.load_penalty * (1 + step * (status.feasible_share - (status.overloaded == 0)))
@@ -67,16 +68,17 @@ def _fit_types(model: Model, state: State) -> None:
 
 @inlined
 def _accepts(model: Model, state: State, always: bool) -> bool:
-    status, cost, overload, lateness, overloaded, late = state.status[0], 0.0, 0, 0.0, 0, 0
+    status, cost, overload, lateness, overloaded, late = state.status[0], 0.0, 0.0, 0.0, 0, 0
     for r in state.touched[: status.touched]:
         for solution, sign in ((CANDIDATE, 1), (CURRENT, -1)):
             route = state.routes[solution, r]
             vehicle = model.vehicles[route.vehicle]
             cost += sign * (route.cost + vehicle.fixed_cost * (route.length > 0))
-            overload += sign * max(0, route.load - vehicle.capacity)
-            overloaded += sign * (route.load > vehicle.capacity)
-            lateness += sign * route.lateness
-            late += sign * (route.lateness > 0)
+            over, overtime = breach(model.book, state, solution, r, route.vehicle)
+            over += max(0, route.load - vehicle.capacity)
+            overload, overloaded = overload + sign * over, overloaded + sign * (over > 0)
+            overtime += route.lateness
+            lateness, late = lateness + sign * overtime, late + sign * (overtime > 0)
     for v in state.queue[: status.queued]:
         absent, was_absent = (
             state.stops[CANDIDATE, v].route == 0,
@@ -93,7 +95,7 @@ def _accepts(model: Model, state: State, always: bool) -> bool:
 
 
 @inlined
-def _settle(state: State, accepted: bool) -> None:
+def _settle(model: Model, state: State, accepted: bool) -> None:
     """Make the candidate and the current solution the same again."""
     status = state.status[0]
     source, target = (CANDIDATE, CURRENT) if accepted else (CURRENT, CANDIDATE)
@@ -101,7 +103,7 @@ def _settle(state: State, accepted: bool) -> None:
         state.customers[v].queued = False
         state.stops[target, v].route = state.stops[source, v].route
     for r in state.touched[: status.touched]:
-        copy_route(state, r, source, target)
+        copy_route(model, state, r, source, target)
         mark = state.marks[r]
         mark.touched = False
         if accepted and not mark.changed:
@@ -111,10 +113,13 @@ def _settle(state: State, accepted: bool) -> None:
 
 
 @inlined
-def _keep_best(state: State) -> None:
+def _keep_best(model: Model, state: State) -> None:
     status = state.status[0]
     for r in state.changed[: status.changed]:
-        copy_route(state, r, CURRENT, BEST)
+        copy_route(model, state, r, CURRENT, BEST)
         state.marks[r].changed = False
     status.improvements += 1
     status.changed, status.above_best = 0, 0.0
+
+
+iterate_ruled = ruled(iterate)

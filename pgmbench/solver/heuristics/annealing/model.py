@@ -7,6 +7,7 @@ import numpy as np
 from pgmbench.solver.heuristics.annealing.state import VEHICLE, WINDOW, Model
 from pgmbench.solver.jit.kernels import Floats2, Floats3
 from pgmbench.solver.model.problem import Problem
+from pgmbench.solver.model.rule_book import rule_book
 from pgmbench.solver.model.scans import is_symmetric
 
 _ALIKE = 0.25  # how far two types' trips to the customers may be from proportional, on average
@@ -32,7 +33,8 @@ def model_of(problem: Problem) -> Model:
         opens, closes = windows.opens.min(axis=0), windows.closes.max(axis=0)
         orders += [closes - opens, opens, -closes] * 2
     rates = _rates(trips[:, 1:], windows.opens, windows.closes)
-    return Model(costs, travel, windows, vehicles, rates, problem.nearest, np.array(orders, float))
+    keys, book = np.array(orders, float), rule_book(views) if problem.instance.ruled else None
+    return Model(costs, travel, windows, vehicles, rates, problem.nearest, keys, book)
 
 
 def _stacked(matrices: Sequence[Floats2 | None]) -> tuple[Floats3, list[int]]:

@@ -4,9 +4,11 @@ import math
 from typing import Any
 
 from pgmbench.solver.heuristics.annealing.rings import refresh, touch
+from pgmbench.solver.heuristics.annealing.segments import charge_alone, inserting, paid
 from pgmbench.solver.heuristics.annealing.state import CANDIDATE, GENEROUS, Model, State, uniform
 from pgmbench.solver.heuristics.annealing.vehicles import cheapest_type
 from pgmbench.solver.jit.kernels import inlined
+from pgmbench.solver.model.rules import is_ruled
 
 _SHUFFLED = 0.35  # the share of iterations that insert in random order
 _ALONE = 0.05  # that give their first customer a new route, of any type
@@ -71,7 +73,7 @@ def _best_new_route(model: Model, state: State, v: int, any_type: bool) -> tuple
         if state.used[CANDIDATE, t] >= vehicle.count or windows[v].closes == -math.inf:
             continue
         cost = vehicle.fixed_cost + model.costs[vehicle.costs, 0, v]
-        cost += model.costs[vehicle.costs, v, 0]
+        cost += model.costs[vehicle.costs, v, 0] + charge_alone(model.book, model, state, t, v)
         if vehicle.timed:
             there, back = model.travel[vehicle.travel, 0, v], model.travel[vehicle.travel, v, 0]
             lateness = _lateness(windows[0].opens + there, windows[v], back, windows[0].closes)
@@ -123,7 +125,8 @@ def _best_place(
         if route.load + demand > vehicle.capacity:
             t, extra = cheapest_type(model, state, r, route.load + demand)
             rate = model.rates[route.vehicle, t]
-        if extra >= least or not route.length or window.closes == -math.inf:
+        saving = paid(model.book, state, r)
+        if extra - saving >= least or not route.length or window.closes == -math.inf:
             continue
 
         costs, travel = model.costs[vehicle.costs], model.travel[vehicle.travel]
@@ -132,11 +135,13 @@ def _best_place(
             head = stops[tail.next]
             into = costs[v, tail.node] if vehicle.symmetric else costs[tail.node, v]
             cost = extra + rate * (into + costs[v, head.node] - tail.leg)
-            if vehicle.timed and cost < least:
+            if vehicle.timed and cost - saving < least:
                 arrival, onward = tail.start + travel[tail.node, v], travel[v, head.node]
                 lateness = tail.late_before + head.late_after - route.lateness
                 lateness += _lateness(arrival, window, onward, head.latest)
                 cost += status.time_penalty * max(0.0, lateness)
+            if cost - saving < least:
+                cost += inserting(model.book, model, state, t, head, v)
             if cost < least and uniform(status) > blink:
                 best, best_type, least = head.previous, t, cost
             tail = head
@@ -156,7 +161,7 @@ def _insert(model: Model, state: State, v: int, after: int, t: int) -> None:
     stop.route, stop.previous, stop.next = tail.route, after, tail.next
     tail.next = head.previous = v
     touch(state, stop.route)
-    if vehicle.timed or t != route.vehicle or not route.length:
+    if vehicle.timed or is_ruled(model.book) or t != route.vehicle or not route.length:
         refresh(model, state, stop.route, t)
     else:
         route.cost -= tail.leg

@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+from pgmbench.solver.heuristics.annealing.segments import copy_segments, follow
 from pgmbench.solver.heuristics.annealing.state import CANDIDATE, Model, State
 from pgmbench.solver.jit.kernels import inlined
 
@@ -71,11 +72,11 @@ def refresh(model: Model, state: State, r: int, t: int) -> None:
     state.used[CANDIDATE, route.vehicle] -= route.length > 0
     state.used[CANDIDATE, t] += size > 0
     route.vehicle, route.length, route.load = t, size, load
-    route.cost, route.lateness = cost + leg, lateness
+    route.cost, route.lateness = cost + leg + follow(model.book, model, state, r), lateness
 
 
 @inlined
-def copy_route(state: State, r: int, source: int, target: int) -> None:
+def copy_route(model: Model, state: State, r: int, source: int, target: int) -> None:
     old, new = state.routes[target, r], state.routes[source, r]
     state.used[target, old.vehicle] -= old.length > 0
     state.used[target, new.vehicle] += new.length > 0
@@ -83,4 +84,5 @@ def copy_route(state: State, r: int, source: int, target: int) -> None:
     v = len(state.customers) - 1 + r
     for _ in range(new.length + 1):
         state.stops[target, v] = state.stops[source, v]
+        copy_segments(model.book, state, v, source, target)
         v = state.stops[source, v].next

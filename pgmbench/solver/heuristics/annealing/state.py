@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pgmbench.solver.jit.kernels import Floats2, Floats3, Ints, Ints2, inlined
+from pgmbench.solver.model.rules import RuleBook
 
 # The three solutions: the one that an iteration changes, the last one accepted, and the best.
 CANDIDATE, CURRENT, BEST = range(3)
@@ -90,6 +91,7 @@ class Model(NamedTuple):
     rates: Floats2
     nearest: Ints2
     orders: Floats2  # each row has keys by which to sort the customers for insertion
+    book: RuleBook | None
 
 
 class State(NamedTuple):
@@ -102,6 +104,7 @@ class State(NamedTuple):
     touched: Ints
     changed: Ints
     status: Annotated[NDArray[Any], numba.from_dtype(STATUS)[::1]]  # just one
+    segments: Floats3  # [solution and stop, direction], for the further rules; stop 0 is scratch
 
 
 @inlined

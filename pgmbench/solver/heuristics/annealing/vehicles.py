@@ -1,6 +1,7 @@
 """Change the vehicle types of routes."""
 
 from pgmbench.solver.heuristics.annealing.rings import charge, take_out, touch
+from pgmbench.solver.heuristics.annealing.segments import breach
 from pgmbench.solver.heuristics.annealing.state import CANDIDATE, Model, State, uniform
 from pgmbench.solver.jit.kernels import inlined
 
@@ -12,13 +13,23 @@ def cheapest_type(model: Model, state: State, r: int, load: int) -> tuple[int, f
     """Of a route's own type and those with a vehicle to spare, with what the change would add."""
     route, penalty = state.routes[CANDIDATE, r], state.status[0].load_penalty
     own = best = route.vehicle
-    least = charge(model.vehicles[own], load, penalty)
+    now = _misfit(model, state, r, own)
+    least = charge(model.vehicles[own], load, penalty) + now
     for t in range(len(model.vehicles)):
         rate, vehicle = model.rates[own, t], model.vehicles[t]
-        cost = charge(vehicle, load, penalty) + (rate - 1) * route.cost
+        cost = (
+            charge(vehicle, load, penalty) + (rate - 1) * route.cost + _misfit(model, state, r, t)
+        )
         if cost < least and rate and state.used[CANDIDATE, t] < vehicle.count:
             best, least = t, cost
-    return best, least - charge(model.vehicles[own], route.load, penalty)
+    return best, least - charge(model.vehicles[own], route.load, penalty) - now
+
+
+@inlined
+def _misfit(model: Model, state: State, r: int, t: int) -> float:
+    """The penalties for the further rules that a route would break on this type."""
+    (overload, overtime), status = breach(model.book, state, CANDIDATE, r, t), state.status[0]
+    return float(status.load_penalty * overload + status.time_penalty * overtime)
 
 
 @inlined
