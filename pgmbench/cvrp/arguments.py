@@ -12,10 +12,12 @@ import numpy as np
 
 from pgmbench.cvrp.decimals import recover_decimals
 from pgmbench.cvrp.distances import Array, Unshared
+from pgmbench.cvrp.limits import MAX_DISTANCE
 from pgmbench.plumbing.errors import InputError
 
 _TIMES = (datetime.date, datetime.time, datetime.timedelta, np.datetime64, np.timedelta64)
 _AS_NUMBERS = "Give plain numbers in the unit of the travel times, such as minutes since midnight."
+_FORBID = "For a forbidden arc, give a finite cost above that of any whole solution."
 
 
 def as_number(value: object, what: str, least: float = -math.inf, most: float = math.inf) -> float:
@@ -87,6 +89,16 @@ def by_node(values: object, what: str, *shape: int) -> Array:
             f"is {array.shape}. Every node counts, the depots too, and they come first."
         )
     return array
+
+
+def as_matrix(values: object, what: str, nodes: int | None = None) -> Array:
+    """Distances or driving times."""
+    matrix = as_array(values, what) if nodes is None else by_node(values, what, nodes, nodes)
+    if matrix.ndim != 2 or not 0 < len(matrix) == matrix.shape[1]:
+        raise InputError(f"{what} must be a square matrix, but its shape is {matrix.shape}.")
+    np.fill_diagonal(matrix, 0)  # never driven, and often a huge placeholder
+    check_range(matrix, what, 0, MAX_DISTANCE, _FORBID)
+    return matrix
 
 
 def check_range(array: Array, what: str, least: float, most: float, remedy: str = "") -> None:

@@ -1,8 +1,9 @@
 """An instance's times, in the one form in which they are added and compared."""
 
 import itertools
+import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -33,6 +34,10 @@ class Clock:
     travel: Array  # [u, v]: the service at u, and then the drive to v
     opens: Array
     closes: Array  # all finite
+    # A route's duration runs from the start of loading, at the time that makes it shortest.
+    longest: float = math.inf  # its limit, if that could bind beside windows
+    last_start: float = math.inf  # of loading
+    first_end: float = -math.inf  # no route is over before this
 
     @classmethod
     def of(
@@ -42,9 +47,15 @@ class Clock:
         service_times: Array,
         longest: float | None = None,
         blocked: NDArray[np.bool] | None = None,
+        day: tuple[float, float, float] = (math.inf, math.inf, -math.inf),
     ) -> "Clock":
-        """`longest` limits a route that leaves at once, and `blocked` arcs are always late."""
-        if scale := _whole_scale(driving, np.append(windows, longest or 0), service_times):
+        """`longest` limits a route that leaves at once, and `blocked` arcs are always late.
+
+        `day` has the last three fields, for a route that leaves when it likes.
+        """
+        limits = np.array(day)
+        if scale := _whole_scale(driving, np.append(windows, [longest or 0, *day]), service_times):
+            limits = np.rint(limits * scale)
             travel = np.rint(driving * scale)
             travel += np.rint(service_times * scale)[:, None]
             opens, closes = np.rint(windows * scale).T
@@ -56,12 +67,26 @@ class Clock:
             if longest is not None:
                 closes[0] = min(closes[0], opens[0] + longest)
             closes += TOLERANCE * np.maximum(np.abs(closes), abs(opens[0]))
+            limits[0] += TOLERANCE * max(limits[0], np.abs(opens).max(), limits[2])
         travel[0, 0] = 0  # an unused vehicle is not loaded
-        never = 2 * (np.abs(opens).max() + travel.max(axis=1).sum()) + 1  # no route ends so late
+        last_to_open = max(np.abs(opens).max(), limits[2])
+        never = 2 * (last_to_open + travel.max(axis=1).sum()) + 1  # no route ends so late
         closes = np.where(closes < np.inf, closes, never)
         if blocked is not None:
             travel[blocked] = np.ceil(max(0, closes.max() - opens.min())) + 1
-        return cls(scale or 1, travel, opens.copy(), closes)
+        clock = cls(scale or 1, travel, opens.copy(), closes, *limits.tolist())
+        return clock if clock._may_last_too_long() else replace(clock, longest=math.inf)
+
+    def _may_last_too_long(self) -> bool:
+        if self.longest == math.inf:
+            return False
+        end = min(max(self.latest_end(len(self.opens) - 1), self.first_end), self.closes[0])
+        return bool(end - self.opens[0] > self.longest * (1 + TOLERANCE))
+
+    @property
+    def can_wait(self) -> bool:
+        """Whether a route might have to."""
+        return bool(max(self.opens.max(), self.first_end) > self.opens[0])
 
     def latest_end(self, stops: int) -> float:
         """No route of up to so many customers ends later, if it is on time at each of them."""
@@ -88,6 +113,32 @@ class Clock:
             if time > self.closes[v]:
                 return Delay(v, float(time - self.closes[v]) / self.scale)
         return None
+
+    def waiting(self, route: Sequence[int]) -> float:
+        """The least that any time of departure leaves. A route that is late leaves at once."""
+        time, waited = self.opens[0], 0.0
+        slack = self.last_start - time  # by how much later it could have left
+        for u, v in itertools.pairwise((0, *route, 0)):
+            arrival = time + self.travel[u, v]
+            time = max(arrival, self.opens[v] if v else self.first_end)
+            waited += time - arrival
+            slack = min(slack, waited + self.closes[v] - time)
+        return float(max(0, waited - max(0, slack)))
+
+    def duration(self, route: Sequence[int]) -> float:
+        return float(self.travel[(0, *route), (*route, 0)].sum()) + self.waiting(route)
+
+    def overtime(self, route: Sequence[int]) -> float:
+        """By how much it lasts too long, in the instance's own unit."""
+        if self.longest == math.inf:
+            return 0.0
+        return max(0.0, self.duration(route) - self.longest) / self.scale
+
+    @cached_property
+    def shortest_trips(self) -> Array:
+        """No route that serves a customer lasts less."""
+        always = np.zeros(len(self.opens)), np.full(len(self.opens), np.inf)
+        return _earliest_starts(self.travel, *always) + _earliest_starts(self.travel.T, *always)
 
     @cached_property
     def tightened(self) -> tuple[Array, Array]:

@@ -9,7 +9,6 @@ from functools import cached_property
 from typing import Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pgmbench.cvrp import arguments
 from pgmbench.cvrp.distances import Array
@@ -17,19 +16,20 @@ from pgmbench.cvrp.fleet import VehicleType, as_capacity, as_count
 from pgmbench.cvrp.limits import (
     MAX_CUSTOMERS,
     MAX_DISTANCE,
+    MAX_KINDS,
     MAX_LOAD,
     MAX_TYPES,
     UNLIMITED,
     check_size,
 )
+from pgmbench.cvrp.loads import Amounts, Loads
 from pgmbench.cvrp.whole_demands import whole_loads
 from pgmbench.plumbing.errors import InputError
 
 # Both are latitude and then longitude: in decimal degrees, or in TSPLIB's degrees and minutes.
 Degrees = Literal["decimal", "minutes"]
 
-_BY_NODE = ("demands", "coordinates", "windows", "service_times", "prizes", "names")
-_FORBID = "For a forbidden arc, give a finite cost above that of any whole solution."
+_BY_NODE = ("demands", "pickups", "coordinates", "windows", "service_times", "prizes", "names")
 
 
 @dataclass(frozen=True)
@@ -46,11 +46,12 @@ class Notes:
 class Fields:
     name: str
     distances: Array = field(repr=False)
-    demands: NDArray[np.int64] = field(repr=False)
-    capacity: int | None = None
+    demands: Amounts = field(repr=False)  # by node, with a column for each of several kinds
+    capacity: int | Sequence[int] | None = None
     vehicles: int | None = None  # None is an unlimited fleet
     coordinates: Array | None = field(default=None, repr=False)
-    demand_scale: int = field(default=1, repr=False)  # what made decimal loads whole
+    # What made decimal loads whole: like the capacity, one for each of several kinds.
+    demand_scale: int | tuple[int, ...] = field(default=1, repr=False)
     node_ids: tuple[int, ...] = field(default=(), repr=False)  # each node's number in its file
     # [node, 2]: when service may start. A depot's bounds leaving and returning.
     windows: Array | None = field(default=None, repr=False)
@@ -61,7 +62,9 @@ class Fields:
     fleet: Sequence[VehicleType] | None = None  # in place of the capacity and the vehicles
     prizes: Array | None = field(default=None, repr=False)  # inf where a visit is required
     names: Sequence[str] | None = field(default=None, repr=False)
+    pickups: Amounts | None = field(default=None, repr=False)  # in the shape of the demands
     # The readers of files set the rest.
+    units: tuple[str, ...] = field(default=(), repr=False)  # of each kind of load, such as kg
     degrees: Degrees | None = field(default=None, repr=False)  # None is a plane
     clock_times: bool = field(default=False, repr=False)  # whether times are minutes of a day
     no_road: float | None = field(default=None, repr=False)  # the distance that forbids an arc
@@ -107,12 +110,53 @@ class Fields:
         return self.vehicle_order if sorted(self.vehicle_order) == in_order else tuple(in_order)
 
     @property
+    def load_kinds(self) -> int:
+        return self.demands.size // self.nodes
+
+    @property
+    def load_scales(self) -> tuple[int, ...]:
+        scale = self.demand_scale
+        return scale if isinstance(scale, tuple) else (scale,) * self.load_kinds
+
+    @cached_property
+    def loads(self) -> tuple[Loads, ...]:
+        """For each type of vehicle, in one shape however many kinds there are."""
+        deliveries = self.demands.reshape(self.nodes, -1)
+        pickups = 0 * deliveries if self.pickups is None else self.pickups.reshape(self.nodes, -1)
+        sizes = np.array([kind.capacities for kind in self.vehicle_types], np.int64)
+        return tuple(Loads(deliveries, pickups, capacities) for capacities in sizes)
+
+    @cached_property
+    def leading_load(self) -> tuple[int, Amounts]:
+        """The kind, and its deliveries or its pickups, that would fill the most vehicles."""
+        amounts = np.hstack([self.loads[0].deliveries, self.loads[0].pickups])
+        largest = np.max([loads.capacities for loads in self.loads], axis=0, initial=1)
+        column = int((amounts.sum(axis=0) / np.tile(largest, 2)).argmax())
+        return column % self.load_kinds, amounts[:, column].copy()
+
+    @property
     def driving_times(self) -> Array:
         return self.distances if self.durations is None else self.durations
 
-    def show_load(self, load: float) -> str:
+    def distances_of(self, kind: VehicleType) -> Array:
+        return self.distances if kind.distances is None else kind.distances
+
+    def durations_of(self, kind: VehicleType) -> Array | None:
+        return self.durations if kind.durations is None else kind.durations
+
+    def driving_times_of(self, kind: VehicleType) -> Array:
+        """Before they are divided by its speed."""
+        durations = self.durations_of(kind)
+        return self.distances_of(kind) if durations is None else durations
+
+    def show_load(self, load: float, kind: int = 0) -> str:
         """A load in the unit that it was given in."""
-        return f"{load / self.demand_scale:.15g}"
+        return f"{load / self.load_scales[kind]:.15g}"
+
+    def show_amount(self, load: float, kind: int) -> str:
+        """The same, with what tells it from the other kinds."""
+        unit = f" {self.units[kind]}" if self.units else f" of load {kind + 1}"
+        return self.show_load(load, kind) + unit * bool(self.units or self.load_kinds > 1)
 
     def show_stop(self, stop: int) -> str:
         name = f" ({self.names[stop]})" if self.names else ""
@@ -132,24 +176,35 @@ class Fields:
 
     def _take_demands(self) -> None:
         self._keep("depots", arguments.as_whole(self.depots, "depots", 1))
-        demands = arguments.as_array(self.demands, "demands")
-        if demands.size not in demands.shape:
-            raise InputError(
-                f"demands must hold one number for each node, but its shape is {demands.shape}. "
-                "pgmbench does not model a second kind of capacity."
-            )
-        self._keep("demands", demands := demands.ravel())
+        self._keep("demands", as_loads(self.demands, "demands"))
         check_size(self.customers, self.depots)
-        demands[: self.depots] = np.nan_to_num(demands[: self.depots])
-        pickups = "pgmbench does not model pickups." * bool((demands < 0).any())
-        arguments.check_range(demands, "demands", 0, MAX_LOAD, pickups)
+        if self.pickups is not None:
+            self._keep("pickups", pickups := as_loads(self.pickups, "pickups"))
+            if pickups.shape != self.demands.shape:
+                raise InputError(
+                    f"pickups must have the shape of demands, {self.demands.shape}, and not "
+                    f"{pickups.shape}. Every node counts, the depots too, and they come first."
+                )
+        for name in ("demands", "pickups"):
+            if (loads := getattr(self, name)) is not None:
+                loads[: self.depots] = np.nan_to_num(loads[: self.depots])
+                remedy = "Give what is collected as pickups, above 0." * bool((loads < 0).any())
+                arguments.check_range(loads, name, 0, MAX_LOAD, remedy)
+        if self.pickups is not None and not self.pickups.any():
+            self._keep("pickups", None)
 
     def _take_matrices(self) -> None:
         for name in ["distances"] + ["durations"] * (self.durations is not None):
-            matrix = arguments.by_node(getattr(self, name), name, self.nodes, self.nodes)
-            np.fill_diagonal(matrix, 0)  # never driven, and often a huge placeholder
-            arguments.check_range(matrix, name, 0, MAX_DISTANCE, _FORBID)
-            self._keep(name, matrix)
+            self._keep(name, arguments.as_matrix(getattr(self, name), name, self.nodes))
+        if self.fleet:
+            self._keep("fleet", tuple(map(self._without_common_roads, self.fleet)))
+
+    def _without_common_roads(self, kind: VehicleType) -> VehicleType:
+        for name in ("distances", "durations"):
+            own = getattr(kind, name)
+            if own is not None and np.array_equal(own, getattr(self, name)):
+                kind = replace(kind, **{name: None})  # type: ignore[arg-type]
+        return kind
 
     def _take_fleet(self) -> None:
         if self.fleet is None:
@@ -160,7 +215,8 @@ class Fields:
                     "several depots need a fleet in place of the capacity, to say where vehicles "
                     "start: for example [VehicleType(capacity, start=d) for d in range(depots)]."
                 )
-            self._keep("capacity", as_capacity(self.capacity))
+            self._keep("capacity", capacity := as_capacity(self.capacity))
+            self._check_type(VehicleType(capacity), "the instance")
             self._keep("vehicles", as_count(self.vehicles, "the number of vehicles"))
             return
         if self.capacity is not None or self.vehicles is not None:
@@ -186,6 +242,18 @@ class Fields:
     def _check_type(self, kind: object, what: str) -> None:
         if not isinstance(kind, VehicleType):
             raise InputError(f"{what} must be a pgmbench.VehicleType, and not a {type(kind)}.")
+        if len(kind.capacities) != self.load_kinds:
+            raise InputError(
+                f"the capacity of {what} is {kind.capacity}, but must have one number for each "
+                f"column of demands, which has {self.load_kinds}. For vehicles of several sizes, "
+                "give a fleet of VehicleTypes."
+            )
+        for name, matrix in (("distances", kind.distances), ("durations", kind.durations)):
+            if matrix is not None and len(matrix) != self.nodes:
+                raise InputError(
+                    f"the {name} of {what} have {len(matrix)} rows, but there are {self.nodes} "
+                    "nodes. Every node counts, the depots too, and they come first."
+                )
         for end, depot in (("start", kind.start), ("end", kind.end or 0)):
             if depot >= self.depots:
                 raise InputError(
@@ -200,28 +268,40 @@ class Fields:
                 )
 
     def _make_loads_whole(self) -> None:
-        if self.demands[: self.depots].any():
-            raise InputError("a depot's demand must be 0, and the depots come first.")
-        capacities = [kind.capacity for kind in self.fleet] if self.fleet else [self.capacity or 0]
-        loads = np.concatenate([capacities, self.demands])
-        if (loads % 1).any():
-            written = [Decimal(repr(load).removesuffix(".0")) for load in loads.tolist()]
-            found = whole_loads(written, len(capacities))
-            if max(found.loads) > MAX_LOAD:
-                raise InputError(
-                    "the capacity and the demands span more than 14 digits. Round them to fewer, "
-                    "although that may change which loads fit."
-                )
-            if found.doubt:
-                logging.getLogger(__name__).warning("Warning: %s: %s", self.name, found.doubt[1])
-            loads = np.array(found.loads)
-            self._keep("demand_scale", self.demand_scale * found.scale)
+        for name, amounts in (("demand", self.demands), ("pickup", self.pickups)):
+            if amounts is not None and amounts[: self.depots].any():
+                raise InputError(f"a depot's {name} must be 0, and the depots come first.")
+        fleet = self.fleet or [VehicleType(self.capacity or 0)]
+        given = [self.demands] if self.pickups is None else [self.demands, self.pickups]
+        rows = [[kind.capacities for kind in fleet], *(a.reshape(self.nodes, -1) for a in given)]
+        table, scales = np.concatenate(rows, dtype=float), list(self.load_scales)
+        for index, column in enumerate(table.T):
+            if (column % 1).any():
+                scales[index] *= self._make_whole(column, len(fleet))
+        sizes, *loads = np.split(table.astype(np.int64), [len(fleet), len(fleet) + self.nodes])
         if self.fleet:
-            sized = zip(self.fleet, loads, strict=False)
+            sized = zip(self.fleet, sizes, strict=True)
             self._keep("fleet", tuple(replace(kind, capacity=size) for kind, size in sized))
         else:
-            self._keep("capacity", int(loads[0]))
-        self._keep("demands", loads[-self.nodes :].astype(np.int64))
+            self._keep("capacity", as_capacity(sizes[0]))
+        self._keep("demand_scale", tuple(scales) if len(scales) > 1 else scales[0])
+        for name, whole in zip(("demands", "pickups")[: len(given)], loads, strict=False):
+            self._keep(name, whole.reshape(self.demands.shape))
+
+    def _make_whole(self, column: Array, capacities: int) -> int:
+        """One kind's capacities and then its amounts, in place. Returns the factor."""
+        used = (column > 0) | (np.arange(len(column)) >= capacities)
+        written = [Decimal(repr(load).removesuffix(".0")) for load in column[used].tolist()]
+        found = whole_loads(written, max(1, int(used[:capacities].sum())))
+        if max(found.loads) > MAX_LOAD:
+            raise InputError(
+                "the capacity and the demands span more than 14 digits. Round them to fewer, "
+                "although that may change which loads fit."
+            )
+        if found.doubt:
+            logging.getLogger(__name__).warning("Warning: %s: %s", self.name, found.doubt[1])
+        column[used] = found.loads
+        return found.scale
 
     def _take_times(self) -> None:
         if self.service_times is not None or self.windows is not None:
@@ -261,3 +341,16 @@ class Fields:
             self._keep("names", names := tuple(map(str, arguments.as_list(self.names, "names"))))
             if len(names) != self.nodes:
                 raise InputError(f"{self.nodes} demands need as many names, not {len(names)}.")
+
+
+def as_loads(values: object, what: str) -> Array:
+    """By node, and by kind only if there are several."""
+    loads = arguments.as_array(values, what)
+    if loads.size in loads.shape:
+        return loads.ravel()
+    if loads.ndim != 2 or loads.shape[1] > MAX_KINDS:
+        raise InputError(
+            f"{what} must hold a number for each node, or a row for each with up to {MAX_KINDS} "
+            f"kinds of load, but its shape is {loads.shape}."
+        )
+    return loads

@@ -1,13 +1,15 @@
 """A type of vehicle."""
 
+import hashlib
 import math
-from collections.abc import Collection
-from dataclasses import KW_ONLY, dataclass, replace
+from collections.abc import Collection, Sequence
+from dataclasses import KW_ONLY, dataclass, field, replace
 
 import numpy as np
 
-from pgmbench.cvrp.arguments import as_list, as_number, as_whole
-from pgmbench.cvrp.limits import MAX_DISTANCE, MAX_LOAD, UNLIMITED
+from pgmbench.cvrp.arguments import aligned, as_array, as_list, as_matrix, as_number, as_whole
+from pgmbench.cvrp.distances import Array
+from pgmbench.cvrp.limits import MAX_DISTANCE, MAX_KINDS, MAX_LOAD, UNLIMITED
 from pgmbench.plumbing.errors import InputError
 
 
@@ -15,20 +17,25 @@ from pgmbench.plumbing.errors import InputError
 class VehicleType:
     """Each vehicle drives at most one route, and an unused one costs nothing."""
 
-    capacity: float
+    capacity: float | Sequence[float]  # one for each kind of load
     count: int | None = None  # None is as many as are needed
     _: KW_ONLY
     name: str | None = None
     fixed_cost: float = 0
     distance_cost: float = 1
-    duration_cost: float = 0  # of driving; waiting and service are free
+    duration_cost: float = 0  # of driving alone
+    time_cost: float = 0  # of a route's whole duration, with loading, service and waiting
     start: int = 0
     end: int | None = None  # None is the start
     returns: bool = True  # if not, a route is over when its last service is
     shift: tuple[float, float] | None = None
-    max_duration: float | None = None  # of driving plus service
+    max_duration: float | None = None  # of a route that leaves when that makes it shortest
     allowed: Collection[int] | None = None  # the customers that it may serve; None is all
-    speed: float = 1  # its driving times are the instance's durations divided by this
+    speed: float = 1  # its driving times are divided by this
+    distances: Array | None = field(default=None, repr=False, compare=False)  # None: the instance's
+    durations: Array | None = field(default=None, repr=False, compare=False)
+    # The hash of each of those matrices that it has, by which types are compared.
+    roads: tuple[str, ...] = field(default=(), init=False, repr=False)
 
     def __post_init__(self) -> None:
         def keep(field: str, value: object) -> None:
@@ -37,7 +44,7 @@ class VehicleType:
         keep("capacity", as_capacity(self.capacity))
         keep("count", as_count(self.count, "count", 0))
         keep("name", None if self.name is None else str(self.name))
-        for cost in ("fixed_cost", "distance_cost", "duration_cost"):
+        for cost in ("fixed_cost", "distance_cost", "duration_cost", "time_cost"):
             keep(cost, as_number(getattr(self, cost), cost, 0, MAX_DISTANCE))
         keep("speed", as_number(self.speed, "speed", 1e-6, 1e6))
         keep("start", as_whole(self.start, "start"))
@@ -48,6 +55,15 @@ class VehicleType:
             longest = _as_limit(self.max_duration, "max_duration", 0)
             keep("max_duration", longest if longest < math.inf else None)
         keep("allowed", None if self.allowed is None else _as_customers(self.allowed))
+        for name in ("distances", "durations"):
+            if (given := getattr(self, name)) is not None:
+                keep(name, matrix := as_matrix(aligned(given, name), name))
+                digest = hashlib.sha256(matrix.astype("<f8", copy=False).data).hexdigest()
+                keep("roads", (*self.roads, f"{name} {digest}"))
+
+    @property
+    def capacities(self) -> tuple[float, ...]:
+        return tuple(self.capacity) if isinstance(self.capacity, Sequence) else (self.capacity,)
 
     @property
     def last_stop(self) -> int | None:
@@ -58,12 +74,13 @@ class VehicleType:
     def terms(self) -> tuple[object, ...]:
         """All that decides its routes and their costs, apart from its capacity and count."""
         costs = self.fixed_cost, self.distance_cost, self.duration_cost
-        return *costs, *self.timing, self.allowed
+        paid = [self.time_cost] if self.time_cost else []  # stored hashes have no place for 0
+        return *costs, *self.timing, self.allowed, *paid
 
     @property
     def timing(self) -> tuple[object, ...]:
         """All that decides whether a route of its is on time."""
-        return self.start, self.last_stop, self.shift, self.max_duration, self.speed
+        return self.start, self.last_stop, self.shift, self.max_duration, self.speed, *self.roads
 
 
 def with_vehicles(fleet: list[VehicleType], vehicles: int | None) -> list[VehicleType]:
@@ -78,12 +95,19 @@ def with_vehicles(fleet: list[VehicleType], vehicles: int | None) -> list[Vehicl
     return [replace(fleet[0], count=vehicles)]
 
 
-def as_capacity(value: object) -> float:
-    if isinstance(value, list | tuple) and len(value) > 1:
+def as_capacity(value: object) -> float | tuple[float, ...]:
+    if (sizes := as_array(value, "capacity").ravel()).size <= 1:
+        return _as_size(value)
+    if sizes.size > MAX_KINDS:
         raise InputError(
-            "capacity must be one number. For vehicles of several sizes, give a fleet of "
-            "VehicleTypes. pgmbench does not model a second kind of capacity."
+            f"capacity has {sizes.size} numbers, but there can be at most {MAX_KINDS} kinds of "
+            "load. For vehicles of several sizes, give a fleet of VehicleTypes."
         )
+    # A vehicle may have no room for some kinds, such as frozen goods.
+    return tuple(0 if size == 0 and sizes.any() else _as_size(size) for size in sizes)
+
+
+def _as_size(value: object) -> float:
     capacity = as_number(value, "capacity")
     if not 0 < capacity <= MAX_LOAD:
         raise InputError(

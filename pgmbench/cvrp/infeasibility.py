@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import compress
+from operator import mul
 
 import numpy as np
 
@@ -40,25 +41,33 @@ def check_fleet(instance: Fields, views: Sequence[TypeView], required: np.ndarra
         raise _unservable(instance, views, lost)
     # The customers that only some types can serve must fit into those types.
     for chosen in [np.ones(len(views), bool), *np.unique(serves[:, required].T, axis=0)]:
-        own = list(compress(instance.vehicle_types, chosen))
-        if any(kind.count is None for kind in own):
-            continue
-        demand = int(views[0].demands[required & ~serves[~chosen].any(axis=0)].sum())
-        if demand > (room := sum(kind.capacity * (kind.count or 0) for kind in own)):
-            names = " or ".join(instance.type_name(int(index)) for index in np.flatnonzero(chosen))
-            who = "must be served" if chosen.all() else f"only {names} can serve"
-            raise InfeasibleError(
-                f"the customers that {who} need {instance.show_load(demand)} in all, above the "
-                f"capacity of the vehicles, which is {instance.show_load(room)} together. "
-                "Add vehicles, or let customers be left out at a price."
-            )
+        if all(kind.count is not None for kind in compress(instance.vehicle_types, chosen)):
+            nodes = np.flatnonzero(required & ~serves[~chosen].any(axis=0))
+            _check_room(instance, np.flatnonzero(chosen).tolist(), nodes + instance.depots - 1)
+
+
+def _check_room(instance: Fields, types: list[int], stops: np.ndarray) -> None:
+    loads = instance.loads
+    counts = [instance.vehicle_types[index].count or 0 for index in types]
+    for verb, amounts in (("need", loads[0].deliveries), ("hand over", loads[0].pickups)):
+        for kind, total in enumerate(amounts[stops].sum(axis=0).tolist()):
+            sizes = (int(loads[index].capacities[kind]) for index in types)
+            if total > (room := sum(map(mul, sizes, counts))):
+                names = " or ".join(map(instance.type_name, types))
+                who = "must be served" if len(types) == len(loads) else f"only {names} can serve"
+                raise InfeasibleError(
+                    f"the customers that {who} {verb} {instance.show_amount(total, kind)} in all, "
+                    "above the capacity of the vehicles, which is "
+                    f"{instance.show_load(room, kind)} together. "
+                    "Add vehicles, or let customers be left out at a price."
+                )
 
 
 def obstacles(instance: Fields, views: Sequence[TypeView], stop: int) -> str:
     """Why no type of vehicle can serve this customer."""
     types: dict[str, list[str]] = {}
-    for index, (kind, view) in enumerate(zip(instance.vehicle_types, views, strict=True)):
-        obstacle = _obstacle(instance, kind, view, stop - instance.depots + 1)
+    for index, view in enumerate(views):
+        obstacle = _obstacle(instance, index, view, stop)
         types.setdefault(obstacle, []).append(instance.type_name(index))
     if len(types) == 1:
         return next(iter(types))
@@ -79,21 +88,26 @@ def _unservable(instance: Fields, views: Sequence[TypeView], nodes: np.ndarray) 
     return InfeasibleError("\n- ".join([first, *lines]))
 
 
-def _obstacle(instance: Fields, kind: VehicleType, view: TypeView, node: int) -> str:
+def _obstacle(instance: Fields, vehicle_type: int, view: TypeView, stop: int) -> str:
+    kind, node = instance.vehicle_types[vehicle_type], stop - instance.depots + 1
     if kind.count == 0:
         return "the count of vehicles is 0"
-    if not view.allowed[node] and instance.notes:
-        return f"it needs {instance.notes.needs[node + instance.depots - 1]}, which is not on board"
-    if not view.allowed[node]:
+    if kind.allowed is not None and stop not in kind.allowed:
+        if instance.notes:
+            return f"it needs {instance.notes.needs[stop]}, which is not on board"
         return "it is not among the allowed customers"
-    if view.demands[node] > view.capacity:
-        demand, capacity = map(instance.show_load, (view.demands[node], view.capacity))
-        return f"its demand of {demand} is above the capacity of {capacity}"
+    loads = instance.loads[vehicle_type]
+    for what, amounts in (("demand", loads.deliveries[stop]), ("pickup", loads.pickups[stop])):
+        for over in np.flatnonzero(amounts > loads.capacities).tolist():
+            return (
+                f"its {what} of {instance.show_amount(amounts[over], over)} is above the capacity "
+                f"of {instance.show_load(loads.capacities[over], over)}"
+            )
     clock = view.clock
     assert clock
     if clock.closes[0] < clock.opens[0]:
         return "the shift and the depots' windows leave no time"
-    if instance.no_road and not _connected(instance, kind, node + instance.depots - 1):
+    if instance.no_road and not _connected(instance, kind, stop):
         return "no roads lead there and back"
     earliest, deadline, end = (
         show_time(time / clock.scale, instance.clock_times)
@@ -101,12 +115,18 @@ def _obstacle(instance: Fields, kind: VehicleType, view: TypeView, node: int) ->
     )
     if clock.tightened[0][node] > clock.closes[node]:
         return f"it cannot be reached before {earliest}, but its time window ends at {deadline}"
+    if clock.shortest_trips[node] > clock.longest:
+        least, unit = clock.shortest_trips[node] / clock.scale, " min" * instance.clock_times
+        return (
+            f"a route that serves it lasts at least {least:.6g}{unit}, above the longest allowed, "
+            f"which is {kind.max_duration:.12g}{unit}"
+        )
     return f"no route that serves it is over by {end}, as the shift, duration or depot requires"
 
 
 def _connected(instance: Fields, kind: VehicleType, stop: int) -> bool:
     from scipy.sparse.csgraph import breadth_first_order
 
-    roads = instance.distances < (instance.no_road or np.inf)
+    roads = instance.distances_of(kind) < (instance.no_road or np.inf)
     legs = [(kind.start, stop)] + ([] if kind.last_stop is None else [(stop, kind.last_stop)])
     return all(v in breadth_first_order(roads, u, return_predecessors=False) for u, v in legs)

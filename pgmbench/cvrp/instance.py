@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from pgmbench.cvrp import arguments
 from pgmbench.cvrp.clock import Clock, Delay
 from pgmbench.cvrp.distances import ROUNDINGS, Array, Rounding, Unshared, planar
-from pgmbench.cvrp.fields import Fields
+from pgmbench.cvrp.fields import Fields, as_loads
 from pgmbench.cvrp.fleet import VehicleType
 from pgmbench.cvrp.infeasibility import check_fleet, check_one_type, too_few_vehicles
 from pgmbench.cvrp.limits import MAX_CUSTOMERS, MAX_DISTANCE, MAX_NODES, check_size
@@ -55,27 +55,38 @@ class Instance(Fields):
                 f"{MAX_CUSTOMERS:,} customers, but its shape is {points.shape}."
             )
         arguments.check_range(points, "coordinates", -MAX_DISTANCE, MAX_DISTANCE)
-        loads = arguments.as_array(demands, "demands")
         depots = arguments.as_whole(others.get("depots", 1), "depots", 1)
         check_size(len(points) - depots, depots)
-        if loads.size not in (len(points), len(points) - depots):
-            raise InputError(
-                f"{len(points)} coordinates need as many demands, or {len(points) - depots} "
-                f"without the depots, but the shape of demands is {loads.shape}."
-            )
-        loads = np.append(np.zeros(len(points) - loads.size), loads)
+        given: dict[str, Any] = {"demands": demands, "capacity": capacity} | others
+        for what in ["demands"] + ["pickups"] * (given.get("pickups") is not None):
+            loads = as_loads(given[what], what)
+            if len(loads) not in (len(points), len(points) - depots):
+                raise InputError(
+                    f"{len(points)} coordinates need as many {what}, or {len(points) - depots} "
+                    f"without the depots, but the shape of {what} is {loads.shape}."
+                )
+            given[what] = np.insert(loads, [0] * (len(points) - len(loads)), 0, axis=0)
         distances = planar(points, ROUNDINGS[as_rounding(rounding)]).view(Unshared)
-        given: dict[str, Any] = {"demands": loads, "capacity": capacity} | others
         return cls(name, distances, coordinates=points, **given)
 
     @cached_property
     def plain(self) -> bool:
-        """Whether equal vehicles from one depot must serve everyone, and only distance is cost."""
+        """Whether equal vehicles from one depot must deliver one kind of load to everyone.
+
+        Only distance is cost.
+        """
         kind, *others = self.vehicle_types
         usual = (self.depots, kind.terms, self.no_road) == (1, VehicleType(1).terms, None)
-        return (self.fleet is None or (usual and not others)) and not np.isfinite(
-            self.penalties
-        ).any()
+        return (
+            (self.fleet is None or (usual and not others))
+            and (self.load_kinds == 1 and self.pickups is None)
+            and not np.isfinite(self.penalties).any()
+        )
+
+    @property
+    def ruled(self) -> bool:
+        """Whether routes have several loads, paid waiting, or a longest duration beside windows."""
+        return any(view.ruled for view in self.views)
 
     @cached_property
     def in_shorthand(self) -> "Instance":
@@ -112,6 +123,7 @@ class Instance(Fields):
 
     @cached_property
     def largest_capacity(self) -> int:
+        """For the leading load."""
         return max(view.capacity for view in self.views)
 
     @property
@@ -123,7 +135,8 @@ class Instance(Fields):
     @property
     def typical_stops(self) -> float:
         """How many customers of average demand fill the largest vehicle."""
-        return self.customers * min(1.0, self.largest_capacity / max(1, int(self.demands.sum())))
+        total = int(self.views[0].demands.sum())
+        return self.customers * min(1.0, self.largest_capacity / max(1, total))
 
     @property
     def lon_lat(self) -> Array | None:
@@ -148,10 +161,12 @@ class Instance(Fields):
         terms = [kind.terms for kind in kinds]
         if (self.depots, terms, self.no_road) != (1, [VehicleType(1).terms], None):
             digest.update(repr((self.depots, terms, self.no_road)).encode())
+        service_counts = self.timed or any(kind.time_cost for kind in kinds)
         arrays = {
             "durations": self.durations,
             "prizes": self.prizes if np.isfinite(self.penalties).any() else None,
-            "service": self.service_times if self.windows is None and self.timed else None,
+            "service": self.service_times if self.windows is None and service_counts else None,
+            "pickups": self.pickups,
         }
         for name, array in arrays.items():
             if array is not None:
@@ -167,7 +182,8 @@ class Instance(Fields):
         return self.views[vehicle_type].cost(self.in_views(route))
 
     def load(self, route: Sequence[int]) -> int:
-        return int(self.demands[list(route)].sum())
+        """The sum of the leading load."""
+        return int(self.leading_load[1][list(route)].sum())
 
     def delay(self, route: Sequence[int], vehicle_type: int = 0) -> Delay | None:
         """At the first stop that is late, where 0 is the end of the route."""

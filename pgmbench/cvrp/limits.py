@@ -6,6 +6,7 @@ MAX_CUSTOMERS = 10_000
 MAX_TYPES = 60  # the rows of the LP hold a bit for each
 MAX_DEPOTS = 2 * MAX_TYPES
 MAX_NODES = MAX_CUSTOMERS + MAX_DEPOTS
+MAX_KINDS = 4  # of load
 MAX_LOAD = 10**14  # all the demands together still fit in 64 bits
 MAX_DISTANCE = 1e13
 # Programs write "no limit" as their largest integer, which is this in a double and more in 64 bits.

@@ -8,6 +8,7 @@ from itertools import chain, pairwise
 
 from pgmbench.cvrp.assignment import cheapest_types
 from pgmbench.cvrp.clock import Delay
+from pgmbench.cvrp.fleet import VehicleType
 from pgmbench.cvrp.instance import Instance, Route
 from pgmbench.cvrp.views import working_hours
 
@@ -90,6 +91,7 @@ def total_cost(instance: Instance, routes: Routes, vehicle_types: Sequence[int])
         if len(route):
             view, nodes = instance.views[kind], instance.in_views(route)
             terms += [view.fixed_cost, *view.costs[(0, *nodes), (*nodes, 0)].tolist()]
+            terms.append(view.cost_of_waiting(nodes))
     if instance.prizes is not None:
         terms += filter(math.isfinite, instance.prizes[unserved(instance, routes)])
     cost = math.fsum(terms)
@@ -129,22 +131,40 @@ def violations(
 
 def route_faults(instance: Instance, route: Sequence[int], vehicle_type: int) -> Iterator[str]:
     view, kind = instance.views[vehicle_type], instance.vehicle_types[vehicle_type]
-    if (load := instance.load(route)) > view.capacity:
-        shown, capacity = instance.show_load(load), instance.show_load(view.capacity)
-        yield f"carries {shown}, above the capacity of {capacity}"
-    if kind.allowed is not None and (
-        barred := [stop for stop in route if not view.allowed[stop - instance.depots + 1]]
-    ):
-        yield f"is not allowed to serve {_customers(barred, instance)}"
+    yield from _overloads(instance, route, vehicle_type)
+    if kind.allowed is not None and (barred := set(route).difference(kind.allowed)):
+        yield f"is not allowed to serve {_customers(sorted(barred, key=route.index), instance)}"
     if instance.no_road is not None:
         stops = [kind.start, *route] + ([] if kind.last_stop is None else [kind.last_stop])
         for u, v in pairwise(stops):
-            if instance.distances[u, v] >= instance.no_road:
+            if instance.distances_of(kind)[u, v] >= instance.no_road:
                 arc = f"from {instance.show_stop(u)} to {instance.show_stop(v)}"
                 yield f"drives {arc}, which is forbidden as unreachable"
                 return  # its times mean nothing
     if delay := instance.delay(route, vehicle_type):
         yield _missed_limit(instance, delay, vehicle_type)
+    elif view.clock and (overtime := view.clock.overtime(instance.in_views(route))):
+        yield _too_long(instance, kind, overtime)
+
+
+def _overloads(instance: Instance, route: Sequence[int], vehicle_type: int) -> Iterator[str]:
+    """For each kind, where it first does not fit."""
+    loads = instance.loads[vehicle_type]
+    for kind, on_board in enumerate(loads.on_board(route).T):
+        if (over := on_board > loads.capacities[kind]).any():
+            leg = int(over.argmax())
+            where = f" after {instance.show_stop(route[leg - 1])}" if leg else " from the depot"
+            yield (
+                f"carries {instance.show_amount(on_board[leg], kind)}"
+                f"{where * (instance.pickups is not None)}, above the capacity of "
+                f"{instance.show_load(loads.capacities[kind], kind)}"
+            )
+
+
+def _too_long(instance: Instance, kind: VehicleType, by: float) -> str:
+    unit = " min" * instance.clock_times
+    limit = "longest working day" if instance.clock_times else "max_duration"
+    return f"exceeds its {limit} of {kind.max_duration:.12g}{unit} by {by:.6g}{unit}"
 
 
 def _missed_limit(instance: Instance, delay: Delay, vehicle_type: int) -> str:
@@ -157,8 +177,9 @@ def _missed_limit(instance: Instance, delay: Delay, vehicle_type: int) -> str:
     opens, closes = working_hours(instance, kind)
     if closes < opens:
         return "has no time, since its shift lies outside a depot's window"
-    if kind.max_duration is not None and opens + kind.max_duration < closes:
-        return f"exceeds its max_duration of {kind.max_duration:.12g} by {by}"
+    longest = kind.max_duration if instance.windows is None else None
+    if longest is not None and opens + longest < closes:
+        return _too_long(instance, kind, delay.by)
     if kind.shift and kind.shift[1] == closes:
         return f"ends its shift late by {by}"
     return f"is back at the depot late by {by}"

@@ -92,7 +92,7 @@ def test_customers_who_are_left_out_cost_their_prizes():
         ([VehicleType(9, shift=(0, 17))], {}, "customer 4: .* over by 17"),
         ([VehicleType(4, 1), VehicleType(1, 1)], {}, "need 6 in all, above .* 5 together"),
         ([VehicleType(3, 1), VehicleType(1)], {}, "only type 0 can serve need 5"),
-        ([VehicleType(9, max_duration=17)], {"windows": [[0, 40]] * 5}, "Give it a shift"),
+        ([VehicleType(9, max_duration=17)], {"windows": [[0, 40]] * 5}, "lasts at least 18"),
         ([VehicleType(9, start=2)], {}, r"start of fleet\[0\] is node 2, which is not a depot"),
         ([VehicleType(9, allowed=[1])], {}, "the customers are 2 to 4"),
         ([VehicleType(9)] * 61, {}, "61 vehicle types, but needs 1 to 60"),
