@@ -74,7 +74,7 @@ class EarlyBound:
             self._climb(self.ascent.later(self._bound.value, self._bound.dual_objective(prices)))
         schedule.postpone("early bound", work.done)
         started, units = work.own.units, units or SHARES["early bound"] * work.done
-        with suppress(TooManyLabels), self.within_passes():  # the run can go on without this bound
+        with suppress(TooManyLabels):  # the run can go on without this bound
             self._lowering.prove(self._bound, prices, begun or {}, units)
         schedule.charge("early bound", work.own.units - started)
 

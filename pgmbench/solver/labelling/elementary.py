@@ -52,7 +52,7 @@ def one_pass(ng: NgSearch, subproblem: Subproblem, most: float = np.inf) -> Pass
     kept = np.arange(count)
     if ng.rules and not ng.with_loads:
         kept = kept[fees_of(ng.rules, network, found.stops[:count]) < FORBIDDEN]
-        overfull |= count > 0 and 0 not in kept and found.reduced_cost[0] == closed[best[0]]
+        overfull |= bool(count and 0 not in kept and found.reduced_cost[0] == closed[best[0]])
     ng.with_loads |= overfull
     return Pass(float(closed.min()), best, closed[best], found.take(kept))
 

@@ -63,6 +63,7 @@ def _fees(rules: Rules, network: Network, stops: Ints2, segment: Floats2, fees: 
         segment[0, LATEST], last, kept = rules.terms[DEPARTURE], 0, True
         for v in stops[route]:
             kept &= extends(rules, segment, 0, 0, v, travel_of(network, last, v))
-            if (last := v) == 0:
+            last = v
+            if v == 0:
                 break
         fees[route] = segment[0, PAID] if kept else FORBIDDEN

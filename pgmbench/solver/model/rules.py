@@ -173,7 +173,8 @@ def toll(rules: Rules | None, segments: Floats2, own: int, question: Floats) -> 
     """What a path's cost must leave room for, if it is to do that. Infinite if it cannot."""
     if rules is None:
         return 0.0
-    if (meeting := int(question[len(question) - 1])) < 0:
+    meeting = int(question[len(question) - 1])
+    if meeting < 0:
         return _handicap(rules, segments[own], question)
     fee, overload, overtime = joined(rules, segments[own], question, meeting)
     return np.inf if overload + overtime else fee

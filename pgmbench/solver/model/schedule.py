@@ -13,7 +13,7 @@ SHARES: dict[Part, float] = {
     "trials": 0.15,
     "early bound": 0.12,
     "ascent": 0.06,
-    "walks": 0.65,
+    "walks": 0.6,
 }
 _CLOSING = 0.25  # the last share of a limit, in which only what ends soon is worth beginning
 
@@ -43,12 +43,11 @@ class Schedule:
     @contextmanager
     def waiting(self, part: Part, turn: Callable[[], object]) -> Iterator[None]:
         """Within the block, any pause may give the part its turn."""
-        nested, self._waiting[part] = part in self._waiting, turn
+        self._waiting[part] = turn
         try:
             yield
         finally:
-            if not nested:
-                self._waiting.pop(part, None)
+            self._waiting.pop(part, None)
 
     def pause(self) -> None:
         """Whatever takes long calls this now and then. The turns do not count as its own work."""

@@ -104,8 +104,8 @@ def irregular_fleet(seed, long_routes=False, most_nodes=16):
 
 
 def irregular_rules(seed, long_routes=False):
-    """A smaller fleet's instance, with further loads, pickups, paid time and roads of its own."""
-    data, random = irregular_fleet(seed, long_routes, 13), np.random.default_rng([seed, 2])
+    """One of those, with further loads, pickups, paid time and roads of its own."""
+    data, random = irregular_fleet(seed, long_routes, 15), np.random.default_rng([seed, 2])
     nodes, depots, demands = len(data["demands"]), data["depots"], data["demands"]
 
     def has(share):
@@ -131,12 +131,13 @@ def irregular_rules(seed, long_routes=False):
     paid, fleet = has(0.7), []
     for kind in data["fleet"]:
         terms = {"time_cost": round(random.uniform(0, 2), seed % 3)} if paid and has(0.8) else {}
+        terms["count"] = kind.count and kind.count + 1
         if kinds > 1:
             terms["capacity"] = [
-                int(kind.capacity * random.uniform(0.9, 1.3)) for _ in range(kinds)
+                int(kind.capacity * random.uniform(1.0, 1.4)) for _ in range(kinds)
             ]
         if "windows" in data and has(0.4):
-            terms["max_duration"] = round(random.uniform(160, 300), seed % 2)
+            terms["max_duration"] = round(random.uniform(190, 320), seed % 2)
         for matrix in ("distances", "durations"):
             if has(0.15):
                 noise = random.uniform(0.6, 1.3, (nodes, nodes))
