@@ -25,6 +25,8 @@ RUNS = {"0.1.0": 3, "0.2.0": 4, "0.3.0": 2}
 @pytest.fixture(autouse=True)
 def released(in_a_scratch_folder, version, monkeypatch):
     shutil.copytree(RELEASED / version, ".", dirs_exist_ok=True)
+    for table in Path().glob("*/vehicles.csv"):  # the changelog's step
+        table.write_text(table.read_text().replace("cost_per_hour", "cost_per_driving_hour"))
     monkeypatch.syspath_prepend(Path.cwd())
     yield
     sys.modules.pop("my_master", None)  # each release has its own
@@ -94,3 +96,15 @@ def test_its_searches_resume_and_report():
     assert stopped["lower_bound"] < resumed["cost"] < stopped["cost"]
     history = json.loads(Path(f"routes/{stopped['instance']}.json").read_text())["history"]
     assert history[0] == stopped["history"][0]
+
+
+@pytest.mark.parametrize("version", ["0.4.0-day"])
+def test_its_plan_resumes_as_it_was_costed_and_is_never_taken_for_one_of_paid_hours():
+    stored = json.loads(Path("plans/tuesday.json").read_text())
+    (resumed,) = json_lines(cli("optimize", "tuesday", "--out", "plans", "--json").stdout)
+    assert (resumed["cost"], resumed["status"]) == (stored["cost"], "optimal")
+    record = Path("plans/tuesday.json").read_text()
+    assert json.loads(record)["history"][0] == stored["history"][0]
+    shutil.copy(RELEASED / "0.4.0-day/tuesday/vehicles.csv", "tuesday")
+    assert "--force" in cli("optimize", "tuesday", "--out", "plans", code=2).stderr
+    assert Path("plans/tuesday.json").read_text() == record

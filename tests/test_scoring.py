@@ -55,7 +55,7 @@ def test_every_plan_keeps_to_its_times():
             earliest, latest = kind.shift or (0, np.inf)
             assert earliest <= rows[0].start <= rows[-1].departure <= latest
             for left, row in pairwise(rows):
-                drive = instance.driving_times[left.stop, row.stop] / kind.speed
+                drive = instance.driving_times_of(kind)[left.stop, row.stop] / kind.speed
                 assert row.arrival == pytest.approx(left.departure + drive)
                 opens, closes = (0, np.inf) if windows is None else windows[row.stop]
                 assert row.start == max(row.arrival, opens) <= closes
@@ -141,13 +141,11 @@ def test_pyvrp_and_its_converted_instance_judge_routes_alike():
 @pytest.mark.parametrize(
     ("client", "vehicle", "feature"),
     [
-        ({"pickup": 1}, {}, "pickups"),
-        ({"delivery": [1, 1]}, {"capacity": [5, 5]}, "second capacity"),
+        ({"delivery": [1] * 5}, {"capacity": [5] * 5}, "more than 4 load dimensions"),
         ({"release_time": 1}, {}, "release times"),
         ({}, {"initial_load": 1}, "initial load"),
-        ({}, {"unit_duration_cost": 1}, "unit_duration_cost"),
+        ({}, {"unit_duration_cost": 1, "start_late": 35}, "start_late .* may make it wait"),
         ({}, {"max_distance": 20}, "max_distance"),
-        ({}, {"shift_duration": 9}, "shift"),
         ({}, {"max_overtime": 5, "unit_overtime_cost": 1}, "overtime"),
     ],
 )

@@ -46,6 +46,8 @@ def _assign(costs: Array, counts: list[int]) -> list[int] | None:
 def _misfit(instance: Instance, route: Sequence[int], kind: int) -> float:
     """From 1 to 2, and less for the type that comes nearer to driving the route."""
     view = instance.views[kind]
-    overload = max(0.0, 1 - view.capacity / max(1, instance.load(route)))
-    barred = 1 - float(view.allowed[list(instance.in_views(route))].mean())
-    return 1 + (overload + barred + bool(instance.delay(route, kind))) / 3
+    loads, nodes = instance.loads[kind], list(instance.in_views(route))
+    room = loads.capacities / np.maximum(1, loads.on_board(route).max(axis=0))
+    overload, barred = max(0.0, 1 - float(room.min())), 1 - float(view.allowed[nodes].mean())
+    late = bool(view.clock and (view.clock.delay(nodes) or view.clock.overtime(nodes)))
+    return 1 + (overload + barred + late) / 3

@@ -114,16 +114,20 @@ class Clock:
                 return Delay(v, float(time - self.closes[v]) / self.scale)
         return None
 
+    def departures(self, route: Sequence[int]) -> tuple[Array, Array, Array]:
+        """By stop, with both depots: the travel so far, and the first and last time to set out.
+
+        Whoever sets out before the first waits by then, and after the last is late.
+        """
+        travelled = np.append(0, self.travel[(0, *route), (*route, 0)].cumsum())
+        opens = np.append(self.opens[[0, *route]], self.first_end)
+        closes = np.array([self.last_start, *self.closes[list(route)], math.inf])
+        return travelled, opens - travelled, closes - travelled
+
     def waiting(self, route: Sequence[int]) -> float:
-        """The least that any time of departure leaves. A route that is late leaves at once."""
-        time, waited = self.opens[0], 0.0
-        slack = self.last_start - time  # by how much later it could have left
-        for u, v in itertools.pairwise((0, *route, 0)):
-            arrival = time + self.travel[u, v]
-            time = max(arrival, self.opens[v] if v else self.first_end)
-            waited += time - arrival
-            slack = min(slack, waited + self.closes[v] - time)
-        return float(max(0, waited - max(0, slack)))
+        """The least that any time of departure leaves. A route that is late sets out at once."""
+        _, first, last = self.departures(route)
+        return float(max(0, first.max() - max(last.min(), self.opens[0])))
 
     def duration(self, route: Sequence[int]) -> float:
         return float(self.travel[(0, *route), (*route, 0)].sum()) + self.waiting(route)

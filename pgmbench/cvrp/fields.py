@@ -118,6 +118,13 @@ class Fields:
         scale = self.demand_scale
         return scale if isinstance(scale, tuple) else (scale,) * self.load_kinds
 
+    @property
+    def load_names(self) -> tuple[str, ...]:
+        """What tells the kinds apart: their units, or else their numbers. A lone one needs none."""
+        units = self.units or ("",) * self.load_kinds
+        named = (unit or str(kind) for kind, unit in enumerate(units, 1))
+        return tuple(named) if self.load_kinds > 1 else ("",)
+
     @cached_property
     def loads(self) -> tuple[Loads, ...]:
         """For each type of vehicle, in one shape however many kinds there are."""
@@ -133,10 +140,6 @@ class Fields:
         largest = np.max([loads.capacities for loads in self.loads], axis=0, initial=1)
         column = int((amounts.sum(axis=0) / np.tile(largest, 2)).argmax())
         return column % self.load_kinds, amounts[:, column].copy()
-
-    @property
-    def driving_times(self) -> Array:
-        return self.distances if self.durations is None else self.durations
 
     def distances_of(self, kind: VehicleType) -> Array:
         return self.distances if kind.distances is None else kind.distances
@@ -155,8 +158,8 @@ class Fields:
 
     def show_amount(self, load: float, kind: int) -> str:
         """The same, with what tells it from the other kinds."""
-        unit = f" {self.units[kind]}" if self.units else f" of load {kind + 1}"
-        return self.show_load(load, kind) + unit * bool(self.units or self.load_kinds > 1)
+        name = self.load_names[kind]
+        return self.show_load(load, kind) + f" {'of load ' * name.isdecimal()}{name}" * bool(name)
 
     def show_stop(self, stop: int) -> str:
         name = f" ({self.names[stop]})" if self.names else ""
@@ -273,8 +276,9 @@ class Fields:
                 raise InputError(f"a depot's {name} must be 0, and the depots come first.")
         fleet = self.fleet or [VehicleType(self.capacity or 0)]
         given = [self.demands] if self.pickups is None else [self.demands, self.pickups]
-        rows = [[kind.capacities for kind in fleet], *(a.reshape(self.nodes, -1) for a in given)]
-        table, scales = np.concatenate(rows, dtype=float), list(self.load_scales)
+        rows = [np.array([kind.capacities for kind in fleet], float)]
+        table = np.concatenate(rows + [loads.reshape(self.nodes, -1) for loads in given])
+        scales = list(self.load_scales)
         for index, column in enumerate(table.T):
             if (column % 1).any():
                 scales[index] *= self._make_whole(column, len(fleet))
@@ -290,9 +294,8 @@ class Fields:
 
     def _make_whole(self, column: Array, capacities: int) -> int:
         """One kind's capacities and then its amounts, in place. Returns the factor."""
-        used = (column > 0) | (np.arange(len(column)) >= capacities)
-        written = [Decimal(repr(load).removesuffix(".0")) for load in column[used].tolist()]
-        found = whole_loads(written, max(1, int(used[:capacities].sum())))
+        written = [Decimal(repr(load).removesuffix(".0")) for load in column.tolist()]
+        found = whole_loads(written, capacities)
         if max(found.loads) > MAX_LOAD:
             raise InputError(
                 "the capacity and the demands span more than 14 digits. Round them to fewer, "
@@ -300,7 +303,7 @@ class Fields:
             )
         if found.doubt:
             logging.getLogger(__name__).warning("Warning: %s: %s", self.name, found.doubt[1])
-        column[used] = found.loads
+        column[:] = found.loads
         return found.scale
 
     def _take_times(self) -> None:

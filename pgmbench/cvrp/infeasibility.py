@@ -115,8 +115,8 @@ def _obstacle(instance: Fields, vehicle_type: int, view: TypeView, stop: int) ->
     )
     if clock.tightened[0][node] > clock.closes[node]:
         return f"it cannot be reached before {earliest}, but its time window ends at {deadline}"
-    if clock.shortest_trips[node] > clock.longest:
-        least, unit = clock.shortest_trips[node] / clock.scale, " min" * instance.clock_times
+    least, unit = clock.shortest_trips[node] / clock.scale, " min" * instance.clock_times
+    if kind.max_duration is not None and least > kind.max_duration:
         return (
             f"a route that serves it lasts at least {least:.6g}{unit}, above the longest allowed, "
             f"which is {kind.max_duration:.12g}{unit}"

@@ -127,6 +127,11 @@ class Instance(Fields):
         return max(view.capacity for view in self.views)
 
     @property
+    def stated_capacity(self) -> float:
+        """The same, in the unit that it was given in."""
+        return self.largest_capacity / self.load_scales[self.leading_load[0]]
+
+    @property
     def fleet_size(self) -> int | None:
         """None if it is unlimited."""
         counts = [kind.count for kind in self.vehicle_types]

@@ -26,8 +26,12 @@ class Visit:
     arrival: float
     start: float  # of the service, or of loading at the first depot
     departure: float
-    load: float  # on board when it leaves, in the unit that the demands were given in
+    loads: tuple[float, ...]  # of each kind on board when it leaves, in the units as given
     distance: float  # driven so far
+
+    @property
+    def load(self) -> float:
+        return self.loads[0]
 
 
 @dataclass(frozen=True)
@@ -41,6 +45,14 @@ class PlannedRoute:
     @property
     def load(self) -> float:
         return self.visits[0].load
+
+    @property
+    def delivered(self) -> tuple[float, ...]:
+        return self.visits[0].loads
+
+    @property
+    def picked_up(self) -> tuple[float, ...]:
+        return self.visits[-1].loads
 
     @property
     def distance(self) -> float:
@@ -76,7 +88,7 @@ class Plan:
                 number,
                 kind,
                 instance.type_name(kind),
-                _visits(instance, route, instance.vehicle_types[kind]),
+                _visits(instance, route, kind),
                 _tidy(instance.cost(route, kind)),
             )
             for number, route, kind in zip(numbers, routes, types, strict=True)
@@ -89,6 +101,17 @@ class Plan:
     @property
     def load(self) -> float:
         return _tidy(sum(route.load for route in self.routes))
+
+    @property
+    def delivered(self) -> tuple[float, ...]:
+        return self._total([route.delivered for route in self.routes])
+
+    @property
+    def picked_up(self) -> tuple[float, ...]:
+        return self._total([route.picked_up for route in self.routes])
+
+    def _total(self, loads: list[tuple[float, ...]]) -> tuple[float, ...]:
+        return tuple(map(_tidy, np.reshape(loads, (-1, self.instance.load_kinds)).sum(axis=0)))
 
     @property
     def distance(self) -> float:
@@ -104,9 +127,10 @@ class Plan:
     @property
     def has_times(self) -> bool:
         """Whether its times say more than its distances do."""
-        instance = self.instance
-        others = instance.service_times is not None or any(k.shift for k in instance.vehicle_types)
-        return instance.durations is not None or (others and not instance.clock_times)
+        instance, kinds = self.instance, self.instance.vehicle_types
+        others = instance.service_times is not None or any(k.shift or k.time_cost for k in kinds)
+        driving = any(instance.durations_of(kind) is not None for kind in kinds)
+        return driving or (others and not instance.clock_times)
 
 
 def _left_out(
@@ -126,12 +150,20 @@ def _left_out(
     return reasons
 
 
-def _visits(instance: Instance, route: Sequence[int], kind: VehicleType) -> tuple[Visit, ...]:
+def _visits(instance: Instance, route: Sequence[int], vehicle_type: int) -> tuple[Visit, ...]:
+    kind = instance.vehicle_types[vehicle_type]
     stops = [kind.start, *map(int, route)] + ([] if kind.last_stop is None else [kind.last_stop])
-    distances = accumulate(instance.distances[stops[:-1], stops[1:]].tolist(), initial=0.0)
-    loads = (instance.load(route) - instance.demands[stops].cumsum()) / instance.demand_scale
+    distances = accumulate(instance.distances_of(kind)[stops[:-1], stops[1:]].tolist(), initial=0.0)
+    loads = instance.loads[vehicle_type].on_board(stops[1:]) / instance.load_scales
     names = (instance.names[stop] if instance.names else "" for stop in stops)
-    rows = zip(stops, names, _times(instance, stops, kind), loads.tolist(), distances, strict=True)
+    rows = zip(
+        stops,
+        names,
+        _times(instance, stops, kind),
+        map(tuple, loads.tolist()),
+        distances,
+        strict=True,
+    )
     return tuple(
         Visit(stop, name, _tidy(arrival), _tidy(start), _tidy(departure), load, _tidy(distance))
         for stop, name, (arrival, start, departure), load, distance in rows
@@ -140,9 +172,9 @@ def _visits(instance: Instance, route: Sequence[int], kind: VehicleType) -> tupl
 
 def _times(instance: Instance, stops: list[int], kind: VehicleType) -> Array:
     """[stop, 3]. The vehicle leaves as late as it can without being late or finishing later."""
-    if instance.clock_times and instance.durations is None:
+    if instance.clock_times and instance.durations_of(kind) is None:
         return np.full((len(stops), 3), np.nan)
-    driving = instance.driving_times[stops[:-1], stops[1:]] / kind.speed
+    driving = instance.driving_times_of(kind)[stops[:-1], stops[1:]] / kind.speed
     service = np.zeros(len(stops))
     if instance.service_times is not None:
         service = instance.service_times[stops]
@@ -150,7 +182,7 @@ def _times(instance: Instance, stops: list[int], kind: VehicleType) -> Array:
     if instance.windows is not None:
         opens, closes = instance.windows[stops].T
     if kind.returns:
-        service[-1] = 0  # nothing is loaded at the end
+        service[-1], closes[-1] = 0, math.inf  # nothing is loaded, and it ends no later anyway
     else:
         closes[0] = math.inf
 

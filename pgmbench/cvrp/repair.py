@@ -6,9 +6,12 @@ from collections.abc import Sequence
 from itertools import count
 
 import numpy as np
+from numpy.typing import NDArray
 
+from pgmbench.cvrp.clock import Clock
 from pgmbench.cvrp.distances import Array
 from pgmbench.cvrp.instance import Instance
+from pgmbench.cvrp.loads import Loads
 from pgmbench.cvrp.solution import RouteNumber, Routes, unserved, violations
 
 _MOST_EJECTIONS = 30
@@ -80,11 +83,23 @@ def _feasible_part(instance: Instance, route: list[int], kind: int) -> list[int]
     while not instance.feasible(route, kind):
         if delay := instance.delay(route, kind):
             route.remove(delay.node or route[-1])
-        else:  # the lightest stop that makes room enough, or else the heaviest
-            excess, by_load = instance.load(route) - view.capacity, instance.demands.__getitem__
-            enough = [stop for stop in route if instance.demands[stop] >= excess]
-            route.remove(min(enough, key=by_load) if enough else max(route, key=by_load))
+        elif not instance.loads[kind].fit(route):
+            route.remove(_in_excess(instance.loads[kind], route))
+        else:  # it lasts too long
+            assert view.clock
+            nodes = list(instance.in_views(route))
+            without = [view.clock.duration(nodes[:k] + nodes[k + 1 :]) for k in range(len(nodes))]
+            del route[int(np.argmin(without))]
     return route
+
+
+def _in_excess(loads: Loads, route: list[int]) -> int:
+    """On the first overfull leg, the lightest stop that makes room, or else the heaviest."""
+    excess = loads.on_board(route) - loads.capacities
+    leg, kind = np.argwhere(excess > 0)[0]
+    on_board = np.append(loads.pickups[route[:leg], kind], loads.deliveries[route[leg:], kind])
+    enough = on_board >= excess[leg, kind]
+    return route[np.where(enough, on_board, np.inf).argmin() if enough.any() else on_board.argmax()]
 
 
 def _eject_for(
@@ -111,7 +126,8 @@ def _insert(
 
     kinds = range(len(instance.views))
     alone, joining = [least([], kind) for kind in kinds], list(map(least, routes, types))
-    sizes = instance.demands[stops] / (instance.demands.max() + 1)  # to break ties
+    _, amounts = instance.leading_load
+    sizes = amounts[stops] / (amounts.max() + 1)  # to break ties
     waiting = np.ones(len(stops), bool)
     while waiting.any():
         spare = _spare(instance, types)
@@ -139,7 +155,7 @@ def _insertion_costs(
     nodes = np.array([0, *instance.in_views(route), 0])
     tails, heads = nodes[:-1, None], nodes[1:, None]
     added = view.costs[tails, new] + view.costs[new, heads] - view.costs[tails, heads]
-    fits = view.serves[new] & (view.demands[new] <= view.capacity - instance.load(route))
+    fits = view.serves[new] & _has_room(instance.loads[kind], route, list(stops))
     if clock := view.clock:
         sooner = np.array([clock.opens[0], *clock.starts(nodes[1:-1].tolist())])
         later = clock.closes[nodes]
@@ -148,4 +164,34 @@ def _insertion_costs(
         start = np.maximum(sooner[:-1, None] + clock.travel[tails, new], clock.opens[new])
         in_time = start + clock.travel[new, heads] <= later[1:, None]
         fits = fits & (start <= clock.closes[new]) & in_time
+        if view.wait_cost or clock.longest < math.inf:
+            travel, waiting = _times_with(clock, nodes, new)
+            fits &= travel + waiting <= clock.longest
+            added += view.wait_cost * waiting / clock.scale
+            added -= view.cost_of_waiting(nodes[1:-1].tolist()) if len(route) else 0
     return np.where(fits, added + view.fixed_cost * (not len(route)), np.inf)
+
+
+def _has_room(loads: Loads, route: Sequence[int], stops: list[int]) -> NDArray[np.bool]:
+    """[leg, stop]. A delivery is on board up to its stop, and a pickup from there on."""
+    room = loads.capacities - loads.on_board(route)
+    before, after = np.minimum.accumulate(room), np.minimum.accumulate(room[::-1])[::-1]
+    fits = (loads.deliveries[stops] <= before[:, None]) & (loads.pickups[stops] <= after[:, None])
+    return np.asarray(fits.all(axis=2))
+
+
+def _times_with(
+    clock: Clock, nodes: NDArray[np.int64], new: NDArray[np.int64]
+) -> tuple[Array, Array]:
+    """[leg, stop]: the route's travel and its least waiting, if it is then on time."""
+    travelled, first, last = clock.departures(nodes[1:-1].tolist())
+    there = travelled[:-1, None] + clock.travel[nodes[:-1, None], new]
+    detour = there + clock.travel[new, nodes[1:, None]] - travelled[1:, None]
+
+    def over_all_stops(extreme: np.ufunc, times: Array, own: Array) -> Array:
+        before, after = extreme.accumulate(times)[:-1], extreme.accumulate(times[::-1])[-2::-1]
+        return np.asarray(extreme(extreme(before[:, None], own - there), after[:, None] - detour))
+
+    no_wait = over_all_stops(np.maximum, first, clock.opens[new])
+    latest = over_all_stops(np.minimum, last, clock.closes[new])
+    return travelled[-1] + detour, np.maximum(0, no_wait - latest)

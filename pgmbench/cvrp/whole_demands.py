@@ -42,7 +42,7 @@ def whole_loads(written: Sequence[Decimal], capacities: int = 1) -> WholeLoads:
     sizes, demands = written[:capacities], written[capacities:]
     clean = [without_noise([size, *demands])[0] for size in sizes[:-1]]
     clean += without_noise([sizes[-1], *demands])
-    guess = guess_fractions(clean)
+    guess = guess_fractions(clean) if all(sizes) else None  # a vehicle may lack room for a kind
     values = guess.values if guess and guess.sure else list(map(Fraction, clean))
     scale = _scale(values)
     whole = [int(value * scale) for value in values]
@@ -70,7 +70,7 @@ def without_noise(loads: Sequence[Decimal]) -> list[Decimal]:
     capacity, *demands = (_without_double_noise(load, loads[0]) for load in loads)
     # A noisy capacity must not make the demands seem more precise than they are.
     longest = all(_digits(capacity) > _digits(demand) for demand in demands)
-    if longest and (guess := guess_fractions([capacity])) and guess.sure:
+    if longest and capacity and (guess := guess_fractions([capacity])) and guess.sure:
         short = Decimal(guess.values[0].numerator) / guess.values[0].denominator
         capacity = min(capacity, short, key=_digits)
     return [capacity, *demands]

@@ -1,10 +1,12 @@
 from collections import Counter
 
 import numpy as np
+import pytest
 
 from pgmbench import Instance, generate_instance
-from pgmbench.cvrp.repair import fits_somewhere, numbers_like, repaired
+from pgmbench.cvrp.repair import _insertion_costs, fits_somewhere, numbers_like, repaired
 from tests.cvrp.fleets import mixed, route_cost
+from tests.cvrp.ruled import random_routes, ruled_instance
 
 
 def test_repaired_routes_keep_every_rule_and_leave_out_only_what_they_may():
@@ -53,3 +55,22 @@ def test_a_stop_that_fits_nowhere_displaces_others():
     instance = Instance.from_coordinates(points, [3, 3, 4, 4], 7, vehicles=2)
     routes, _ = repaired(instance, [[1, 2], [3]], [0, 0])
     assert [instance.load(route) for route in routes] == [7, 7]
+
+
+def test_repair_keeps_to_every_load_and_the_working_day_and_prices_the_waiting():
+    verdicts = Counter()
+    for seed in range(40):
+        instance = ruled_instance(seed, open_routes=True)
+        customers = list(range(instance.depots, instance.nodes))
+        routes, types = repaired(instance, *zip(*random_routes(instance, seed, 3), strict=True))
+        for route, kind in (*zip(routes, types, strict=True), ([], 0)):
+            assert instance.feasible(route, kind)
+            others = [stop for stop in customers if stop not in route]
+            for (leg, index), added in np.ndenumerate(
+                _insertion_costs(instance, route, kind, others)
+            ):
+                longer = [*route[:leg], others[index], *route[leg:]]
+                verdicts[fits := instance.feasible(longer, kind)] += 1
+                more = instance.cost(longer, kind) - instance.cost(route, kind)
+                assert added == pytest.approx(more if fits else np.inf)
+    assert min(verdicts[True], verdicts[False]) > 200

@@ -7,7 +7,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from pgmbench import Instance, VehicleType
+from pgmbench import Instance, VehicleType, evaluate
+from pgmbench.cvrp.plan import Plan
 from pgmbench.cvrp.solution import SolutionError, checked_cost
 from pgmbench.cvrp.transfer import pack, unpack
 from pgmbench.plumbing.errors import InfeasibleError, InputError
@@ -65,6 +66,25 @@ def test_routes_are_judged_as_by_trying_every_departure():
             if all(verdict):
                 assert instance.views[index].serves[instance.in_views(route)].all()
     assert len(seen) == 8
+
+
+def test_a_plan_has_the_times_that_were_costed_even_if_it_is_late():
+    for seed in range(30):
+        instance = ruled_instance(seed, open_routes=True)
+        for route, index in random_routes(instance, seed, 10):
+            kind, (own,) = instance.fleet[index], Plan.of(instance, [route], [index]).routes
+            paid = kind.distance_cost * own.distance + kind.time_cost * own.duration
+            assert own.cost == pytest.approx(kind.fixed_cost + paid)
+            assert own.delivered == tuple(np.atleast_1d(instance.demands[route].sum(axis=0)))
+            assert own.picked_up == tuple(np.atleast_1d(instance.pickups[route].sum(axis=0)))
+
+
+def test_a_route_gets_the_cheapest_type_that_keeps_every_rule():
+    for seed in range(20):
+        instance = ruled_instance(seed)
+        for route, _ in random_routes(instance, seed, 5):
+            if costs := [instance.cost(route, k) for k in range(3) if instance.feasible(route, k)]:
+                assert evaluate(instance, [route]).cost == min(costs) + 90 * (7 - len(route))
 
 
 def test_one_column_and_no_pickups_are_the_usual_instance():

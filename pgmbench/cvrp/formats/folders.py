@@ -12,7 +12,7 @@ from pgmbench.cvrp.formats.tables.parts import holds_tables
 from pgmbench.cvrp.formats.text import Line, cells, is_number, numbered_lines, open_text
 from pgmbench.plumbing.errors import InputError, printable
 
-_SUFFIXES = (".vrp", ".vrptw")
+_SUFFIXES = (".vrp", ".vrptw", ".vrpspd")
 _VRPLIB_SIGN = re.compile(
     r"(CAPACITY|EDGE_WEIGHT_TYPE)\s*:|(NODE_COORD|EDGE_WEIGHT|DEMAND)_SECTION|TYPE\s*:\s*\w*VRP",
     re.IGNORECASE,
@@ -58,14 +58,14 @@ def _files_of(path: Path) -> list[Path]:
         more = f" and {len(skipped) - _MOST_NAMED} more" * (len(skipped) > _MOST_NAMED)
         logging.getLogger(__name__).warning(
             "Warning: %s: skipped %s, which may hold instances. A folder stands only for its own "
-            ".vrp, .vrptw and Solomon .txt files, workbooks and folders of tables. Name any "
-            "others, after unpacking them if needed.",
+            ".vrp, .vrptw, .vrpspd and Solomon .txt files, workbooks and folders of tables. Name "
+            "any others, after unpacking them if needed.",
             *(path, printable(", ".join(skipped[:_MOST_NAMED])) + more),
         )
     if not found:
         raise InputError(
-            "the folder holds no .vrp files, no .vrptw files, no .txt files in Solomon's "
-            "format, and no stops.csv. Name the files, or their own folder.",
+            "the folder holds no .vrp files, no .vrptw or .vrpspd files, no .txt files in "
+            "Solomon's format, and no stops.csv. Name the files, or their own folder.",
             path,
         )
     return found

@@ -4,6 +4,7 @@ import itertools
 import logging
 import os
 from dataclasses import replace
+from operator import mul
 from pathlib import Path
 from typing import TextIO
 
@@ -19,11 +20,16 @@ from pgmbench.cvrp.formats.tables.day import read_tables
 from pgmbench.cvrp.formats.tables.workbook import is_workbook
 from pgmbench.cvrp.formats.text import Line, numbered_lines, open_text, whole_number
 from pgmbench.cvrp.formats.vrp import extras
-from pgmbench.cvrp.formats.vrp.distances import read_distances, read_durations
+from pgmbench.cvrp.formats.vrp.distances import (
+    read_distances,
+    read_durations,
+    read_further_matrices,
+)
 from pgmbench.cvrp.formats.vrp.kinds import list_each_vehicle
-from pgmbench.cvrp.formats.vrp.loads import read_loads
+from pgmbench.cvrp.formats.vrp.loads import count_kinds, read_loads
 from pgmbench.cvrp.formats.vrp.names import parse_title
 from pgmbench.cvrp.formats.vrp.nodes import node_tables, read_depots, read_points
+from pgmbench.cvrp.formats.vrp.pickups import move_pickups
 from pgmbench.cvrp.formats.vrp.syntax import Document, scan
 from pgmbench.cvrp.formats.vrp.times import (
     length_limit,
@@ -99,8 +105,10 @@ def _build(
     list_each_vehicle(document)
     if "VEHICLES" in document.keys and (vehicles is None or "CAPACITY" not in document.keys):
         count = _count(document, "VEHICLES", 1, "For no limit, write the number of customers.")
-    move_times_out_of_demands(document)
-    places, demands = node_tables(document, nodes)
+    move_pickups(document, nodes)
+    if (kinds := count_kinds(document)) == 1:
+        move_times_out_of_demands(document)
+    places, demands = node_tables(document, nodes, kinds)
     in_file = sorted(demands)
     points = read_points([places[node] for node in in_file]) if places else None
     depots = read_depots(document, in_file)
@@ -114,12 +122,20 @@ def _build(
     prizes = extras.read_prizes(document, ids)
     required = {node for stop, node in enumerate(ids) if prizes is None or prizes[stop] == np.inf}
     listed = read_vehicles(document, count)
-    loads = read_loads(document, listed.capacities, demands, depots, required)
+    loads = read_loads(document, listed.capacities, demands, ids, depots, required)
     fleet, vehicle_order = None, tuple[int, ...]()
+    matrices = list(map(ordered, read_further_matrices(document, nodes)))
     if has_fleet(document, listed, len(depots)):
-        fleet, vehicle_order = read_fleet(listed, loads.capacities, ids, len(depots))
+        sizes = loads.capacities.tolist()
+        fleet, vehicle_order = read_fleet(listed, sizes, ids, len(depots), matrices, rounding)
         fleet = with_vehicles(_limited(fleet, length_limit(document)), vehicles)
         check_size(nodes - len(depots), len(depots), len(fleet))
+    if matrices and not any(kind.roads for kind in fleet or ()):
+        raise InputError(
+            "no vehicle uses these matrices. Name them in VEHICLES_DISTANCES_SECTION or "
+            "VEHICLES_DURATIONS_SECTION.",
+            line=document.sections["EDGE_MATRICES_SECTION"][0].number,
+        )
     distances = ordered(read_distances(document, nodes, points, rounding))
     durations = read_durations(document, nodes)
     windows, service_times = read_times(document, ids, len(depots), bool(fleet))
@@ -128,11 +144,13 @@ def _build(
         return Instance(
             name=parse_title(document.keys.get("NAME", Line(0, "")).text) or stem,
             distances=distances.view(Unshared),
-            demands=np.array([loads.demands[node] for node in ids]),
-            capacity=None if fleet else loads.capacities[0],
+            demands=loads.demands,
+            pickups=loads.pickups,
+            units=extras.read_units(document, kinds),
+            capacity=None if fleet else loads.capacities[0].tolist(),
             vehicles=None if fleet else vehicles or count,
             coordinates=None if points is None else _as_is(points[order]),
-            demand_scale=loads.scale * extras.written_scale(document),
+            demand_scale=tuple(map(mul, loads.scales, extras.written_scales(document, kinds))),
             node_ids=tuple(ids),
             windows=_as_is(windows),
             service_times=_as_is(service_times),

@@ -4,7 +4,7 @@ import csv
 import io
 import json
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
 from pgmbench.cvrp.deadlines import show_time
@@ -14,10 +14,6 @@ from pgmbench.cvrp.instance import Instance
 from pgmbench.cvrp.plan import Plan, PlannedRoute, Visit
 from pgmbench.plumbing.errors import InputError
 
-_COLUMNS = (
-    *("route", "vehicle", "stop", "name", "arrival", "start", "departure", "load", "distance"),
-    *("opens", "closes", "demand", "duration", "cost", "reason"),
-)
 _TIMES = ("arrival", "start", "departure", "opens", "closes")
 Cell = str | float | None
 Row = dict[str, Cell]  # by column; one that it lacks is empty
@@ -26,7 +22,7 @@ Point = list[float]
 
 def plan_columns(instance: Instance) -> list[str]:
     remarks = _remarks(instance, 0) | _remarks(instance, 0, of_type=True)
-    return [*_COLUMNS, *remarks]
+    return [*_own_columns(instance), *remarks]
 
 
 def visit_rows(plan: Plan) -> Iterator[Row]:
@@ -49,7 +45,9 @@ def format_plan(plan: Plan) -> str:
     instance, text = plan.instance, io.StringIO()
     writer, columns = csv.writer(text, lineterminator="\n"), plan_columns(instance)
     writer.writerow(map(as_text, columns))
-    totals: Row = {"route": TOTAL, "demand": plan.load, "distance": plan.distance}
+    totals: Row = {"route": TOTAL, "distance": plan.distance}
+    totals |= _by_kind(instance, "demand", plan.delivered)
+    totals |= _by_kind(instance, "pickup", plan.picked_up)
     totals |= {"duration": plan.duration, "cost": plan.cost}
     for row in (*visit_rows(plan), *_left_out_rows(plan), totals):
         shown = _shown(row, instance)
@@ -71,7 +69,7 @@ def format_geojson(plan: Plan) -> str:
 
     for route in plan.routes:
         totals: Row = {"route": route.number, "vehicle": route.vehicle, "cost": route.cost}
-        totals |= {"load": route.load, "distance": route.distance}
+        totals |= _by_kind(instance, "load", route.delivered) | {"distance": route.distance}
         lines = _cut_at_antimeridian([points[visit.stop] for visit in route.visits])
         if len(lines) > 1:
             add("MultiLineString", lines, totals)
@@ -102,10 +100,28 @@ def _cut_at_antimeridian(points: list[Point]) -> list[list[Point]]:
     return lines
 
 
+def load_columns(instance: Instance, what: str) -> list[str]:
+    """Those of the `load`, the `demand` or the `pickup`, for each kind."""
+    names = () if what == "pickup" and instance.pickups is None else instance.load_names
+    return [f"{what}_{name}" if name else what for name in names]
+
+
+def _by_kind(instance: Instance, what: str, amounts: Iterable[float]) -> Row:
+    return dict(zip(load_columns(instance, what), amounts, strict=False))
+
+
+def _own_columns(instance: Instance) -> list[str]:
+    load, demand, pickup = (load_columns(instance, what) for what in ("load", "demand", "pickup"))
+    return [
+        *("route", "vehicle", "stop", "name", "arrival", "start", "departure", *load, "distance"),
+        *("opens", "closes", *demand, *pickup, "duration", "cost", "reason"),
+    ]
+
+
 def _visit_row(instance: Instance, route: PlannedRoute, visit: Visit) -> Row:
     row: Row = {"route": route.number, "vehicle": route.vehicle}
     row |= {"arrival": visit.arrival, "start": visit.start, "departure": visit.departure}
-    row |= {"load": visit.load, "distance": visit.distance}
+    row |= _by_kind(instance, "load", visit.loads) | {"distance": visit.distance}
     return row | _stop_row(instance, visit.stop) | _remarks(instance, route.vehicle_type, True)
 
 
@@ -121,7 +137,9 @@ def _stop_row(instance: Instance, stop: int) -> Row:
     if instance.windows is not None:
         row["opens"], row["closes"] = instance.windows[stop].tolist()
     if stop >= instance.depots:
-        row["demand"] = float(instance.demands[stop] / instance.demand_scale)
+        loads = instance.loads[0]
+        for what, amounts in (("demand", loads.deliveries), ("pickup", loads.pickups)):
+            row |= _by_kind(instance, what, (amounts[stop] / instance.load_scales).tolist())
     return row | _remarks(instance, stop)
 
 
@@ -136,7 +154,7 @@ def _remarks(instance: Instance, index: int, of_type: bool = False) -> Row:
     row: Row = {}
     for heading, texts in (notes.vehicles if of_type else notes.stops).items():
         heading += " (vehicle)" * (of_type and heading in notes.stops)
-        is_taken = heading.lower() in _COLUMNS or PlanTable.is_heading(heading)
+        is_taken = heading.lower() in _own_columns(instance) or PlanTable.is_heading(heading)
         row["#" * is_taken + heading] = " ".join(texts[index].split())
     return row
 

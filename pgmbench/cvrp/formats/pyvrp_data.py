@@ -1,6 +1,7 @@
 """The instance that a PyVRP model stands for, if pgmbench can hold it exactly."""
 
 import math
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -8,7 +9,8 @@ import numpy as np
 from pgmbench.cvrp.distances import Array
 from pgmbench.cvrp.fleet import VehicleType
 from pgmbench.cvrp.instance import Instance
-from pgmbench.cvrp.limits import MAX_DISTANCE, MAX_LOAD
+from pgmbench.cvrp.limits import MAX_DISTANCE, MAX_KINDS, MAX_LOAD
+from pgmbench.cvrp.loads import Amounts
 from pgmbench.plumbing.errors import InputError
 
 if TYPE_CHECKING:
@@ -31,65 +33,84 @@ def from_pyvrp(data: "pyvrp.ProblemData | pyvrp.Model") -> Instance:
     clients, depots = data.clients(), data.num_depots
     stops: list[pyvrp.Depot | pyvrp.Client] = [*data.depots(), *clients]
     places = [data.location(stop.location) for stop in stops]
-    distances, durations, reach = _matrices(data, [stop.location for stop in stops])
+    profiles, reach = _matrices(data, [stop.location for stop in stops])
     windows = np.array([(stop.tw_early, _limit(stop.tw_late)) for stop in stops])
     service = np.array([stop.service_duration for stop in stops])
-    demands = [0] * depots + [sum(client.delivery[:1]) for client in clients]
-    roads = distances < _NO_EDGE
-    longest = distances.max(axis=1, where=roads, initial=0).sum()  # no route is longer
+    dimensions, demands, pickups = _loads(data)
+    no_limit = np.maximum(1, (demands + pickups).sum(axis=0)).tolist()
     has_windows = bool((windows != [0, math.inf]).any())
     only_driving = not service.any() and not windows[:, 0].any()
-    same = np.array_equal(distances[roads], durations[roads])
+    distances, durations = common = profiles[data.vehicle_type(0).profile]
+    same = np.array_equal(distances, durations)
+    complete = all(matrices.max() < _NO_EDGE for matrices in profiles.values())
 
     fleet = []
     for index, kind in enumerate(data.vehicle_types()):
-        if kind.unit_duration_cost and not only_driving:
-            raise _refusal("unit_duration_cost, a cost of service and waiting as well as driving")
         if max(kind.tw_early, windows[kind.start_depot, 0]) > kind.start_late:
             raise _refusal(f"the start_late of vehicle type {index}, before its depot opens")
-        limit = _limit(kind.max_duration)
+        limit, own = _limit(kind.max_duration), profiles[kind.profile]
+        longest = own[0].max(axis=1, where=own[0] < _NO_EDGE, initial=0).sum()  # of any route
         if kind.max_distance < longest:
-            if not (same and only_driving) or has_windows:
+            if not (np.array_equal(*own) and only_driving) or has_windows:
                 raise _refusal("max_distance, together with times")
             limit = min(limit, kind.max_distance)
         shift = kind.tw_early, _limit(kind.tw_late)
-        capacity = min([*kind.capacity[:1], MAX_LOAD])
-        fleet.append(
-            VehicleType(
-                capacity if capacity < MAX_LOAD else max(1, sum(demands)),
-                kind.num_available,
-                name=kind.name if any(map(str.isalpha, kind.name)) else None,  # not its row numbers
-                fixed_cost=kind.fixed_cost,
-                distance_cost=kind.unit_distance_cost,
-                duration_cost=kind.unit_duration_cost,
-                start=kind.start_depot,
-                end=None if kind.end_depot == kind.start_depot else kind.end_depot,
-                shift=None if shift == (0, math.inf) else shift,
-                max_duration=limit,
-                allowed=reach[kind.profile],
-            )
+        sizes = [min([*kind.capacity[d : d + 1], MAX_LOAD]) for d in dimensions]
+        vehicle = VehicleType(
+            [size if size < MAX_LOAD else all_ for size, all_ in zip(sizes, no_limit, strict=True)],
+            kind.num_available,
+            name=kind.name if any(map(str.isalpha, kind.name)) else None,  # not its row numbers
+            fixed_cost=kind.fixed_cost,
+            distance_cost=kind.unit_distance_cost,
+            duration_cost=kind.unit_duration_cost * only_driving,
+            time_cost=kind.unit_duration_cost * (not only_driving),
+            start=kind.start_depot,
+            end=None if kind.end_depot == kind.start_depot else kind.end_depot,
+            shift=None if shift == (0, math.inf) else shift,
+            max_duration=limit,
+            allowed=reach[kind.profile],
         )
-    plain = [kind.terms for kind in fleet] == [VehicleType(1).terms] and depots == 1 and roads.all()
+        if own is not common:
+            vehicle = replace(vehicle, distances=_finite(own[0]), durations=_finite(own[1]))
+        fleet.append(vehicle)
+    plain = [kind.terms for kind in fleet] == [VehicleType(1).terms] and depots == 1 and complete
     one_type = {"capacity": fleet[0].capacity, "vehicles": fleet[0].count}
     vehicles: dict[str, Any] = (
         one_type if plain else {"fleet": fleet, "vehicle_order": _order(data)}
     )
     names = [stop.name or place.name for stop, place in zip(stops, places, strict=True)]
     prizes = [math.inf] * depots + [math.inf if c.required else c.prize for c in clients]
-    return Instance(
+    instance = Instance(
         "pyvrp",
-        np.where(roads, distances, MAX_DISTANCE),
-        np.array(demands),
+        _finite(distances),
+        demands,
+        pickups=pickups,
         coordinates=np.array([(place.x, place.y) for place in places]),
         windows=windows if has_windows else None,
         service_times=service if service.any() else None,
-        durations=None if same else np.where(roads, durations, MAX_DISTANCE),
+        durations=None if same else _finite(durations),
         depots=depots,
         prizes=np.array(prizes) if min(prizes) < math.inf else None,
         names=names if any(names) else None,
-        no_road=None if roads.all() else MAX_DISTANCE,
+        no_road=None if complete else MAX_DISTANCE,
         **vehicles,
     )
+    for index, (kind, view) in enumerate(zip(data.vehicle_types(), instance.views, strict=True)):
+        early = _limit(kind.start_late) < min(_limit(kind.tw_late), windows[kind.start_depot, 1])
+        if early and view.clock and (view.wait_cost or view.clock.longest < math.inf):
+            raise _refusal(f"the start_late of vehicle type {index}, where it may make it wait")
+    return instance
+
+
+def _loads(data: "pyvrp.ProblemData") -> tuple[list[int], Amounts, Amounts]:
+    """The load dimensions that any client uses, and the deliveries and pickups in those."""
+    loads = np.zeros((2, data.num_depots + data.num_clients, data.num_load_dimensions or 1), int)
+    for stop, client in enumerate(data.clients(), data.num_depots):
+        loads[:, stop, : len(client.delivery)] = client.delivery, client.pickup
+    used = np.flatnonzero(loads.any(axis=(0, 1))).tolist() or [0]
+    if len(used) > MAX_KINDS:
+        raise _refusal(f"more than {MAX_KINDS} load dimensions")
+    return used, loads[0][:, used], loads[1][:, used]
 
 
 def _order(data: "pyvrp.ProblemData") -> tuple[int, ...]:
@@ -108,8 +129,6 @@ def _check_features(data: "pyvrp.ProblemData") -> None:
     used = {
         "client groups": data.num_groups,
         "shipments, which are pickups with their deliveries": data.num_shipments,
-        "pickups": any(any(client.pickup) for client in clients),
-        "a second capacity, or load dimension": any(any(c.delivery[1:]) for c in clients),
         "release times (release_time)": any(client.release_time for client in clients),
         "several trips (reload_depots)": any(k.reload_depots and k.max_reloads for k in kinds),
         "an initial load (initial_load)": any(any(kind.initial_load) for kind in kinds),
@@ -123,10 +142,10 @@ def _check_features(data: "pyvrp.ProblemData") -> None:
 
 def _matrices(
     data: "pyvrp.ProblemData", locations: list[int]
-) -> tuple[Array, Array, dict[int, list[int] | None]]:
-    """The distances, the durations, and the customers that each profile can reach.
+) -> tuple[dict[int, Array], dict[int, list[int] | None]]:
+    """Each profile's distances above its durations, and the customers that it can reach.
 
-    Profiles may differ only in those customers, which is how PyVRP holds allowed clients.
+    Profiles that differ only in those, which is how PyVRP holds allowed clients, share an array.
     """
     stops, depots = np.ix_(locations, locations), data.num_depots
     profiles = {
@@ -138,13 +157,16 @@ def _matrices(
     for matrices in profiles.values():
         matrices[:, (matrices >= _NO_EDGE).any(axis=0)] = _NO_EDGE
     shared = np.min(list(profiles.values()), axis=0)
-    reach = {}
+    reach, alike = {}, True
     for profile, matrices in profiles.items():
         entered = ((matrices[0] < _NO_EDGE).sum(axis=0) > 1) | (np.arange(len(locations)) < depots)
-        if (matrices != shared)[:, entered][:, :, entered].any():
-            raise _refusal("several profiles with different distances or durations")
+        alike &= not (matrices != shared)[:, entered][:, :, entered].any()
         reach[profile] = None if entered.all() else np.flatnonzero(entered)[depots:].tolist()
-    return shared[0].astype(float), shared[1].astype(float), reach
+    return dict.fromkeys(profiles, shared) if alike else profiles, reach
+
+
+def _finite(matrix: Array) -> Array:
+    return np.where(matrix < _NO_EDGE, matrix, MAX_DISTANCE)
 
 
 def _limit(value: int) -> float:

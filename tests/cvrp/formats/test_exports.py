@@ -178,7 +178,7 @@ def test_remarks_are_kept_and_named():
         ({}, {"Parked at": ["Diner"]}, "'Parked at': .* may be a constraint"),
         ({"Goes with": ["", "van", "", "", ""]}, {}, "'Goes with': .* may be a constraint"),
         ({"Status": ["", "open", "open", "void", "open"]}, {}, "may not belong to this day"),
-        ({"Volume (m3)": ["", 1, 1, 1, 1]}, {}, "does not model a second capacity"),
+        ({"Volume (m3)": ["", 1, 1, 1, 1]}, {}, "would both count against 'capacity'"),
         ({"demand": None, "Pallets": [0, 1, 1, 1, 1]}, {"capacity": None, "kg": [9]}, "one unit"),
         ({"#REF!": ["", 1, 1, 1, 1]}, {}, "'#REF!': the heading is a formula's error"),
         ({"needs": ["", "#N/A", "", "", ""]}, {}, "#N/A is a formula's error"),

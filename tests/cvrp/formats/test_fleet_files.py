@@ -144,7 +144,7 @@ def test_leaving_everyone_out_is_a_solution():
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        ("2 6\n", "2 6 4\n", "line 27: .* a second capacity"),
+        ("2 6\n", "2 6 4\n", "line 27: .* one number for each kind of load"),
         ("4 6\n", "", "line 28: CAPACITY_SECTION needs one row for each of vehicles 1 to 4"),
         ("4 2\nVEH", "4 3\nVEH", "line 34: VEHICLES_DEPOT names node 3, which is not a depot"),
         ("2 7\n", "2 -7\n", "line 37: fixed_cost is -7"),
@@ -152,7 +152,6 @@ def test_leaving_everyone_out_is_a_solution():
         ("4 8\n", "4 -8\n", "line 23: a prize is -8"),
         ("VEHICLES: 4", "CAPACITY: 4", "line 4: CAPACITY also has a section"),
         ("DURATION: 90", "DURATION: 3", "no vehicle can serve customer 2"),
-        ("PRIZE", "TIME_WINDOW_SECTION\n1 0 99\n2 0 99\n3 95 99\n4 0 99\n5 0 99\nPRIZE", "shift"),
     ],
 )
 def test_refusals_name_the_line_and_the_cause(old, new, cause):
@@ -181,8 +180,8 @@ def test_pyvrps_profiles_become_allowed_customers():
     data = pyvrp.read(path, "round")
     assert from_pyvrp(data).digest == read().digest
     slower = [matrix * (1 + index) for index, matrix in enumerate(data.duration_matrices())]
-    with pytest.raises(InputError, match="several profiles"):
-        from_pyvrp(data.replace(duration_matrices=slower))
+    usual, slow = from_pyvrp(data.replace(duration_matrices=slower)).fleet
+    assert usual.durations is None and (slow.durations == 2 * read().distances).all()
 
 
 def test_from_pyvrp_keeps_the_order_of_the_vehicles():

@@ -96,7 +96,7 @@ def test_every_column_has_its_meaning():
     assert day.prizes.tolist() == [np.inf, np.inf, np.inf, 40]
     assert (day.distances[0, 1], day.distances[1, 0], day.durations[1, 3]) == (23, 22.125, 50.5)
     assert day.lon_lat[1].tolist() == [4.25, 51.125]
-    costs = {"fixed_cost": 60, "distance_cost": 0.35, "duration_cost": 0.4}
+    costs = {"fixed_cost": 60, "distance_cost": 0.35, "time_cost": 0.4}
     assert day.fleet == (
         VehicleType(700, 2, name="van", returns=False, shift=(0, 900), allowed=[1, 3], **costs),
         VehicleType(13000, name="truck"),
@@ -163,7 +163,7 @@ def test_every_saved_form_is_the_same_day(form, caplog):
     ("table", "old", "new", "message"),
     [
         ("stops", "demand", "demnad", "stops.csv, row 1, column 'demnad': .* mean 'demand'"),
-        ("stops", "skip_cost", "pickup", "does not model pickups"),
+        ("stops", "skip_cost", "break", "does not model breaks"),
         ("stops", "skip_cost", "floors", "may be a constraint"),
         ("stops", "1.5", "1,5", "stops.csv, row 2: the row has 10 cells"),
         ("stops", "1.5", "1.5 kg", "row 2, column 'demand': '1.5 kg' is not a number"),
@@ -260,7 +260,7 @@ def test_without_matrices_each_vehicle_drives_straight_at_its_own_speed():
 def test_an_unreachable_pair_is_forbidden(table):
     day = read_instance(edited(table, re.search(r"\n007,\d+", TABLES[table])[0], "\n007,"))
     assert day.notes.understood["No road"] == "from 007 to Café"
-    write_instance(day, "x.vrp")
+    write_instance(day, "x.vrp", extended=True)
     for instance in (day, read_instance("x.vrp")):
         allowed, forbidden = (evaluate(instance, [route]) for route in ([1, 2], [2, 1]))
         assert allowed.feasible

@@ -10,11 +10,12 @@ from pathlib import Path
 
 import numpy as np
 
-from pgmbench.cvrp.distances import Rounding, Unshared
+from pgmbench.cvrp.distances import Array, Rounding, Unshared
 from pgmbench.cvrp.fields import Notes
 from pgmbench.cvrp.fleet import with_vehicles
 from pgmbench.cvrp.formats.tables import sense
 from pgmbench.cvrp.formats.tables.account import Account
+from pgmbench.cvrp.formats.tables.loads import amounts_of, read_kinds
 from pgmbench.cvrp.formats.tables.parts import Parts
 from pgmbench.cvrp.formats.tables.roads import read_roads
 from pgmbench.cvrp.formats.tables.sheet import Row, is_numeric, name_key, text_of
@@ -22,7 +23,7 @@ from pgmbench.cvrp.formats.tables.skills import read_skills
 from pgmbench.cvrp.formats.tables.stops import Stops
 from pgmbench.cvrp.formats.tables.summary import summary
 from pgmbench.cvrp.formats.tables.times import Times
-from pgmbench.cvrp.formats.tables.vehicles import Vehicles, load_unit
+from pgmbench.cvrp.formats.tables.vehicles import Vehicles
 from pgmbench.cvrp.instance import Instance
 from pgmbench.cvrp.limits import check_size
 from pgmbench.plumbing.errors import InputError
@@ -56,28 +57,38 @@ def _read(
     vehicle_remarks = vehicles.remarks(set(stops.labellings[0].by_key).union(*needs))
     account.notes["Remarks"] += [*stop_remarks, *vehicle_remarks]
     times = Times(chain(stops.times(), vehicles.times()))
-    windows, fleet = stops.windows(times), vehicles.types(stops, times)
+    loads = read_kinds(stops, vehicles)
+    windows, fleet = stops.windows(times), vehicles.types(loads, times)
     road_parts = [part for role, part in parts.tables.items() if role not in _NEEDED]
-    road_parts += parts.account_for_others(stops, account)
-    roads = read_roads(road_parts, stops, vehicles, rounding)
+    own_roads = set(filter(None, map(vehicles.roads, vehicles.listed)))
+    road_parts += parts.account_for_others(stops, own_roads, account)
+    area = read_roads(road_parts, stops, vehicles, rounding)
 
     sense.check_depots(stops, depots)
     sense.check_service(stops)
     if windows is not None and fleet:
         sense.check_windows(stops, windows, fleet, depots)
     account.settle()
-    assert roads
+    assert area
 
+    arcs = np.ix_(order, order) if order != sorted(order) else np.s_[:, :]
+
+    def ordered(matrix: Array | None) -> Array | None:
+        return None if matrix is None else matrix[arcs].view(Unshared)
+
+    usual = [not vehicles.roads(row) for row in vehicles.rows]
+    common = area.roads[usual.index(True) if any(usual) else 0]
     for index, row in enumerate(vehicles.rows):
-        start, end = ends[row.number]
+        (start, end), own = ends[row.number], area.roads[index]
         fleet[index] = replace(
             fleet[index],
             start=depots.index(start),
             end=None if end is None else depots.index(end),
             allowed=[n for n, s in enumerate(order) if n >= len(depots) and needs[s] <= has[index]],
-            speed=roads.speeds[index],
+            speed=own.speed,
+            distances=None if own.distances is common.distances else ordered(own.distances),
+            durations=None if own.durations is common.durations else ordered(own.durations),
         )
-    arcs = np.ix_(order, order) if order != sorted(order) else np.s_[:, :]
     notes = Notes(
         _columns(stop_remarks, [stops.rows[stop] for stop in order]),
         _columns(vehicle_remarks, vehicles.rows),
@@ -85,25 +96,26 @@ def _read(
     )
     day = Instance(
         name,
-        roads.distances[arcs].view(Unshared),
-        stops.demands[order],
-        coordinates=None if roads.points is None else roads.points[order],
+        common.distances[arcs].view(Unshared),
+        amounts_of(loads, "demand", len(order))[order],
+        pickups=amounts_of(loads, "pickup", len(order))[order],
+        units=tuple(kind.unit for kind in loads) if len(loads) > 1 else (),
+        coordinates=None if area.points is None else area.points[order],
         windows=None if windows is None else windows[order],
         service_times=stops.service[order] if stops.service.any() else None,
-        durations=None if roads.durations is None else roads.durations[arcs].view(Unshared),
+        durations=ordered(common.durations),
         depots=len(depots),
         fleet=with_vehicles(fleet, count),
         prizes=stops.prizes[order] if stops.has("skip_cost") else None,
         names=[stops.names[stop] for stop in order],
-        degrees="decimal" if stops.in_degrees and roads.points is not None else None,
+        degrees="decimal" if stops.in_degrees and area.points is not None else None,
         clock_times=True,
-        no_road=roads.no_road,
+        no_road=area.no_road,
         notes=notes,
     )
     sense.check_served(stops, day)
     account.settle()
-    unit = load_unit(stops, "demand")
-    notes.understood.update(summary(day, unit, (stops, vehicles), account.notes))
+    notes.understood.update(summary(day, loads[0].unit, (stops, vehicles), account.notes))
     return day
 
 

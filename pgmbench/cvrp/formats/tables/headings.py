@@ -40,13 +40,12 @@ _SAYS_NOTHING = {
     "wgs84",
 }
 _UNMODELLED = {
-    r"\b(pick ?ups?|collect\w*|backhauls?|returns)\b": "pickups",
-    r"\b(capacity|demand) ?2\b": "a second capacity",
     r"\b(trips|reloads?)\b": "several trips",
     r"\b(breaks?|lunch)\b": "breaks",
     r"\b(windows?|opens|closes|from|to) ?2\b": "a second time window",
-    r"\bmax(imum)? (?!load|weight|capacity|payload|volume|pallets)": (
-        "such a limit; a shift limits a route's time"
+    r"\bmax(imum)? (?!load|weight|capacity|payload|volume|pallets|kg|m3"
+    r"|(work\w* |shift |route )?(hours|hrs|duration|time))": (
+        "such a limit; max_hours and a shift limit a route's time"
     ),
 }
 _FREE_TEXT = re.compile(r"\b(notes?|comments?|remarks?|description|instructions?|info|memo)$")
@@ -54,7 +53,7 @@ _RULE = re.compile(
     r"\b(vehicles?|vans?|trucks?|lorry|skills?|needs?|requi\w+|must|only|allowed|restrict\w*|access"
     r"|windows?|times?|hours?|open\w*|clos\w+|start|end|depots?|priority|costs?|rates?|limits?"
     r"|temp\w*|frozen|chilled|cool\w*|active|available|cancel\w*|after|before|of|slots?"
-    r"|garage|warehouse|hub|yard|base|origin)\b"
+    r"|garage|warehouse|hub|yard|base|origin|pick ?ups?|collect\w*|backhauls?|returns)\b"
 )
 _LABEL = re.compile(
     r"\b(address|street|city|town|county|state|country|zip|postcode|postal|phone|tel|telephone"
@@ -149,5 +148,7 @@ def why_no_remark(
 def _factor(column: Column, unit: str, surely_a_unit: bool) -> float | None:
     if column.holds != "load":
         return factor_of(unit, column.units)
+    if _FREE_TEXT.search(unit):
+        return None
     usual = "|".join([*WEIGHTS, *VOLUMES, PIECES])
     return 1 if surely_a_unit or re.fullmatch(usual, unit) else None

@@ -1,8 +1,9 @@
 """What each file of a day's folder, or each sheet of its workbook, is for."""
 
 import re
+from collections.abc import Collection
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from pgmbench.cvrp.formats.tables.account import Account
@@ -26,6 +27,7 @@ _TO_PASS_OVER = "If it is no part of this day, start its name with #."
 class Part:
     path: Path  # its file, or its workbook
     title: str | None = None  # of its sheet
+    roads: str = ""  # the words of its name that make it some vehicles' own
 
     @property
     def name(self) -> str:
@@ -33,7 +35,11 @@ class Part:
 
     @property
     def stem(self) -> str:
-        return self.path.stem if self.title is None else self.title
+        """Without those words."""
+        stem = self.path.stem if self.title is None else self.title
+        if not self.roads:
+            return stem
+        return re.sub(f"^{self.roads}( |$)| {self.roads}$", "", " ".join(words_of(stem)), count=1)
 
     @property
     def is_table(self) -> bool:
@@ -70,12 +76,14 @@ class Parts:
                 account.complain(InputError(cause, path))
         return parts
 
-    def account_for_others(self, stops: Stops, account: Account) -> list[Part]:
+    def account_for_others(
+        self, stops: Stops, own_roads: Collection[str], account: Account
+    ) -> list[Part]:
         """Returns those that hold roads. Any other that may hold a part of the day is refused."""
         roads = []
-        for part in self.others:
+        for part in (_with_owner(other, own_roads) for other in self.others):
             with account.complaining():
-                if _holds_roads(part, stops):
+                if part.role in ("distances", "durations") or _holds_roads(part, stops):
                     roads.append(part)
                 else:
                     account.notes["Passed over"].append(part.name)
@@ -89,6 +97,13 @@ def holds_tables(path: Path) -> bool:
             p.role == "stops" for p in _listed(path)
         )
     return False
+
+
+def _with_owner(part: Part, own_roads: Collection[str]) -> Part:
+    """Its name may start or end with a vehicle's `roads`. The longest counts: e-bike, not bike."""
+    words = " ".join(words_of(part.stem))
+    owners = (w for w in own_roads if f"{words} ".startswith(f"{w} ") or words.endswith(f" {w}"))
+    return part if part.stem[0] == "#" else replace(part, roads=max(owners, key=len, default=""))
 
 
 def _listed(path: Path) -> list[Part]:
@@ -136,7 +151,7 @@ def _holds_roads(part: Part, stops: Stops) -> bool:
     raise InputError(
         f"{part.name} is not read, but may hold a part of the day. The tables are stops{end}, "
         f"vehicles{end}, and for roads distances_km{end} and durations_min{end}, whose names give "
-        f"their units. {_TO_PASS_OVER}",
+        "their units. A further word in such a name must be a vehicle's 'roads'. " + _TO_PASS_OVER,
         part.path.parent if part.title is None else part.path,
     )
 

@@ -73,7 +73,9 @@ class _Routes:
     def _are_alike(self, stops: list[int], in_one_route: bool) -> bool:
         """Whether it does not matter which of them a row means."""
         instance = self._instance
-        amounts = () if in_one_route else (instance.demands, instance.service_times)
+        amounts = (
+            () if in_one_route else (instance.demands, instance.pickups, instance.service_times)
+        )
         facts = instance.distances, instance.windows, *amounts
         return all((fact[stops] == fact[stops[0]]).all() for fact in facts if fact is not None)
 
@@ -100,13 +102,21 @@ class _Routes:
         return own if own and own[0] in found else found
 
     def _agrees(self, stop: int, heading: str, text: str) -> bool:
-        """Whether a further cell of a row is this stop's remark or demand."""
+        """Whether a further cell of a row is this stop's remark, demand or pickup."""
         instance = self._instance
         if instance.notes and heading in instance.notes.stops:
             return name_key(instance.notes.stops[heading][stop]) == name_key(text)
         column = recognise(heading, Stops.COLUMNS)
-        is_demand = column is not None and column.column.name == "demand" and heading != "load"
-        return is_demand and text.replace(",", ".") == instance.show_load(instance.demands[stop])
+        if not column or column.column.holds != "load" or name_key(heading).startswith("load"):
+            return False
+        loads = instance.loads[0]
+        amounts = loads.deliveries if column.column.name == "demand" else loads.pickups
+        return any(
+            name in ("", column.unit) and text.replace(",", ".") == instance.show_load(amount, kind)
+            for kind, (name, amount) in enumerate(
+                zip(instance.load_names, amounts[stop], strict=True)
+            )
+        )
 
     def _vehicle_type(self, route: RouteNumber, rows: list[Row]) -> int | None:
         """The first that the route names, since a row that was moved may keep its old one."""

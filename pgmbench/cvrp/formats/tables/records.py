@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 from itertools import islice
 
 from pgmbench.cvrp.formats.tables.account import Account
-from pgmbench.cvrp.formats.tables.headings import Column, Heading, recognise, why_no_remark
+from pgmbench.cvrp.formats.tables.headings import PIECES, Column, Heading, recognise, why_no_remark
 from pgmbench.cvrp.formats.tables.numbers import Numbers
 from pgmbench.cvrp.formats.tables.sheet import Cell, Row, Sheet, is_numeric, text_of, words_of
 from pgmbench.cvrp.formats.tables.times import Times, ends_of
@@ -17,8 +17,8 @@ from pgmbench.plumbing.errors import InputError
 
 _TOTAL = re.compile(r"(grand|sub)?total|sum|gesamt|totaal|somme")
 _ERROR = re.compile(r"#(REF!|N/A|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|SPILL!|CALC!|ERROR!)|Err:\d+")
-_AMOUNTS = ("demand", "count", "skip_cost")  # merged over rows, they may be for each or for all
-_AS_A_REMARK = "To keep it only as a remark, start its heading with #."
+_AMOUNTS = ("demand", "pickup", "count", "skip_cost")  # merged, they may be for each or for all
+AS_A_REMARK = "To keep it only as a remark, start its heading with #."
 
 
 class Records:
@@ -73,6 +73,13 @@ class Records:
         """As the table has it."""
         return text_of(self.header[self.places[column]]) if column in self.places else column
 
+    def load_columns(self, name: str) -> list[str]:
+        """A column of loads may come again in other units."""
+        return [column for column, own in self.headings.items() if own.column.name == name]
+
+    def unit(self, column: str) -> str:
+        return _load_unit(self.headings[column], self.heading(column))
+
     def number(
         self, row: Row, column: str, default: float | None = None, most: float = MAX_DISTANCE
     ) -> float:
@@ -86,7 +93,8 @@ class Records:
                 return math.inf
             least = -most if column in ("lat", "lon", "x", "y") else 0
             if not least <= (value := self.numbers.read(cell, most < 1000)) <= most:
-                pickups = " pgmbench does not model pickups." * (column == "demand" and value < 0)
+                negative = column.startswith("demand") and value < 0
+                pickups = " Give what is collected in a column 'pickup'." * negative
                 raise InputError(
                     f"{text_of(cell)} must lie between {least:g} and {most:g}.{pickups}"
                 )
@@ -151,7 +159,7 @@ class Records:
             elif not (heading[0] == "#" or place in self._spare) and (
                 why := why_no_remark(heading, cells, absent, names)
             ):
-                self.complain(f"the column is unknown. {why} {_AS_A_REMARK}", self.header, heading)
+                self.complain(f"the column is unknown. {why} {AS_A_REMARK}", self.header, heading)
             else:
                 remarks[heading + f" ({place + 1})" * (heading in remarks)] = place
         return remarks
@@ -188,15 +196,16 @@ class Records:
         ]
         for empty, rank, place, heading in sorted(found, key=lambda each: each[:3]):
             name, text = heading.column.name, text_of(self.header[place])
+            if heading.column.holds == "load" and name in self.places and text[0] != "#":
+                unit = _load_unit(heading, text)
+                name = name if unit == self.unit(name) else f"{name} {unit}"
             if name not in self.places:
                 self.places[name], self.headings[name] = place, heading
                 continue
             self._spare.append(place)
             if not (empty or text[0] == "#" or (name == "name" and rank)):
-                second = " pgmbench does not model a second capacity."
                 cause = f"this and '{self.heading(name)}' would both be the column '{name}'."
-                cause += second * (heading.column.holds == "load")
-                self.complain(f"{cause} {_AS_A_REMARK}", self.header, text)
+                self.complain(f"{cause} {AS_A_REMARK}", self.header, text)
 
     def _counted(self, text: str) -> Heading | None:
         """'# vans' and '#pallets' count things, in a table that has no other column for that."""
@@ -219,13 +228,19 @@ class Records:
                 )
             for name, place in self.places.items():
                 from_above = sheet.merged.get((row.number, place))
-                if from_above is False or (from_above and name in _AMOUNTS):
+                if from_above is False or (from_above and name.split()[0] in _AMOUNTS):
                     cause = "the cell is merged with another, so what holds for it is unclear."
                     self.complain(f"{cause} Give each cell its own value.", row, name)
                 elif self.headings[name].column.holds == "text" and _ERROR.match(
                     text_of(row[place])
                 ):
                     self.complain(f"{row[place]} is a formula's error. Mend it.", row, name)
+
+
+def _load_unit(heading: Heading, text: str) -> str:
+    """As the heading states it, or as it is one itself, such as 'Pallets'."""
+    last = words_of(text)[-1]
+    return heading.unit or last * bool(re.fullmatch(f"weight|volume|kgs?|m3|{PIECES}", last))
 
 
 def scaled(value: float, factor: float) -> float:

@@ -119,19 +119,21 @@ def check_service(stops: Stops) -> None:
 
 
 def check_depots(stops: Stops, depots: list[int]) -> None:
-    for depot in (depot for depot in depots if stops.demands[depot] > 0):
-        stops.complain(
-            "this stop is a depot, so it can have no demand. The depots are the stops that the "
-            "vehicles' start and end name, and the first stop where a start is empty.",
-            stops.rows[depot],
-            "demand",
-        )
+    for column, amounts in stops.amounts.items():
+        for depot in (depot for depot in depots if amounts[depot] > 0):
+            stops.complain(
+                f"this stop is a depot, so it can have no {column.split()[0]}. The depots are the "
+                "stops that the vehicles' start and end name, and the first stop where a start is "
+                "empty.",
+                stops.rows[depot],
+                column,
+            )
     for stop, row in enumerate(stops.rows):
         labels = (text_of(cell).lower() for cell in row.cells)
         called_so = any(label in ("depot", "warehouse") for label in labels) or (
-            stops.demands.any() and words_of(stops.names[stop])[:1] == ["depot"]
+            stops.has_load.any() and words_of(stops.names[stop])[:1] == ["depot"]
         )
-        if called_so and stop not in depots and not stops.demands[stop]:
+        if called_so and stop not in depots and not stops.has_load[stop]:
             cause = f"{quoted(stops.names[stop])} seems to be a depot, but no vehicle has it as its"
             stops.doubt("place", f"{cause} start or end, so it would be a customer.", stop)
 

@@ -24,6 +24,7 @@ _WHO = "(customer|client|stop|shop|store|outlet|site|location|place|company|cons
 _WINDOW = "(time|timewindow|window|tw|deliver|delivery|deliverywindow|deliverytime|slot)?"
 NAMES = f"{_WHO}name {_WHO} {_WHO}?(id|code|no|nr|number)"
 _LOADS = f"(total|order|gross)?(weight|volume|quantity|qty) load kgs? m3 (numberof|noof)?({PIECES})"
+_PICKUP = "(pickups?|collect(ions?)?|returns|backhauls?)"
 TRUSTED = ("place", "roads", "times", "units", "straight", "unserved")
 
 
@@ -37,6 +38,7 @@ class Stops(Records):
         Column("x", "xcoord(inate)?", LENGTHS),
         Column("y", "ycoord(inate)?", LENGTHS),
         Column("demand", _LOADS, holds="load"),
+        Column("pickup", f"{_PICKUP}(weight|volume|quantity|qty)?", holds="load"),
         Column(
             "opens",
             f"{_WINDOW}(open|from|start|earliest) (open|opening|ready|start|earliest)(time|at)? "
@@ -82,7 +84,11 @@ class Stops(Records):
             if unknown := words.difference(TRUSTED):
                 cause = f"{quoted(min(unknown))} is none of {', '.join(TRUSTED)}."
                 self.complain(cause, row, "trust")
-        self.demands = np.array([self.number(row, "demand", 0, MAX_LOAD) for row in self.rows])
+        self.amounts = {
+            column: np.array([self.number(row, column, 0, MAX_LOAD) for row in self.rows])
+            for column in self.load_columns("demand") + self.load_columns("pickup")
+        }
+        self.has_load = sum(self.amounts.values(), np.zeros(len(self.rows))) != 0
         self.service = np.array(list(map(self._service, self.rows)))
         self.prizes = np.array([self.number(row, "skip_cost", math.inf) for row in self.rows])
 

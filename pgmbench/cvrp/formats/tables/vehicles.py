@@ -1,12 +1,14 @@
 """The table of vehicles."""
 
 import math
+import re
 from dataclasses import replace
 
 from pgmbench.cvrp.fleet import VehicleType
 from pgmbench.cvrp.formats.tables import headings
 from pgmbench.cvrp.formats.tables.account import Account
-from pgmbench.cvrp.formats.tables.headings import Column, factor_of
+from pgmbench.cvrp.formats.tables.headings import Column
+from pgmbench.cvrp.formats.tables.loads import Kind
 from pgmbench.cvrp.formats.tables.records import Records, scaled
 from pgmbench.cvrp.formats.tables.sheet import Row, Sheet, name_key, words_of
 from pgmbench.cvrp.formats.tables.stops import Stops, near
@@ -19,7 +21,8 @@ _MANY = "(vehicles|vans|trucks|lorries)"
 _DEPOT = "(depot|location|base)(id|name)?"
 _COST = "(cost|costs|rate|price|variablecost)"
 _NUMBERS = ("", "number", "no", "nr")  # headings that may count vehicles, or label them
-_RATES = ("cost_per_km", "cost_per_hour")
+_RATES = ("cost_per_km", "cost_per_hour", "cost_per_driving_hour")
+_LONGEST = "max(imum)?(work(ing)?|shift|route)?"
 NAMES = f"{_WHAT}(name)? {_WHAT}?(type|id|no|nr) {_WHAT}number plate registration driver"
 
 
@@ -47,6 +50,13 @@ class Vehicles(Records):
             stems=f"{_COST}(per)?",
         ),
         Column("cost_per_hour", f"{_COST}(per)?(h|hr|hour) (hour|hourly){_COST} perhour"),
+        Column("cost_per_driving_hour", f"{_COST}(per)?driving(h|hr|hour) driving{_COST}perhour"),
+        Column(
+            "max_hours",
+            f"{_LONGEST}(hours|hrs)",
+            {unit: minutes / 60 for unit, minutes in headings.DURATIONS.items()},
+            stems=f"{_LONGEST}(duration|time)",
+        ),
         Column(
             "shift_start", "(shift|available|time)from starttime earliest(start)?", holds="time"
         ),
@@ -54,6 +64,7 @@ class Vehicles(Records):
         Column("shift", "workinghours", holds="time"),
         Column("has", "skills? equipment features? capabilities", holds="text"),
         Column("speed_kmh", "(average|avg)?speed", headings.SPEEDS),
+        Column("roads", holds="text"),
     )
     MOST_ROWS = MAX_CUSTOMERS
 
@@ -78,7 +89,7 @@ class Vehicles(Records):
                 "Add the column 'count', with 1, another number, or inf for no limit."
             )
         self.rates = self._rates()
-        self.speeds = list(map(self._speed, self.rows)) if self.has("speed_kmh") else None
+        self.speeds = list(map(self._speed, self.rows))  # NaN where none is given
 
     def ends(self, stops: Stops) -> dict[int, tuple[int, int | None]]:
         """By the number of each listed row, the stops where it starts and, if it says so, ends."""
@@ -87,31 +98,47 @@ class Vehicles(Records):
             for row in self.listed
         }
 
-    def types(self, stops: Stops, times: Times) -> list[VehicleType]:
-        """Without their depots, customers and speeds, which depend on the other tables."""
-        factor, types = self._load_factor(stops), []
-        no_limit = None if stops.has("demand") else 1
-        if stops.has("demand") and "capacity" not in self.places:
-            self.complain("the stops have demands, so add the column 'capacity'.", self.header)
-            return []
-        for row, count, (per_km, per_hour) in zip(self.rows, self.counts, self.rates, strict=True):
-            capacity = self.number(row, "capacity", no_limit, MAX_LOAD)
-            fixed_cost = self.number(row, "fixed_cost", 0)
+    def roads(self, row: Row) -> str:
+        """The words in the names of its own tables of roads, if it has any."""
+        return " ".join(words_of(self.cell(row, "roads")))
+
+    def timed_columns(self) -> list[str]:
+        """Those that it has which need driving times."""
+        paid = (c for place, c in enumerate(_RATES) if place and any(r[place] for r in self.rates))
+        return [*filter(self.has, ("shift_start", "shift_end", "shift", "max_hours")), *paid]
+
+    def types(self, kinds: list[Kind], times: Times) -> list[VehicleType]:
+        """Without their depots, customers and roads, which depend on the other tables."""
+        types = []
+        for row, count, rates in zip(self.rows, self.counts, self.rates, strict=True):
+            sizes = [
+                scaled(self.number(row, k.capacity, None if k.amounts else 1, MAX_LOAD), k.factor)
+                for k in kinds
+            ]
+            fixed_cost, longest = self.number(row, "fixed_cost", 0), self._longest(row)
             shift = self.period(row, times, "shift_start", "shift_end", "shift")
-            if math.isnan(capacity + fixed_cost + per_km + per_hour):
+            if any(map(math.isnan, (*sizes, fixed_cost, longest, *rates))):
                 continue
             with self.at(row):
                 kind = VehicleType(
-                    scaled(capacity, factor),
+                    sizes,
                     count,
                     name=self.text(row, "name") or None,
                     fixed_cost=fixed_cost,
-                    distance_cost=per_km,
-                    duration_cost=per_hour / 60,
+                    distance_cost=rates[0],
+                    time_cost=rates[1] / 60,
+                    duration_cost=rates[2] / 60,
+                    max_duration=longest,
                     returns=not self._is_open(row),
                 )
                 types.append(kind if shift == (0, math.inf) else replace(kind, shift=shift))
         return types
+
+    def _longest(self, row: Row) -> float:
+        """In minutes. A spreadsheet may hold it as a time, such as 9:30."""
+        if time := re.fullmatch(r"(\d\d?):([0-5]\d)(:00)?", self.text(row, "max_hours")):
+            return 60 * int(time[1]) + int(time[2])
+        return round(self.number(row, "max_hours", math.inf, 1e6) * 60, 6)
 
     def _count(self, row: Row) -> int | None:
         text = self.text(row, "count")
@@ -121,11 +148,11 @@ class Vehicles(Records):
             self.complain(f"{text} must be a whole number.", row, "count")
         return int(count) if count % 1 == 0 else None
 
-    def _rates(self) -> list[tuple[float, float]]:
-        """For a kilometre and for an hour. A day that gives neither costs its distance."""
-        rates = [(self.number(r, _RATES[0], 0), self.number(r, _RATES[1], 0)) for r in self.rows]
+    def _rates(self) -> list[list[float]]:
+        """In the order of _RATES. A day that gives none costs its distance."""
+        rates = [[self.number(row, column, 0) for column in _RATES] for row in self.rows]
         if not any(map(any, rates)):
-            return [(float(self.cell(row, _RATES[0]) == ""), 0) for row in self.rows]
+            return [[float(self.cell(row, _RATES[0]) == ""), 0, 0] for row in self.rows]
         for row in self.rows:
             if not any(self.text(row, column) for column in (*_RATES, "fixed_cost")):
                 self.complain(
@@ -134,24 +161,9 @@ class Vehicles(Records):
         return rates
 
     def _speed(self, row: Row) -> float:
-        if (speed := self.number(row, "speed_kmh", most=1e6)) == 0:
+        if (speed := self.number(row, "speed_kmh", math.nan, 1e6)) == 0:
             self.complain("it must be above 0.", row, "speed_kmh")
         return speed or math.nan
-
-    def _load_factor(self, stops: Stops) -> float:
-        """What turns a capacity into the unit of the demands."""
-        demand, capacity = load_unit(stops, "demand"), load_unit(self, "capacity")
-        if not (demand and capacity) or demand.removesuffix("s") == capacity.removesuffix("s"):
-            return 1
-        for kind, units in (("weight", headings.WEIGHTS), ("volume", headings.VOLUMES)):
-            one, other = factor_of(demand, units), factor_of(capacity, units)
-            if one and other:
-                return other / one
-            if kind in (demand, capacity) and (one or other):
-                return 1
-        cause = f"this is in {capacity}, but the stops' '{stops.heading('demand')}' is in {demand}."
-        self.complain(f"{cause} Give both in one unit.", self.header, "capacity")
-        return 1
 
     def _is_open(self, row: Row) -> bool:
         return name_key(self.cell(row, "end")) == "none"
@@ -160,7 +172,7 @@ class Vehicles(Records):
         if (cell := self.cell(row, column)) == "" or (column == "end" and self._is_open(row)):
             return None
         found = next(filter(None, (labels.find(cell) for labels in stops.labellings)), [])
-        found = [stop for stop in found if not stops.demands[stop]] or found
+        found = [stop for stop in found if not stops.has_load[stop]] or found
         if len(found) == 1:
             return found[0]
         name = quoted(self.text(row, column))
@@ -169,12 +181,3 @@ class Vehicles(Records):
         unknown = f"no stop is named {name}.{near(cell, stops.names)}"
         self.complain(several if found else unknown, row, column)
         return None
-
-
-def load_unit(table: Records, column: str) -> str:
-    """As the heading states it, or as it is one itself, such as 'Pallets'."""
-    if not (heading := table.headings.get(column)):
-        return ""
-    last = words_of(table.heading(column))[-1]
-    is_unit = factor_of(last, dict.fromkeys(["weight|volume|kgs?|m3", headings.PIECES], 1))
-    return heading.unit or (last if is_unit else "")

@@ -99,6 +99,18 @@ def read_durations(document: Document, nodes: int) -> Array | None:
     return _matrix(document, "EDGE_DURATION_SECTION", "FULL_MATRIX", nodes)
 
 
+def read_further_matrices(document: Document, nodes: int) -> list[Array]:
+    """Those that vehicles name as their own, one below the other with a line for each row."""
+    lines = document.sections.get(section := "EDGE_MATRICES_SECTION", [])
+    if len(lines) % nodes:
+        cause = f"{section} has {len(lines):,} lines, but each of its matrices needs {nodes}."
+        raise InputError(f"{cause} Write a line for each row.", line=lines[-1].number)
+    return [
+        _matrix(document, section, "FULL_MATRIX", nodes, lines[first : first + nodes])
+        for first in range(0, len(lines), nodes)
+    ]
+
+
 def _scale(document: Document, kind: str) -> int | None:
     """LKH-3 multiplies distances and times by SCALE before rounding, which keeps more decimals."""
     if not (key := document.keys.get("SCALE")):
@@ -125,8 +137,10 @@ def _choice(document: Document, key: str, valid: tuple[str, ...]) -> str:
     return value
 
 
-def _matrix(document: Document, section: str, layout: str, nodes: int) -> Array:
-    lines = document.section(section)
+def _matrix(
+    document: Document, section: str, layout: str, nodes: int, lines: list[Line] | None = None
+) -> Array:
+    lines = lines or document.section(section)
     numbers = np.concatenate([np.zeros(0), *map(_floats, lines)])
     if len(numbers) != (expected := metrics.entries(layout, nodes)):
         raise InputError(

@@ -58,10 +58,20 @@ def read_no_road(document: Document) -> float | None:
     return distance
 
 
-def written_scale(document: Document) -> int:
+def written_scales(document: Document, kinds: int) -> list[int]:
     """What the writer multiplied the loads by. It is a comment, so that any reader can skip it."""
-    found = (re.fullmatch(rf"{SCALE_COMMENT} ([1-9]\d{{0,30}})", c) for c in document.comments)
-    return next((int(match[1]) for match in found if match), 1)
+    pattern = SCALE_COMMENT + r" ([1-9]\d{0,30})" * kinds
+    found = filter(None, (re.fullmatch(pattern, comment) for comment in document.comments))
+    return next((list(map(int, match.groups())) for match in found), [1] * kinds)
+
+
+def read_units(document: Document, kinds: int) -> tuple[str, ...]:
+    if not (key := document.keys.get("LOAD_NAMES")):
+        return ()
+    if len(set(names := key.text.split())) != kinds or len(names) != kinds:
+        cause = f"LOAD_NAMES is {quoted(key.text)}. Give one word for each kind of load."
+        raise InputError(cause, line=key.number)
+    return tuple(names)
 
 
 def _prize(row: Line) -> float:

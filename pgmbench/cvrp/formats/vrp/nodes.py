@@ -14,19 +14,20 @@ Table = dict[int, Line]  # a section's rows by node number, in the file's order
 _SURPLUS = {
     "NODE_COORD_SECTION": "For three dimensions, give the distances as an EXPLICIT matrix.",
     "DEMAND_SECTION": "Rows 'node demand earliest latest service' need 'TYPE : CVRPTW' and no "
-    "other section of times. pgmbench does not model several kinds of load, or a second capacity.",
+    "other section of times. Several kinds of load need a CAPACITY with a number for each.",
     "TIME_WINDOW_SECTION": "Service times belong in SERVICE_TIME_SECTION, and pgmbench does not "
     "model several windows for one node.",
 }
 
 
-def node_tables(document: Document, nodes: int) -> tuple[Table, Table]:
+def node_tables(document: Document, nodes: int, kinds: int) -> tuple[Table, Table]:
     """The rows of coordinates, which are optional, and of demands, for the same nodes."""
     places: Table = {}
     if "NODE_COORD_SECTION" in document.sections:
         rows = _without_names(document.section("NODE_COORD_SECTION"))
-        places = _table(rows, "NODE_COORD_SECTION", nodes, "x", "y")
-    demands = _table(document.section("DEMAND_SECTION"), "DEMAND_SECTION", nodes, "demand")
+        places = read_table(rows, "NODE_COORD_SECTION", nodes, "x", "y")
+    rows = document.section("DEMAND_SECTION")
+    demands = read_table(rows, "DEMAND_SECTION", nodes, *["demand"] * kinds)
     if places and places.keys() != demands.keys():
         node = min(demands.keys() - places.keys())
         other = min(places.keys() - demands.keys())
@@ -42,7 +43,7 @@ def node_tables(document: Document, nodes: int) -> tuple[Table, Table]:
 
 def node_rows(document: Document, section: str, ids: list[int], *columns: str) -> list[Line]:
     """A further section's row for each of these nodes."""
-    rows = _table(document.section(section), section, len(ids), *columns)
+    rows = read_table(document.section(section), section, len(ids), *columns)
     if unknown := rows.keys() - set(ids):
         raise InputError(
             f"node {min(unknown)} is in {section}, but has no demand. "
@@ -64,7 +65,7 @@ def _without_names(rows: list[Line]) -> list[Line]:
     ]
 
 
-def _table(lines: list[Line], section: str, nodes: int, *columns: str) -> Table:
+def read_table(lines: list[Line], section: str, nodes: int, *columns: str) -> Table:
     rows: Table = {}
     for line in lines:
         first, *values = line.text.split(maxsplit=1 if columns == ("name",) else -1)

@@ -22,11 +22,14 @@ VEHICLE_KEYS = {
     "VEHICLES_ALLOWED_CLIENTS": "allowed",
     # PyVRP's dialect lacks the rest.
     "VEHICLES_UNIT_DURATION_COST": "duration_cost",
+    "VEHICLES_UNIT_TIME_COST": "time_cost",
     "VEHICLES_END_DEPOT": "end",
     "VEHICLES_RETURN": "returns",
     "VEHICLES_SHIFT": "shift",
     "VEHICLES_SPEED": "speed",
     "VEHICLES_NAME": "name",
+    "VEHICLES_DISTANCES": "distances",
+    "VEHICLES_DURATIONS": "durations",
     "VEHICLES_TYPE": None,
 }
 # Each has a value for every one of the VEHICLE_KINDS, and stands for this section.
@@ -51,10 +54,14 @@ _KEYS = (
     "DEGREES",
     "CLOCK_TIMES",
     "NO_ROAD",
+    "LOAD_NAMES",
 )
 _SECTIONS = (
     "NODE_COORD_SECTION",
     "DEMAND_SECTION",
+    "LINEHAUL_SECTION",
+    "BACKHAUL_SECTION",
+    "PICKUP_AND_DELIVERY_SECTION",
     "DEPOT_SECTION",
     "EDGE_WEIGHT_SECTION",
     "TIME_WINDOW_SECTION",
@@ -62,11 +69,15 @@ _SECTIONS = (
     "PRIZE_SECTION",
     "OPTIONAL_SECTION",
     "EDGE_DURATION_SECTION",
+    "EDGE_MATRICES_SECTION",
     "NODE_NAME_SECTION",
     *(f"{key}_SECTION" for key in VEHICLE_KEYS),
 )
+WITH_PICKUPS = re.compile(r"VRP[SM]PD(TW)?|MVRPB")  # in any order, unlike those of VRPB
 # SDVRP is split deliveries, but SDVRPTW is PyVRP's name for lists of allowed customers.
-_TYPES = re.compile(r"[AD]CVRP|C?OVRP|SDVRPTW|C?PTP|(MD|H|HFF?|PC|FSM)*C?VRP(TW)?|")
+_TYPES = re.compile(
+    rf"{WITH_PICKUPS.pattern}|[AD]CVRP|C?OVRP|SDVRPTW|C?PTP|(MD|H|HFF?|PC|FSM)*C?VRP(TW)?|"
+)
 _HARMLESS = re.compile(
     r"COMMENTS?|NODE_COORD_TYPE|DISPLAY_DATA_(TYPE|SECTION)"
     r"|BEST_KNOWN\w*|BKS|OPTIM(UM|AL\w*)|SEED|DATE|YEAR|VERSION"

@@ -53,7 +53,8 @@ def read_times(
         if limit:
             raise InputError(
                 "DISTANCE limits the length of a route, which pgmbench does not model together "
-                "with time windows. Remove it to solve a different problem, without that limit.",
+                "with time windows. To limit its duration, with waiting, write "
+                "VEHICLES_MAX_DURATION. Remove it to solve a different problem, without a limit.",
                 line=document.key("DISTANCE").number,
             )
         windows = np.array([_window(node, row) for node, row in zip(ids, rows, strict=True)])
@@ -96,7 +97,7 @@ def length_limit(document: Document) -> float:
         return 0.0
     key = document.key("DISTANCE")
     limit = 0.0 if is_unlimited(key.text) else _duration(key, "DISTANCE")
-    if limit and "EDGE_DURATION_SECTION" in document.sections:
+    if limit and document.sections.keys() & {"EDGE_DURATION_SECTION", "EDGE_MATRICES_SECTION"}:
         raise InputError(
             "DISTANCE limits the length of a route, which pgmbench does not model together with "
             "travel times. To limit driving plus service instead, write VEHICLES_MAX_DURATION.",

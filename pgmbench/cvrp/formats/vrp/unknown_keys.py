@@ -26,6 +26,7 @@ _OTHER_NAMES = {
         "each vehicle's capacity",
         "CAPACITY_SECTION",
     ),
+    r"^(PICK_?UPS?|BACKHAULS|RETURNS)_SECTION$": ("pickups", "BACKHAUL_SECTION"),
     r"^(VEHICLE_)?FIXED_COSTS?_SECTION$": ("fixed costs", "VEHICLES_FIXED_COST_SECTION"),
     r"^(VEHICLE_)?FIXED_COSTS?$": ("a fixed cost", "VEHICLES_FIXED_COST"),
 }
@@ -35,12 +36,14 @@ _TRAVEL_TIMES = (
 )
 _BARE_TIMES = r"(TIME|DURATION)S?_SECTION"
 _UNMODELLED = {
+    r"BREAK": "breaks",
     r"RELEASE": "release times",
     r"DISTANCE|DURATION|LENGTH|(MAX|LIMIT)\w*TIME|TIME_LIMIT": (
         "a limit on route distance or duration other than DISTANCE and VEHICLES_MAX_DURATION"
     ),
     r"RELOAD|^MTVRP|TRIPS": "several trips for a vehicle",
-    r"BACKHAUL|PICKUP|PD(TW)?$|^PDP|^VRPB(TW)?$": "pickups",
+    r"PD(TW)?$|^PDP|SHIPMENT": "shipments from one customer to another",
+    r"^VRPB(TW)?$": "backhauls that must follow all deliveries",
     r"MUTUALLY_EXCLUSIVE|^GVRP": "groups of customers of which one is served",
     r"^SDVRP": "split deliveries",
 }

@@ -5,6 +5,7 @@ from collections import Counter
 from dataclasses import dataclass, replace
 from typing import Any
 
+from pgmbench.cvrp.distances import ROUNDINGS, Array, Rounding
 from pgmbench.cvrp.fleet import VehicleType
 from pgmbench.cvrp.formats.text import Line, given_twice, is_unlimited, number, quoted, whole_number
 from pgmbench.cvrp.formats.vrp.clock_times import refuse_clock_times
@@ -64,7 +65,12 @@ def has_fleet(document: Document, vehicles: Vehicles, depots: int) -> bool:
 
 
 def read_fleet(
-    vehicles: Vehicles, capacities: list[int], ids: list[int], depots: int
+    vehicles: Vehicles,
+    capacities: list[list[int]],
+    ids: list[int],
+    depots: int,
+    matrices: list[Array],
+    rounding: Rounding | None,
 ) -> tuple[list[VehicleType], tuple[int, ...]]:
     """The types in the order of their first rows, and the type of each vehicle."""
     stops = {node: stop for stop, node in enumerate(ids)}
@@ -72,10 +78,17 @@ def read_fleet(
     stated: dict[int, Line] = {}
     of_row = []
     for row, capacity in zip(vehicles.rows, capacities, strict=True):
-        kind, group = VehicleType(capacity), row.get("VEHICLES_TYPE")
+        if not any(capacity):
+            raise InputError("every CAPACITY is 0. Make one positive.", line=row["CAPACITY"].number)
+        kind, group, roads = VehicleType(capacity), row.get("VEHICLES_TYPE"), dict[str, Any]()
         for key, line in row.items():
-            if field := VEHICLE_KEYS[key]:
+            if (field := VEHICLE_KEYS[key]) in ("distances", "durations"):
+                roads[field] = _own_matrix(
+                    key, line, matrices, rounding if field == "distances" else None
+                )
+            elif field:
                 kind = _with(kind, field, key, line, stops, depots)
+        kind = replace(kind, **roads) if roads else kind
         of_row.append(types.setdefault((kind, group.text if group else ""), len(types)))
         stated |= {of_row[-1]: group} if group else {}
         if len(types) > MAX_TYPES:
@@ -138,6 +151,17 @@ def _with(
         return replace(kind, **{field: value})
     except InputError as error:
         raise InputError(error.cause, line=line.number) from None
+
+
+def _own_matrix(
+    key: str, line: Line, matrices: list[Array], rounding: Rounding | None
+) -> Array | None:
+    if line.text.lower() == NONE:
+        return None
+    if not 1 <= (index := whole_number(line.text, key, line.number)) <= len(matrices):
+        cause = f"{key} names matrix {index}, but EDGE_MATRICES_SECTION has {len(matrices)}."
+        raise InputError(f"{cause} Count them from 1, or write {NONE}.", line=line.number)
+    return ROUNDINGS[rounding or "none"](matrices[index - 1])
 
 
 def _stated_count(line: Line) -> int | None:
