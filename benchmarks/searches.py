@@ -77,7 +77,8 @@ def records_of(name: str) -> dict[tuple[str, int], Record]:
 
 def run(given: argparse.Namespace) -> None:
     done = records_of(given.name)
-    entries = sample("judging" if given.judging else "tuning", given.sets)
+    halves = ["tuning", "judging"] if given.whole else ["judging" if given.judging else "tuning"]
+    entries = [entry for half in halves for entry in sample(half, given.sets, given.whole)]
     jobs = [
         (entry, seed, {"time_limit" if given.by_seconds else "work_limit": given.limit})
         for seed in range(given.seeds)
@@ -138,6 +139,7 @@ def main() -> None:
     running.add_argument("--checkout", type=Path, default=ROOT)
     running.add_argument("--set", action="append", default=[], metavar="MODULE.CONSTANT=VALUE")
     running.add_argument("--judging", action="store_true", help="take the other half")
+    running.add_argument("--whole", action="store_true", help="take every instance of the sets")
     running.add_argument("--sets", nargs="+", choices=NAMES, default=PROOFS)
     running.add_argument("--seeds", type=int, default=2)
     running.add_argument("--limit", type=float, default=15, help="work for each search")

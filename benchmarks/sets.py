@@ -4,6 +4,7 @@ The public sets are in the folder `../shared`, beside the clone.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Literal, NamedTuple
 
@@ -19,6 +20,7 @@ class Set(NamedTuple):
     pattern: str
     every: int  # the sample of a half takes one instance in so many
     rounding: str | None = None
+    time_cost: float = 0  # to add to its vehicles
 
 
 SETS = {
@@ -37,6 +39,10 @@ PROOFS = [*SETS]  # most of these are proven. Of the others, most end with a gap
 SETS |= {
     "lorries": Set(SHARED / "lorries", "day-*", 1),
     "days-whole": Set(SHARED / "days/whole", "*.txt", 1),
+    "dethloff": Set(SHARED / "rules/dethloff", "*.vrpspd", 1, "none"),
+    "sdvrptw": Set(SHARED / "rules/sdvrptw", "*.vrp", 1, "none"),
+    "paid-lorries": Set(SHARED / "rules/lorries", "day-*", 1),
+    "paid-days": Set(SHARED / "days/50", "*.vrp", 1, time_cost=1),
 }
 NAMES = [*SETS, "shapes"]
 
@@ -46,20 +52,25 @@ class Entry(NamedTuple):
     name: str
     source: Path | Shape
     rounding: str | None = None
+    time_cost: float = 0
 
     def instance(self):
         import pgmbench
 
         if isinstance(self.source, Shape):
             return self.source.instance()
-        return pgmbench.read_instance(self.source, rounding=self.rounding)
+        read = pgmbench.read_instance(self.source, rounding=self.rounding)
+        if not self.time_cost:
+            return read
+        fleet = [replace(kind, time_cost=self.time_cost) for kind in read.vehicle_types]
+        return replace(read, capacity=None, vehicles=None, fleet=fleet)
 
 
-def sample(half: Half, names: Sequence[str] = PROOFS) -> list[Entry]:
+def sample(half: Half, names: Sequence[str] = PROOFS, whole: bool = False) -> list[Entry]:
     """In the order of their names, the instances of a set go to the two halves in turn."""
     entries = []
     for name in names:
-        every = SETS[name].every if name in SETS else 1
+        every = SETS[name].every if name in SETS and not whole else 1
         entries += _whole(name)[half == "judging" :: 2][::every]
     return entries
 
@@ -70,4 +81,5 @@ def _whole(name: str) -> list[Entry]:
     each = SETS[name]
     if not (files := sorted(each.folder.glob(each.pattern))):
         raise SystemExit(f"There are no instances of {name} in {each.folder}.")
-    return [Entry(name, file.stem, file, each.rounding) for file in files]
+    paid = "paid-" * name.startswith("paid-")
+    return [Entry(name, paid + file.stem, file, *each[3:]) for file in files]
