@@ -105,7 +105,7 @@ def irregular_fleet(seed, long_routes=False, most_nodes=16):
 
 def irregular_rules(seed, long_routes=False):
     """One of those, with further loads, pickups, paid time and roads of its own."""
-    data, random = irregular_fleet(seed, long_routes, 15), np.random.default_rng([seed, 2])
+    data, random = irregular_fleet(seed, long_routes, 14), np.random.default_rng([seed, 2])
     nodes, depots, demands = len(data["demands"]), data["depots"], data["demands"]
 
     def has(share):
@@ -134,7 +134,7 @@ def irregular_rules(seed, long_routes=False):
         terms["count"] = kind.count and kind.count + 1
         if kinds > 1:
             terms["capacity"] = [
-                int(kind.capacity * random.uniform(1.0, 1.4)) for _ in range(kinds)
+                int(kind.capacity * random.uniform(0.95, 1.3)) for _ in range(kinds)
             ]
         if "windows" in data and has(0.4):
             terms["max_duration"] = round(random.uniform(190, 320), seed % 2)

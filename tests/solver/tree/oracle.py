@@ -83,18 +83,22 @@ class RuledDriver(Driver):
         nodes = len(distances)
         own = data | {"distances": distances, "durations": times, "demands": np.zeros(nodes)}
         super().__init__(own, replace(kind, capacity=1, max_duration=None))
-        self.rules, self.deliveries = kind, data["demands"].reshape(nodes, -1)
-        self.pickups = data.get("pickups", 0 * data["demands"]).reshape(nodes, -1)
-        self.fits = functools.cache(self.fits)
+        deliveries = data["demands"].reshape(nodes, -1).T.tolist()
+        pickups = data.get("pickups", 0 * data["demands"]).reshape(nodes, -1).T.tolist()
+        self.rules = kind
+        self.loads = [*zip(deliveries, pickups, np.ravel(kind.capacity).tolist(), strict=True)]
 
     def fits(self, route):
-        changes = (self.pickups - self.deliveries)[list(route)].cumsum(axis=0)
-        aboard = self.deliveries[list(route)].sum(axis=0) + changes.max(axis=0).clip(0)
-        return (aboard <= self.rules.capacity).all()
+        for deliveries, pickups, capacity in self.loads:
+            most = aboard = sum([deliveries[v] for v in route])
+            for v in route:
+                most = max(most, aboard := aboard + pickups[v] - deliveries[v])
+            if most > capacity:
+                return False
+        return True
 
     def visit(self, state, v):
-        state = super().visit(state, v)
-        return state if state and self.fits(state[3]) else None
+        return super().visit(state, v) if self.fits((*state[3], v)) else None
 
     def finish(self, state):
         """No later departure makes a route longer, so it leaves as late as it can."""
@@ -120,13 +124,28 @@ class RuledDriver(Driver):
             return None
         return cost + self.rules.time_cost * duration
 
+    def room_beside(self, members):
+        """Those whose deliveries and pickups would fit, if the two never had to share."""
+        return [
+            v
+            for v in self.customers - members
+            if all(
+                sum([load[u] for u in (*members, v)]) <= capacity
+                for *both, capacity in self.loads
+                for load in both
+            )
+        ]
+
     def cheapest_routes(self):
         best, paths = {}, [self.start]
         while paths:
-            paths = [s for path in paths for v in self.customers if (s := self.visit(path, v))]
-            for state in paths:
-                if (cost := self.finish(state)) is not None:
-                    best[frozenset(state[3])] = min(best.get(frozenset(state[3]), cost), cost)
+            longer, room = [], functools.cache(self.room_beside)
+            for path in paths:
+                longer += filter(None, [self.visit(path, v) for v in room(frozenset(path[3]))])
+            for state in (paths := sorted(longer)):
+                least = best.get(members := frozenset(state[3]), math.inf)
+                if state[0] < least and (cost := self.finish(state)) is not None:
+                    best[members] = min(least, cost)
         return best
 
 
