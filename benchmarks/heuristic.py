@@ -12,27 +12,35 @@ import pyvrp
 from pgmbench import Instance, read_instance
 from pgmbench.solver.heuristics.annealing.runs import Runs
 from pgmbench.solver.heuristics.construction import constructions
+from pgmbench.solver.jit.kernels import with_rules
 from pgmbench.solver.jit.loading import load_imported
 from pgmbench.solver.model.limits import LimitReached
 from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.problem import Problem
 from pgmbench.solver.model.routes import TypedRoute
+from pgmbench.solver.model.tiers import Tiers
 from pgmbench.solver.tree.incumbent import Incumbent
 
 
 def annealed(problem: Problem, seconds: float, seed: int) -> float:
-    incumbent, meter = Incumbent(problem, 0, lambda: None), Meter(seconds)
+    incumbent, meter = (
+        Incumbent(problem, Tiers(problem.instance, problem.instance), 0, lambda: None),
+        Meter(seconds),
+    )
     any(map(incumbent.offer, constructions(problem)))
     runs = Runs(problem, seed, incumbent.offer, meter)
     with suppress(LimitReached):
         while True:
-            list(runs.run(incumbent.best[1] if incumbent.best else ()))
+            list(runs.run(incumbent.best.routes if incumbent.best else ()))
     return incumbent.cost or math.inf
 
 
 def by_pyvrp(problem: Problem, seconds: float, seed: int) -> float:
     """`pyvrp.solve` with its defaults. The instance scores what it finds."""
-    incumbent, data = Incumbent(problem, 0, lambda: None), _pyvrp_data(problem.instance)
+    incumbent, data = (
+        Incumbent(problem, Tiers(problem.instance, problem.instance), 0, lambda: None),
+        _pyvrp_data(problem.instance),
+    )
     end = time.process_time() + seconds
     best = pyvrp.solve(data, lambda _: time.process_time() > end, seed, collect_stats=False).best
     incumbent.offer(
@@ -43,11 +51,13 @@ def by_pyvrp(problem: Problem, seconds: float, seed: int) -> float:
 
 
 def _pyvrp_data(instance: Instance) -> pyvrp.ProblemData:
-    """A profile for each vehicle type. The types must share their customers' windows."""
+    """A profile for each vehicle type. The types must share their windows and their paid time."""
     views, clock = instance.views, instance.views[0].clock
     whole = all((view.costs % 1 == 0).all() for view in views)
     scale = 1 if whole else 10 ** round(math.log10(5000 / views[0].costs.mean()))
     unit = scale / clock.scale if clock and (clock.scale > scale or (clock.travel % 1).any()) else 1
+    if paid := views[0].wait_cost:  # a unit of time then costs one unit
+        unit = paid * scale / clock.scale
     nodes = range(instance.customers + 1)
     hours = [
         {"tw_early": math.ceil(clock.opens[v] * unit), "tw_late": int(clock.closes[v] * unit)}
@@ -55,14 +65,21 @@ def _pyvrp_data(instance: Instance) -> pyvrp.ProblemData:
         else {}
         for v in nodes
     ]
-    clients = [pyvrp.Client(v, [int(views[0].demands[v])], **hours[v]) for v in nodes[1:]]
+    loads = instance.loads[0]
+    amounts = loads.deliveries[instance.depots - 1 :], loads.pickups[instance.depots - 1 :]
+    clients = [
+        pyvrp.Client(v, *(each[v].tolist() for each in amounts), **hours[v]) for v in nodes[1:]
+    ]
     fleet, costs, times = [], [], []
     for t, view in enumerate(views):
         count, fixed = view.count or instance.customers, round(view.fixed_cost * scale)
-        fleet.append(
-            pyvrp.VehicleType(count, [view.capacity], fixed_cost=fixed, profile=t, **hours[0])
+        terms = {"fixed_cost": fixed, "profile": t, "unit_duration_cost": int(paid > 0), **hours[0]}
+        if view.clock and view.clock.longest < math.inf:
+            terms["shift_duration"] = int(view.clock.longest * unit)
+        fleet.append(pyvrp.VehicleType(count, instance.loads[t].capacities.tolist(), **terms))
+        costs.append(
+            np.rint(view.costs * scale - (paid and clock.travel * unit)).clip(0).astype(int)
         )
-        costs.append(np.rint(view.costs * scale).astype(int))
         times.append(np.ceil(view.clock.travel * unit).astype(int) if view.clock else 0 * costs[-1])
         np.fill_diagonal(costs[-1], 0)
         np.fill_diagonal(times[-1], 0)
@@ -76,6 +93,7 @@ def _pyvrp_data(instance: Instance) -> pyvrp.ProblemData:
 @click.option("--rounding")
 @click.option("--seed", default=0)
 def main(seconds: float, files: list[Path], rounding: str | None, seed: int) -> None:
+    load_imported(with_rules)
     load_imported()
     print("instance,annealing,pyvrp")
     for file in files:
