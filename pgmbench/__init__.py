@@ -1,4 +1,4 @@
-"""A benchmark of Graph Generation and Principled Graph Management on the CVRP.
+"""A benchmark of Graph Generation and Principled Graph Management, on routing or any problem.
 
 The names in `__all__` are the public API. Every submodule is internal.
 """
@@ -28,7 +28,9 @@ if TYPE_CHECKING:
     from pgmbench.plumbing.errors import InputError
     from pgmbench.report.figures.route_map import plot_routes
     from pgmbench.solver.context import Context
+    from pgmbench.solver.explicit.graph import Graph
     from pgmbench.solver.model.records import (
+        Column,
         Family,
         Iteration,
         Optimized,
@@ -36,15 +38,18 @@ if TYPE_CHECKING:
         Result,
         RmpSolution,
         TraceEntry,
+        WeightedColumn,
         WeightedRoute,
     )
 
 __version__ = "0.5.0"
 __all__ = [
     "Bound",
+    "Column",
     "Context",
     "Evaluation",
     "Family",
+    "Graph",
     "InputError",
     "Instance",
     "Iteration",
@@ -55,6 +60,7 @@ __all__ = [
     "SolutionError",
     "TraceEntry",
     "VehicleType",
+    "WeightedColumn",
     "WeightedRoute",
     "bound",
     "evaluate",
@@ -86,6 +92,7 @@ _MODULES = (
     "api.solving",
     "api.many",
     "solver.context",
+    "solver.explicit.graph",
     "report.figures.route_map",
 )
 

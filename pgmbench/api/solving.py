@@ -23,7 +23,9 @@ from pgmbench.cvrp.instance import Instance
 from pgmbench.plumbing.errors import InfeasibleError, InputError
 from pgmbench.plumbing.interrupts import interrupts_deferred
 from pgmbench.plumbing.validate import validated
+from pgmbench.solver.methods import has_families
 from pgmbench.solver.model.own_code import name_of_own
+from pgmbench.solver.model.own_problem import OwnProblem, check_members
 from pgmbench.solver.model.records import (
     Iteration,
     Optimized,
@@ -33,7 +35,7 @@ from pgmbench.solver.model.records import (
     TraceEntry,
 )
 from pgmbench.solver.model.settings import Settings
-from pgmbench.solver.parts import Own, check_parts
+from pgmbench.solver.parts import Own, check_own_problem, check_parts
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -74,7 +76,7 @@ class Bound:
 
 
 def solve(
-    instance: Instance | Path | str,
+    instance: Instance | OwnProblem | Path | str,
     method: str | type = "pgm",
     *,
     pricing: str | type = "topological",
@@ -85,10 +87,10 @@ def solve(
     seed: int = 0,
     on_iteration: Callable[[Iteration], object] | None = None,
 ) -> Result:
-    """Solve the set-cover LP in this process. Ctrl-C raises KeyboardInterrupt as usual.
+    """Solve an instance's set-cover LP, or a problem of your own, in this process.
 
     `method`, `pricing` and `families` are names, or a master's class, a pricer's class and an
-    ordering rule of your own.
+    ordering rule of your own. Ctrl-C raises KeyboardInterrupt as usual.
     """
     own = Own(*(None if isinstance(part, str) else part for part in (method, pricing, families)))
     method, pricing = name_of_own(method, "master"), name_of_own(pricing, "pricer")
@@ -97,15 +99,27 @@ def solve(
     choices = {"method": method, "pricing": pricing, "families": families, "seed": seed}
     settings = _settings(choices | options)
     check_callable(on_iteration=on_iteration)
-    instance = as_instance(instance)
-    check_parts(settings, instance, own)
-    with interrupts_deferred():  # only now, since numba is slow to import
-        from pgmbench.solver.solve import prepare
-
-    result = _run(prepare(instance, settings, own=own), on_iteration)
+    result = _run(_prepared(instance, settings, own), on_iteration)
     if result.status == "interrupted":
         raise KeyboardInterrupt
     return result
+
+
+def _prepared(given: Any, settings: Settings, own: Own) -> "Solve":
+    """The solver is imported only after the checks, since numba is slow to import."""
+    if hasattr(given, "price") or hasattr(given, "family"):
+        check_own_problem(settings)
+        check_members(given, has_families(settings.method))
+        with interrupts_deferred():
+            from pgmbench.solver.solve_own import prepare_own
+
+        return prepare_own(given, settings)[0]
+    instance = as_instance(given)
+    check_parts(settings, instance, own)
+    with interrupts_deferred():
+        from pgmbench.solver.solve import prepare
+
+    return prepare(instance, settings, own=own)
 
 
 def bound(

@@ -1,9 +1,8 @@
-"""What the loop gives a master, and what it asks of one."""
+"""What the loop gives a master."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Protocol
 
 from pgmbench.cvrp.instance import Instance, Route
 from pgmbench.solver.families.orderings import ordering_of
@@ -14,13 +13,14 @@ from pgmbench.solver.model.duals import Duals
 from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.problem import Problem
 from pgmbench.solver.model.records import Family, FamilyRule
-from pgmbench.solver.model.rmp import Families, Rmp
+from pgmbench.solver.model.rmp import Families
 from pgmbench.solver.model.routes import Routes, as_routes
+from pgmbench.solver.protocol import OwnContext
 
 
 @dataclass(frozen=True)
 class Context:
-    """All that a master is given when it is made."""
+    """All that a master of routing is given when it is made."""
 
     problem: Problem
     first_routes: Routes  # routes of the first families that make the RMP feasible
@@ -33,6 +33,10 @@ class Context:
     def instance(self) -> Instance:
         return self.problem.instance
 
+    @property
+    def tolerance(self) -> float:
+        return self.problem.tolerance
+
     @cached_property
     def start(self) -> Sequence[Route]:
         return as_routes(self.first_routes.stops)
@@ -41,20 +45,15 @@ class Context:
         """All the customers; the family holds every feasible route that follows this order."""
         return ordering_of(family, self.problem.network, self.rule)
 
-    def routes_of(self, families: Sequence[Family]) -> Routes:
-        """Those that the families were made from."""
+    def columns_of(self, families: Sequence[Family]) -> Routes:
+        """The routes that the families were made from."""
         return Families.of(families, self.problem.network).routes
 
-    def route_lp(self) -> PooledRouteLp:
+    def column_lp(self) -> PooledRouteLp:
         return self.boxed or PooledRouteLp(self.problem, self.meter, self.first_routes)
 
     def new_lp(self, options: Options) -> Lp:
         return Lp.of(self.problem, self.meter, options)
 
 
-class Master(Protocol):
-    """A class that is called with a `Context`. `master_checks.py` fits a user's own to this."""
-
-    def solve(self, new_families: Sequence[Family]) -> Rmp:
-        """Solve the RMP over these families and all that were given before."""
-        ...
+AnyContext = Context | OwnContext

@@ -1,6 +1,9 @@
 """The record of a solve: a row for each iteration, and its result at any moment."""
 
+import math
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 from msgspec.structs import replace
@@ -22,9 +25,10 @@ from pgmbench.solver.model.rmp import Families, Rmp
 from pgmbench.solver.pricing.protocol import Pricer
 
 # Called with each iteration's row, and the families that were new in its RMP.
-Observer = Callable[[Iteration, Sequence[Family]], object]
+Observer = Callable[[Iteration, Sequence[Any]], object]
 OnProgress = Callable[[Progress], object]
 _REPORT_EVERY_S = 0.25
+_Priced = TypeVar("_Priced", bound=Sequence[Any])
 
 
 def report_bound(meter: Meter, bound: Callable[[], float], on_progress: OnProgress | None) -> None:
@@ -40,32 +44,31 @@ def report_bound(meter: Meter, bound: Callable[[], float], on_progress: OnProgre
     meter.heartbeat = report
 
 
-class Log:
-    def __init__(self, problem: Problem, meter: Meter, pricer: Pricer, covering: bool = True):
-        """Only the set-cover LP has an objective above the bound, and a solution worth keeping."""
-        self._covering = covering
-        self._problem, self._meter, self._pricer = problem, meter, pricer
+class BaseLog(ABC, Generic[_Priced]):
+    def __init__(self, meter: Meter, covering: bool = True):
+        """Only an LP without cuts has an objective above the bound, and a solution to keep."""
+        self._meter, self._covering = meter, covering
         self.observe: Observer | None = None
-        self.trace: Callable[[int, Rmp, Families], object] | None = None  # with the priced routes
+        self.trace: Callable[[int, Rmp, _Priced | None], object] | None = None  # after its pricing
         self._last: tuple[Iteration, Rmp] | None = None
 
     @property
     def lower_bound(self) -> float:
-        return self._pricer.lower_bound or 0.0
+        return self._bound() or 0.0
 
     @property
     def iterations(self) -> int:
         return self._last[0].iteration if self._last else 0
 
-    def record(self, rmp: Rmp, added: Sequence[Family], found: Families | None) -> None:
-        meter, bound = self._meter, self._pricer.lower_bound
+    def record(self, rmp: Rmp, added: Sequence[Any], found: _Priced | None) -> None:
+        meter, bound = self._meter, self._bound()
         if bound is not None and self._covering:
             bound = float(min(bound, rmp.objective))
         row = Iteration(
             iteration=self.iterations + 1,
             elapsed_s=meter.elapsed,
             objective=float(rmp.objective),
-            reduced_cost=self._reduced_cost(rmp, found),
+            reduced_cost=min(0.0, self._reduced_cost(rmp, found)) if found else 0.0,
             lower_bound=bound,
             rmp_s=meter.rmp.seconds,
             lp_s=meter.lp.seconds,
@@ -75,30 +78,29 @@ class Log:
             lp_iterations=meter.lp_iterations,
             lp_rows=meter.lp_rows,
             lp_columns=meter.lp_columns,
-            families=(self._last[0].families if self._last else 0) + len(added),
+            families=self._families(self._last[0].families if self._last else 0, added),
         )
         if self.trace:
             with meter.clock.standing_still():
-                self.trace(row.iteration, rmp, found or Families(self._problem.no_routes, []))
+                self.trace(row.iteration, rmp, found)
         self._last = row, rmp
         if self.observe:
-            shift = self._problem.instance.depots - 1  # the records have the instance's own numbers
-            self.observe(row, [each.renumbered(shift) if shift else each for each in added])
+            self.observe(row, self._as_recorded(added))
 
     def result(self, status: Status, message: str = "") -> Result:
         """The outcome as of the last finished iteration, audited. Any thread may ask for it."""
         return replace(self._result(status, message), work=self._meter.work.done)
 
     def _result(self, status: Status, message: str) -> Result:
-        seconds, bound = self._meter.elapsed, self._pricer.lower_bound
-        if self._last is None:
-            return Result(status, None, bound, 0, seconds, None, message)
+        seconds, bound = self._meter.elapsed, self._bound()
+        if self._last is None or math.isinf(self._last[0].objective):
+            return Result(status, None, bound, self.iterations, seconds, None, message)
         row, rmp = self._last
         if not self._covering:
             return Result(status, row.objective, bound, row.iteration, seconds, None, message)
         try:
             solution = self._solution(rmp)
-            fault = solution_fault(self._problem.instance, solution, row.objective, bound)
+            fault = self._fault(solution, row.objective, bound)
         except WrongAnswerError as error:
             fault = str(error)
         if fault:
@@ -107,6 +109,40 @@ class Log:
         return Result(
             status, row.objective, row.lower_bound, row.iteration, seconds, solution, message
         )
+
+    def _bound(self) -> float | None:
+        return None
+
+    def _families(self, before: int, added: Sequence[Any]) -> int:
+        return before + len(added)
+
+    def _as_recorded(self, added: Sequence[Any]) -> Sequence[Any]:
+        return added
+
+    @abstractmethod
+    def _reduced_cost(self, rmp: Rmp, found: _Priced) -> float: ...
+    @abstractmethod
+    def _solution(self, rmp: Rmp) -> LpSolution: ...
+    @abstractmethod
+    def _fault(self, solution: LpSolution, objective: float, bound: float | None) -> str | None: ...
+
+
+class Log(BaseLog[Families]):
+    """Routing's, whose records have the instance's own numbers for the stops."""
+
+    def __init__(self, problem: Problem, meter: Meter, pricer: Pricer, covering: bool = True):
+        super().__init__(meter, covering)
+        self._problem, self._pricer = problem, pricer
+
+    def _bound(self) -> float | None:
+        return self._pricer.lower_bound
+
+    def _as_recorded(self, added: Sequence[Family]) -> list[Family]:
+        shift = self._problem.instance.depots - 1
+        return [each.renumbered(shift) if shift else each for each in added]
+
+    def _fault(self, solution: LpSolution, objective: float, bound: float | None) -> str | None:
+        return solution_fault(self._problem.instance, solution, objective, bound)
 
     def _solution(self, rmp: Rmp) -> LpSolution:
         instance, duals = self._problem.instance, rmp.duals.clipped()
@@ -122,8 +158,5 @@ class Log:
         customers = duals.customers[1:].tolist()
         return LpSolution(routes, customers, fleet[0], fleet if types > 1 else [], unserved)
 
-    def _reduced_cost(self, rmp: Rmp, found: Families | None) -> float:
-        if not found:
-            return 0.0
-        prices = self._pricer.prices(rmp.duals_to_price)
-        return min(0.0, float(priced(found.routes[:1], prices)[0]))
+    def _reduced_cost(self, rmp: Rmp, found: Families) -> float:
+        return float(priced(found.routes[:1], self._pricer.prices(rmp.duals_to_price))[0])

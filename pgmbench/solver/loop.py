@@ -1,22 +1,31 @@
-"""Algorithms 1 and 2. They are one loop: the master decides what a priced route adds to the RMP."""
+"""Algorithms 1 and 2. They are one loop: the master decides what a priced column adds."""
 
 import math
 from collections.abc import Callable
-from typing import TypeVar
+from typing import Any, Protocol, TypeVar
 
-from pgmbench.solver.context import Context, Master
+from pgmbench.solver.context import Context
 from pgmbench.solver.families.start import starting_routes
-from pgmbench.solver.log import Log
+from pgmbench.solver.log import BaseLog
 from pgmbench.solver.model.audit import WrongAnswerError
 from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.problem import Problem
 from pgmbench.solver.model.records import Family, FamilyRule, Status
-from pgmbench.solver.model.rmp import Families, Ordered, as_they_are
+from pgmbench.solver.model.rmp import Families, Ordered, Priced, Rmp, as_they_are
 from pgmbench.solver.pricing.protocol import Pricer
+from pgmbench.solver.protocol import Master
 
 # From pricing's first family to all those of the first RMP, since one may not make it feasible.
 FirstFamilies = Callable[[Problem, Meter, Family], list[Family]]
 _Master = TypeVar("_Master", bound=Master)
+
+
+class Pricing(Protocol):
+    """What the loop asks of any problem's pricer. `Pricer` has the details, and routing's more."""
+
+    ending: Status
+
+    def price(self, rmp: Rmp, last: bool) -> Priced[Any]: ...
 
 
 def set_up(
@@ -28,7 +37,7 @@ def set_up(
     rule: FamilyRule,
     ordered: Ordered = as_they_are,
 ) -> tuple[_Master, Families]:
-    """A master, and the families of its first RMP."""
+    """A master of routing, and the families of its first RMP."""
     with meter.pricing:
         first = first_families(problem, meter, pricer.first(rule))
         families = ordered(Families.of(first, problem.network))
@@ -39,20 +48,20 @@ def set_up(
 
 def generate(
     master: Master,
-    pricer: Pricer,
+    pricer: Pricing,
     meter: Meter,
-    log: Log,
-    families: Families,
+    log: BaseLog[Any],
+    families: Priced[Any],
     time_limit: float = math.inf,
     max_iterations: int | None = None,
     between_iterations: Callable[[], None] = lambda: None,
-    ordered: Ordered = as_they_are,
+    ordered: Callable[[Any], Priced[Any]] = as_they_are,
 ) -> Status:
     """Solve the RMP and price, in turns, until pricing finds nothing.
 
     These limits act between iterations; the meter's own act inside them too.
     """
-    known = set(families.routes.identities())
+    known = set(families.identities())
     while True:
         last = log.iterations + 1 == max_iterations
         with meter.rmp:
@@ -65,9 +74,9 @@ def generate(
             log.record(rmp, families, priced)
         if not priced and not rmp.separation:
             return pricer.ending
-        if not known.isdisjoint(routes := priced.routes.identities()):
-            raise WrongAnswerError("The master's duals are not optimal: a route was priced twice.")
-        known.update(routes)
+        if not known.isdisjoint(columns := priced.identities()):
+            raise WrongAnswerError("The master's duals are not optimal: a column was priced twice.")
+        known.update(columns)
         if last:
             return "iteration_limit"
         if meter.elapsed >= time_limit:

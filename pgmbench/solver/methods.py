@@ -15,7 +15,8 @@ from pgmbench.solver.model.parameters import Method, base_of
 
 if TYPE_CHECKING:
     from pgmbench.cvrp.instance import Instance
-    from pgmbench.solver.context import Context, Master
+    from pgmbench.solver.context import Context
+    from pgmbench.solver.protocol import Master
 
 METHODS = {
     "bl": "pgmbench.solver.masters.baseline:Baseline",
@@ -39,6 +40,8 @@ WITHOUT_FAMILIES = ("cg", *STABILISED)
 _SWAPPING = ("cg-doi", "cg-detour")
 # The others are built on one depot and one matrix, as the protocol of a user's master is.
 WITH_FLEETS = ("pgm-lazy", "pgm-paths", "cg", "cg-box")
+# The others are built on customers and distances.
+FOR_ANY_PROBLEM = ("cg", "bl", "bl-warm", "bl-ipx", "pgm-paper", "pgm", "pgm-paths")
 
 
 @dataclass(frozen=True)
@@ -51,6 +54,18 @@ class Parameter:
 def solves_to_the_end(method: str) -> bool:
     """Whether each of its RMPs has one right value, which a replay can then check."""
     return base_of(method) not in ("pgm-lazy", *STABILISED)
+
+
+def has_families(method: str) -> bool:
+    return base_of(method) not in WITHOUT_FAMILIES
+
+
+def check_for_own_problem(method: str) -> None:
+    if base_of(method) not in FOR_ANY_PROBLEM:
+        raise InputError(
+            f"{base_of(method)} solves only routing. For a problem of your own, use "
+            f"{', '.join(FOR_ANY_PROBLEM[:-1])} or {FOR_ANY_PROBLEM[-1]}."
+        )
 
 
 def check_instance(method: str, instance: "Instance") -> None:

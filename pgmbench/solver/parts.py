@@ -7,14 +7,15 @@ from typing import TYPE_CHECKING, Any, NamedTuple, get_args
 
 from pgmbench.cvrp.instance import Instance
 from pgmbench.plumbing.errors import InputError, printable, suggest
-from pgmbench.solver.methods import METHODS, check_instance, load_master
+from pgmbench.solver.methods import METHODS, check_for_own_problem, check_instance, load_master
 from pgmbench.solver.model.own_code import Role, is_own, load_own
 from pgmbench.solver.model.parameters import base_of
 from pgmbench.solver.model.records import FamilyRule, Recording
 from pgmbench.solver.model.settings import Settings
 
 if TYPE_CHECKING:
-    from pgmbench.solver.context import Context, Master
+    from pgmbench.solver.context import Context
+    from pgmbench.solver.protocol import Master
     from pgmbench.solver.model.problem import Problem
     from pgmbench.solver.model.rmp import Ordered
     from pgmbench.solver.pricing.protocol import NewPricer
@@ -65,6 +66,18 @@ def check_parts(settings: Settings, instance: Instance, own: Own = NO_OWN) -> No
             "pgm-lazy orders only the customers near each route, in compiled code, so it cannot "
             "use an ordering rule of your own. Use pgm-paths or pgm."
         )
+
+
+def check_own_problem(settings: Settings) -> None:
+    """Refuse what only routing has."""
+    check_for_own_problem(settings.method)
+    default = Settings(method="")
+    for name in ("pricing", "families", "vehicles", "rounding"):
+        if getattr(settings, name) != getattr(default, name):
+            raise InputError(
+                f"'{name}' is a setting of routing. A problem of your own has its own pricing, "
+                "families and rows, so leave it out."
+            )
 
 
 def built_in(settings: Settings) -> Settings:

@@ -7,7 +7,7 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING, Any, cast
 
 import psutil
 
@@ -20,15 +20,16 @@ from pgmbench.solver.families.start import is_bin_packing
 from pgmbench.solver.jit.kernels import Case
 from pgmbench.solver.jit.loading import load_imported
 from pgmbench.solver.jit.signals import signals_between_kernels
-from pgmbench.solver.log import Log, Observer, OnProgress, report_bound
+from pgmbench.solver.log import BaseLog, Log, Observer, OnProgress, report_bound
 from pgmbench.solver.loop import FirstFamilies, generate, set_up
 from pgmbench.solver.methods import WITHOUT_FAMILIES, load_master
 from pgmbench.solver.model.audit import WrongAnswerError
 from pgmbench.solver.model.limits import LimitReached
 from pgmbench.solver.model.meter import Meter
+from pgmbench.solver.model.parameters import base_of
 from pgmbench.solver.model.problem import Problem
 from pgmbench.solver.model.records import Recording, Result, Status, TraceEntry
-from pgmbench.solver.model.rmp import Families, Rmp, as_they_are
+from pgmbench.solver.model.rmp import Rmp, as_they_are
 from pgmbench.solver.model.routes import TypedRoute
 from pgmbench.solver.model.rows import with_rows
 from pgmbench.solver.model.settings import Settings
@@ -49,11 +50,10 @@ _LAZY_MODULES = ("numpy.ma", "numpy.random")
 
 @dataclass(frozen=True)
 class Solve:
-    problem: Problem
     meter: Meter
-    log: Log
+    log: BaseLog[Any]
     work: Callable[[], Status]
-    entry_of: Callable[[int, Rmp, Families], TraceEntry] | None = None
+    entry_of: Callable[[int, Rmp, Any], TraceEntry] | None = None
 
     def trace(self, on_entry: Callable[[TraceEntry], object]) -> None:
         """Have this called for each iteration of the run, while its clock stands still."""
@@ -94,7 +94,7 @@ def prepare(
     parts, rule = load_parts(settings, own, recording), built_in_rule(settings.families)
     first_families = _load_first_families(instance, recording)
     hard_limit = math.inf if settings.finish_iteration else settings.time_limit
-    meter = _start_clock(instance, hard_limit, settings.memory_limit, settings.work_limit)
+    meter = start_clock(hard_limit, settings.memory_limit, settings.work_limit, *_cases(instance))
     report_bound(meter, lambda: 0.0, on_set_up)
     problem = _problem_in_time(instance, meter)
     meter.memory.hold(problem.networks)
@@ -107,7 +107,7 @@ def prepare(
         later = as_they_are if settings.method in WITHOUT_FAMILIES else ordered
         return generate(master, pricer, meter, log, first, *limits, ordered=later)
 
-    return Solve(problem, meter, log, work, partial(entry_of, problem, rule, ordered))
+    return Solve(meter, log, work, partial(entry_of, problem, rule, ordered))
 
 
 @signals_between_kernels()
@@ -132,7 +132,7 @@ def prepare_cuts(
     )
     cutoff = setup.problem.cost_grid.cutoff(known_cost)
     root = Root(replace(setup, cutoff=lambda: cutoff))
-    return Solve(setup.problem, setup.meter, root.begin(setup.workspace()), root.solve)
+    return Solve(setup.meter, root.begin(setup.workspace()), root.solve)
 
 
 @signals_between_kernels()
@@ -184,8 +184,8 @@ def _prepare_nodes(
     instance = instance.in_shorthand
     method = cast(Method, load_master(settings.method))
     first_families = _load_first_families(instance)
-    meter = _start_clock(
-        instance, settings.time_limit, memory_limit, settings.work_limit, with_rows
+    meter = start_clock(
+        settings.time_limit, memory_limit, settings.work_limit, *_cases(instance), with_rows
     )
     report_bound(meter, lambda: 0.0, on_set_up)
     problem = new_problem(instance, meter)
@@ -208,21 +208,21 @@ def _whole_problem(instance: Instance, meter: Meter) -> Problem:
     return Problem.of(instance, lambda: meter.heartbeat(), find_fixed_costs=True)
 
 
-def _start_clock(
-    instance: Instance,
-    time_limit: float,
-    memory_limit: float | None,
-    work_limit: float | None,
-    *cases: Case,
+def start_clock(
+    time_limit: float, memory_limit: float | None, work_limit: float | None, *cases: Case
 ) -> Meter:
     """Import all that a solve uses before this, which loads the kernels of those modules."""
     for module in _LAZY_MODULES:
         importlib.import_module(module)
+    load_imported(*cases)
+    return Meter(time_limit, memory_limit, work_limit)
+
+
+def _cases(instance: Instance) -> list[Case]:
     timed = [with_windows] if instance.timed else []
     # With a fleet, some types may have no limit on time. Leaving a customer out has none.
     untimed = [] if instance.timed and instance.plain else [without_windows]
-    load_imported(*timed, *untimed, *cases)
-    return Meter(time_limit, memory_limit, work_limit)
+    return timed + untimed
 
 
 def _load_first_families(instance: Instance, recording: Recording | None = None) -> FirstFamilies:
@@ -239,6 +239,11 @@ def load_kernels(solves: Iterable[tuple[Settings, bool]], cores: int | None = No
     """Fill the cache for these settings, each with whether its instance has windows."""
     cases = set()
     for settings, timed in solves:
+        if settings.problem:
+            load_master(base_of(settings.method))
+            importlib.import_module("pgmbench.solver.explicit.context")
+            importlib.import_module("pgmbench.solver.explicit.pricing")
+            continue
         load_parts(built_in(settings))
         if timed:
             importlib.import_module("pgmbench.solver.pricing.feasibility")

@@ -1,18 +1,20 @@
 """What `--trace` keeps of each iteration, with the stops numbered as in the instance."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from pgmbench.solver.families.orderings import ordering_of
 from pgmbench.solver.model.problem import Problem
-from pgmbench.solver.model.records import FamilyRule, TraceEntry
+from pgmbench.solver.model.records import Family, FamilyRule, TraceEntry
 from pgmbench.solver.model.rmp import Families, Ordered, Rmp
 
 
 def entry_of(
-    problem: Problem, rule: FamilyRule, ordered: Ordered, iteration: int, rmp: Rmp, found: Families
+    problem: Problem, rule: FamilyRule, ordered: Ordered, iteration: int, rmp: Rmp, found: Families | None
 ) -> TraceEntry:
     duals, shift = rmp.duals_to_price, problem.instance.depots - 1
-    families = ordered(found)
+    families: Sequence[Family] = ordered(found) if found else []
     return TraceEntry(
         iteration=iteration,
         duals=np.concatenate([duals.fleet[:1], np.zeros(shift), duals.customers[1:]]),

@@ -1,27 +1,17 @@
 """The complete graphs of families, for the methods that put whole graphs in an LP."""
 
-from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
-from pgmbench.plumbing.memory import GB
 from pgmbench.solver.families.mu import Passes, both_passes, edges_below, least_mu
 from pgmbench.solver.jit.kernels import Floats, Ints
-from pgmbench.solver.lp.flow import NO_GRAPHS, Edges
-from pgmbench.solver.model.limits import LimitReached
+from pgmbench.solver.lp.flow import BYTES_PER_EDGE, Edges, Mu, Room
 from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.network import Network
 from pgmbench.solver.model.problem import Problem
 
-BYTES_PER_EDGE = 1000  # peak memory of HiGHS at its defaults, on the paper's instances
 MOST_COUNTED = 100_000  # loads or vertices. Beyond, counting stops once the LP is too large.
-
-
-class Mu(NamedTuple):
-    least: float  # of a family's edges
-    edges_below: Callable[[float], Edges]
 
 
 class Graphs:
@@ -29,15 +19,14 @@ class Graphs:
 
     def __init__(self, problem: Problem, meter: Meter):
         self._network = problem.network
-        self._free_bytes = meter.memory.free
-        self._edges = self._bytes = 0  # reserved so far
+        self._room = Room(meter)
         self.next_level = np.zeros((0, 0), np.int64)
 
     def all_edges(self, family: int, ordering: Ints) -> Edges:
         """Raises LimitReached if an LP of these edges and all those returned before cannot fit."""
-        count, levels = count_edges(self._network, ordering, self._free_bytes / BYTES_PER_EDGE)
+        count, levels = count_edges(self._network, ordering, self._room.free / BYTES_PER_EDGE)
         tables = len(levels) * len(ordering) * 40
-        self._reserve(count, count * BYTES_PER_EDGE, len(levels) <= MOST_COUNTED, tables)
+        self._room.reserve(count, count * BYTES_PER_EDGE, len(levels) <= MOST_COUNTED, tables)
         if not self.next_level.size:
             loads = levels[:, None] + self._network.demands
             following = np.searchsorted(levels, loads).clip(max=len(levels) - 1)
@@ -55,17 +44,6 @@ class Graphs:
         tails, heads, _ = edges_below(passes, self.next_level, threshold)
         edges = np.column_stack([tails, heads])
         return np.where(edges == 0, 0, edges + family * self.next_level.size)
-
-    def _reserve(self, edges: int, size: int, counted: bool, scratch: int = 0) -> None:
-        self._edges, self._bytes = self._edges + edges, self._bytes + size
-        if (needed := self._bytes + scratch) > self._free_bytes:
-            about = "about" if counted else "over"
-            raise LimitReached(
-                "memory_limit",
-                f"The LP would have {about} {self._edges:,} edges and need {about} "
-                f"{needed / GB:,.2f} GB, an estimate; {max(self._free_bytes, 0) / GB:.2f} GB of "
-                f"memory is left. {NO_GRAPHS}",
-            )
 
 
 def count_edges(network: Network, ordering: Ints, most: float = np.inf) -> tuple[int, Ints]:

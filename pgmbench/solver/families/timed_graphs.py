@@ -4,17 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pgmbench.solver.families.graphs import BYTES_PER_EDGE, MOST_COUNTED, Graphs, Mu
+from pgmbench.solver.families.graphs import MOST_COUNTED, Graphs
 from pgmbench.solver.families.mu import mu_of_edges
 from pgmbench.solver.jit.kernels import Floats, Ints
-from pgmbench.solver.lp.flow import Edges
+from pgmbench.solver.lp.flow import BYTES_PER_EDGE, Edges, Mu
 from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.problem import Problem
 
 _BYTES_TO_LIST = 100  # an edge, at the peak of building a graph or of finding its μ
 
 
-def graphs_of(problem: Problem, meter: Meter) -> Graphs:
+def ordered_graphs(problem: Problem, meter: Meter) -> Graphs:
     return TimedGraphs(problem, meter) if problem.network.timed else Graphs(problem, meter)
 
 
@@ -55,7 +55,7 @@ class TimedGraphs(Graphs):
     def _build(self, ordering: Ints, bytes_per_edge: int) -> tuple[Ints, Edges]:
         network, times = self._network, self._network.times
         node, load, time = np.zeros(1, np.int64), np.zeros(1, np.int64), times.earliest[:1]
-        parts, count, most = [], 0, self._free_bytes / bytes_per_edge
+        parts, count, most = [], 0, self._room.free / bytes_per_edge
         for v in ordering:
             self._meter.check()
             loads = load + network.demands[v]
@@ -72,5 +72,5 @@ class TimedGraphs(Graphs):
                 break
             node = np.append(node, np.full(len(states), v))
             load, time = np.append(load, states.real.astype(np.int64)), np.append(time, states.imag)
-        self._reserve(count, count * bytes_per_edge, counted=len(node) <= MOST_COUNTED)
+        self._room.reserve(count, count * bytes_per_edge, counted=len(node) <= MOST_COUNTED)
         return node, np.concatenate(parts)

@@ -1,5 +1,6 @@
-"""The set-cover LP in HiGHS. This is the only file that imports highspy."""
+"""An LP in HiGHS, and routing's set-cover LP. This is the only file that imports highspy."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
@@ -34,7 +35,7 @@ WARM_PRIMAL: Options = {
     "simplex_scale_strategy": 0,  # every entry is near 1 in size
 }
 
-# Every LP here has an optimum. If HiGHS ends with any other status, these are tried, from scratch.
+# If HiGHS ends without an optimum, these are tried, from scratch.
 _FALLBACKS: tuple[Options, ...] = (
     {},
     {"simplex_strategy": _DUAL, "simplex_scale_strategy": 2, "simplex_iteration_limit": 2**31 - 1},
@@ -46,6 +47,7 @@ COST_CAP = 1e5  # in units in which a typical trip costs 64
 UNUSED = 1e-10  # a column's value
 
 _STATUS = highspy.HighsModelStatus
+_UNBOUNDED = _STATUS.kUnbounded, _STATUS.kUnboundedOrInfeasible
 _BASIS = highspy.HighsBasisStatus
 _BASIS_STATUS = np.array([_BASIS.kLower, _BASIS.kBasic, _BASIS.kUpper], dtype=object)
 
@@ -54,11 +56,15 @@ class LpError(RuntimeError):
     """HiGHS failed on an LP that has an optimum."""
 
 
+class UnboundedError(LpError):
+    """Only a user's own problem can be unbounded."""
+
+
 @dataclass(frozen=True)
 class Optimum:
     objective: float
     duals: Duals
-    later_duals: Floats  # of the rows after the fleet and cover rows, in the LP's order
+    later_duals: Floats  # of the rows after the problem's own, in the LP's order
     _solution: Any
 
     @cached_property
@@ -66,49 +72,23 @@ class Optimum:
         return np.array(self._solution.col_value, float)
 
 
-class Lp:
-    """Row c covers customer c. Row 0 limits the first vehicle type, and those after the customers'
-    any further types. Later rows conserve flow or are cuts.
-    """
+class BaseLp(ABC):
+    """The first rows are the problem's own. Later rows conserve flow or are cuts."""
 
-    def __init__(
-        self,
-        customers: int,
-        counts: Sequence[int | None],
-        cost_unit: float,
-        meter: Meter,
-        options: Options,
-    ):
-        self._nodes, self._unit, self._meter = customers + 1, cost_unit, meter
-        self.fleet_rows = np.append(0, self._nodes + np.arange(len(counts) - 1))
+    def __init__(self, lower: Floats, upper: Floats, unit: float, meter: Meter, options: Options):
+        self._unit, self._meter, self._later = unit, meter, len(lower)
         self.rows = self.columns = 0
         self._costs, self._cap = np.zeros(0), COST_CAP
         self._uses_huge = False  # whether the last optimum has a column whose cost is capped
         self._cut_off = False  # whether new rows may have made the last basis infeasible
+        self._at_upper = np.flatnonzero(lower == -np.inf)  # rows, when they are not basic
         with meter.lp:
             self._highs = highspy.Highs()
             self._set({"output_flag": False, "threads": 1, **options})
-        self._later = customers + len(counts)
-        lower, upper = np.ones(self._later), np.full(self._later, np.inf)
-        lower[self.fleet_rows] = -np.inf
-        upper[self.fleet_rows] = [count or np.inf for count in counts]
         self._add_rows(lower, upper)
-
-    @classmethod
-    def of(cls, problem: Problem, meter: Meter, options: Options, counted: bool = True) -> "Lp":
-        """Unless it is `counted`, the fleet is unlimited."""
-        counts = [vehicles.view.count if counted else None for vehicles in problem.fleet]
-        lp = cls(problem.instance.customers, counts, problem.cost_unit, meter, options)
-        lp._cap += 10 * problem.envelope.view.fixed_cost / problem.cost_unit
-        return lp
 
     def add_flow_rows(self, count: int) -> None:
         self._add_rows(np.zeros(count), np.zeros(count))
-
-    def cover_exactly(self) -> None:
-        rows, ones = np.arange(1, self._nodes, dtype=np.int32), np.ones(self._nodes - 1)
-        with self._meter.lp:
-            _require(self._highs.changeRowsBounds(len(rows), rows, ones, ones))
 
     def add_cut_rows(self, least: Ints, starts: Ints, columns: Ints, values: Floats) -> None:
         """Row i holds `values[starts[i]:starts[i + 1]]`, and adds up to at least `least[i]`."""
@@ -165,7 +145,7 @@ class Lp:
 
     def set_basis(self, columns: NDArray[np.bool_], rows: NDArray[np.bool_]) -> None:
         row_status = rows.astype(np.int8)
-        row_status[self.fleet_rows] = 2 - rows[self.fleet_rows]  # only these have an upper bound
+        row_status[self._at_upper] = 2 - rows[self._at_upper]
         lists = _BASIS_STATUS[columns.view(np.int8)].tolist(), _BASIS_STATUS[row_status].tolist()
         with self._meter.lp:
             basis = highspy.HighsBasis()
@@ -229,14 +209,16 @@ class Lp:
                     status, more = self._run()
                 iterations += more
             if status != _STATUS.kOptimal:
-                raise LpError(f"HiGHS ended with '{self._highs.modelStatusToString(status)}'")
+                kind = UnboundedError if status in _UNBOUNDED else LpError
+                raise kind(f"HiGHS ended with '{self._highs.modelStatusToString(status)}'")
             objective = self._highs.getObjectiveValue()
             solution = self._highs.getSolution()
         self._meter.count_lp(iterations, self.rows, self.columns)
         duals = np.array(solution.row_dual, float) * self._unit
-        fleet, duals[0] = duals[self.fleet_rows], 0
-        typed = Duals(fleet, duals[: self._nodes])
-        return Optimum(objective * self._unit, typed, duals[self._later :], solution)
+        return Optimum(objective * self._unit, self._duals(duals), duals[self._later :], solution)
+
+    @abstractmethod
+    def _duals(self, of_rows: Floats) -> Duals: ...
 
     def _find_basis_from_inside(self, stop: Ints) -> None:
         """Leave an optimal basis, unless `stop[0]` is set or the solver fails."""
@@ -310,6 +292,44 @@ class Lp:
     def _set(self, options: Options) -> None:
         for name, value in options.items():
             _require(self._highs.setOptionValue(name, value))
+
+
+class Lp(BaseLp):
+    """Row c covers customer c. Row 0 limits the first vehicle type, and those after the customers'
+    any further types.
+    """
+
+    def __init__(
+        self,
+        customers: int,
+        counts: Sequence[int | None],
+        cost_unit: float,
+        meter: Meter,
+        options: Options,
+    ):
+        self._nodes = customers + 1
+        self.fleet_rows = np.append(0, self._nodes + np.arange(len(counts) - 1))
+        lower, upper = np.ones(customers + len(counts)), np.full(customers + len(counts), np.inf)
+        lower[self.fleet_rows] = -np.inf
+        upper[self.fleet_rows] = [count or np.inf for count in counts]
+        super().__init__(lower, upper, cost_unit, meter, options)
+
+    @classmethod
+    def of(cls, problem: Problem, meter: Meter, options: Options, counted: bool = True) -> "Lp":
+        """Unless it is `counted`, the fleet is unlimited."""
+        counts = [vehicles.view.count if counted else None for vehicles in problem.fleet]
+        lp = cls(problem.instance.customers, counts, problem.cost_unit, meter, options)
+        lp._cap += 10 * problem.envelope.view.fixed_cost / problem.cost_unit
+        return lp
+
+    def cover_exactly(self) -> None:
+        rows, ones = np.arange(1, self._nodes, dtype=np.int32), np.ones(self._nodes - 1)
+        with self._meter.lp:
+            _require(self._highs.changeRowsBounds(len(rows), rows, ones, ones))
+
+    def _duals(self, of_rows: Floats) -> Duals:
+        fleet, of_rows[0] = of_rows[self.fleet_rows], 0
+        return Duals(fleet, of_rows[: self._nodes])
 
 
 def _require(status: Any) -> None:

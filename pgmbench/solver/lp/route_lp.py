@@ -1,10 +1,11 @@
-"""A warm LP with one column a route, which sheds its worst columns when it has grown."""
+"""Routing's LP with one column a route, and perhaps cuts and branches."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from pgmbench.solver.jit.kernels import Flags, Floats, Ints
+from pgmbench.solver.jit.kernels import Flags, Floats
+from pgmbench.solver.lp.column_lp import ColumnLp
 from pgmbench.solver.lp.columns import Columns, route_columns
 from pgmbench.solver.lp.extra_rows import ExtraRows
 from pgmbench.solver.lp.highs import WARM_PRIMAL, Lp, Optimum
@@ -18,18 +19,13 @@ from pgmbench.solver.model.rmp import Rmp
 from pgmbench.solver.model.routes import Routes
 from pgmbench.solver.model.rows import Walks
 
-_MOST, _KEEP = 3.5, 2.0  # columns a row, before and after shedding
-_MOST_WARM_WORK = 10**7  # new entries times rows. Beyond it, the interior-point solver is faster.
-
 
 def weighted(routes: Routes, values: Floats) -> list[WeightedRoute]:
     pairs = zip(routes.listed(), values.tolist(), strict=True)
     return [WeightedRoute(route.customers, x, route.vehicle_type) for route, x in pairs]
 
 
-class RouteLp:
-    overlap = 8.0
-
+class RouteLp(ColumnLp[Routes]):
     def __init__(
         self,
         problem: Problem,
@@ -40,66 +36,41 @@ class RouteLp:
     ):
         """It can take over an `lp` that has `extra` rows, or some columns that are not routes."""
         self._problem, self._extra, self._work = problem, extra, meter.work
-        self._tolerance = problem.tolerance
-        self._lp = lp or Lp.of(problem, meter, WARM_PRIMAL)
-        self.spare = self._lp.columns  # these come first, and are not routes
-        self.is_route = np.zeros(self.spare, bool)  # for each column of the LP
-        self.routes = problem.no_routes
-        self._shed_at = np.inf
-        self._new = 0, 0  # columns and entries since the last solve
-        self.add_routes(start)
+        lp = lp or Lp.of(problem, meter, WARM_PRIMAL)
+        self._fleet_rows = lp.fleet_rows
+        super().__init__(lp, start)
+
+    @property
+    def routes(self) -> Routes:
+        return self.held
+
+    @property
+    def tolerance(self) -> float:
+        return self._problem.tolerance
 
     def add(self, paths: Paths) -> None:
-        self.add_routes(paths.routes)
+        self.add_columns(paths.routes)
 
     def add_routes(self, routes: Routes) -> None:
-        if self._extra:
-            routes = routes[self._extra.constraints.allows(routes)]
-        fleet_rows = self._lp.fleet_rows[routes.vehicle_type]
-        columns = route_columns(routes.stops, fleet_rows, self._problem.costs(routes))
-        if self._extra:
-            columns = self._extra.extended(columns, Walks.of(routes))
-        self._lp.add_columns(columns)
-        self.is_route = np.concatenate([self.is_route, np.ones(len(routes), bool)])
-        self._new = self._new[0] + len(routes), self._new[1] + len(columns.rows)
-        self.routes = Routes.joined(self.routes, routes)
+        self.add_columns(routes)
 
-    def start_from(self, columns: Flags, rows: Flags) -> None:
-        """The next solve goes on from this basis, however many columns are new."""
-        self._lp.set_basis(columns, rows)
-        self._new = 0, 0
+    def add_columns(self, batch: Routes) -> None:
+        super().add_columns(batch[self._extra.constraints.allows(batch)] if self._extra else batch)
 
     def add_others(self, columns: Columns) -> None:
         """Add columns that are not routes. They are never shed."""
         self._lp.add_columns(columns)
-        self.is_route = np.concatenate([self.is_route, np.zeros(len(columns.costs), bool)])
+        self.is_held = np.concatenate([self.is_held, np.zeros(len(columns.costs), bool)])
 
     def remove_others(self, gone: Flags) -> None:
-        self._delete(np.flatnonzero(~self.is_route)[gone])
+        self._delete(np.flatnonzero(~self.is_held)[gone])
 
     def solve(self) -> Optimum:
-        rows, (columns, entries), self._new = self._lp.rows, self._new, (0, 0)
-        optimum = self._lp.solve(afresh=4 * columns > rows and entries * rows > _MOST_WARM_WORK)
+        optimum = super().solve()
         return replace(optimum, duals=self._extra.duals(optimum)) if self._extra else optimum
 
-    def shed(self, optimum: Optimum) -> Routes:
-        """Drop the worst columns, if it is time to, and return them. None of them is in use."""
-        # Shedding only after progress rules out cycling.
-        stalled = abs(optimum.objective - self._shed_at) < self._tolerance
-        if stalled or len(self.routes) <= _MOST * self._lp.rows:
-            return self.routes[:0]
-        self._shed_at = optimum.objective
-        costs = self.reduced_costs(self.routes, optimum)
-        keep = int(_KEEP * self._lp.rows)
-        return self.remove(costs > max(np.partition(costs, keep)[keep], self._tolerance))
-
-    def remove(self, gone: Flags) -> Routes:
-        self._delete(np.flatnonzero(self.is_route)[gone])
-        dropped, self.routes = self.routes[gone], self.routes[~gone]
-        return dropped
-
     def solution(self, optimum: Optimum) -> Rmp:
-        routes, is_route = self.routes, self.is_route
+        routes, is_route = self.routes, self.is_held
 
         def in_use() -> list[WeightedRoute]:
             values = optimum.values[is_route]
@@ -113,13 +84,14 @@ class RouteLp:
             return self._extra.constraints.prices(duals)
         return self._problem.prices(duals.clipped())
 
-    def reduced_costs(self, routes: Routes, optimum: Optimum) -> Floats:
+    def reduced_costs(self, batch: Routes, optimum: Optimum) -> Floats:
         duals = optimum.duals
         prices = self.prices(duals) if self._extra else self._problem.prices(duals)
-        costs = priced(routes, prices)
-        count_scan(self._work, routes, prices)
+        costs = priced(batch, prices)
+        count_scan(self._work, batch, prices)
         return costs
 
-    def _delete(self, columns: Ints) -> None:
-        self._lp.delete_columns(columns)
-        self.is_route = np.delete(self.is_route, columns)
+    def _matrix(self, batch: Routes) -> Columns:
+        fleet_rows = self._fleet_rows[batch.vehicle_type]
+        columns = route_columns(batch.stops, fleet_rows, self._problem.costs(batch))
+        return self._extra.extended(columns, Walks.of(batch)) if self._extra else columns

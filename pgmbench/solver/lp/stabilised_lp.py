@@ -52,7 +52,7 @@ class StabilisedLp:
     def change_stabilisers(self, costs: Floats, upper: Floats) -> None:
         if self.in_use.any():  # the routes that could take their place may all have been shed
             self._routes.add_routes(self._start)
-        columns = np.flatnonzero(~self._routes.is_route)
+        columns = np.flatnonzero(~self._routes.is_held)
         self._lp.change_costs(columns, costs)
         self._lp.change_limits(columns, upper)
 
@@ -68,7 +68,7 @@ class StabilisedLp:
 
     def solve(self) -> Optimum:
         optimum = self._routes.solve_with_pool()
-        self.duals, self.in_use = optimum.duals, optimum.values[~self._routes.is_route] > UNUSED
+        self.duals, self.in_use = optimum.duals, optimum.values[~self._routes.is_held] > UNUSED
         return optimum
 
     def solution(self, optimum: Optimum) -> Rmp:

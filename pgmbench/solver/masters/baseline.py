@@ -1,15 +1,13 @@
 """`bl`: the whole arc-flow LP, with every edge of every family."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
-from pgmbench.solver.context import Context
-from pgmbench.solver.families.timed_graphs import graphs_of
-from pgmbench.solver.lp.flow import Edges, add_graph, flow_solution
+from pgmbench.solver.context import AnyContext
+from pgmbench.solver.lp.flow import Edges, add_graph
 from pgmbench.solver.lp.highs import DEFAULTS
-from pgmbench.solver.model.records import Family
 from pgmbench.solver.model.rmp import Rmp
+from pgmbench.solver.protocol import NewFamilies
+from pgmbench.solver.routing.graphs import graphs_of
 
 
 class Baseline:
@@ -17,20 +15,13 @@ class Baseline:
 
     _options, _interior = DEFAULTS, False
 
-    def __init__(self, context: Context):
-        self._context = context
-        self._graphs = graphs_of(context.problem, context.meter)
+    def __init__(self, context: AnyContext):
+        self._new_lp, self._graphs = context.new_lp, graphs_of(context)
         self._edges: list[Edges] = []
 
-    def solve(self, new_families: Sequence[Family]) -> Rmp:
-        self._build(new_families)
-        edges = np.concatenate(self._edges)
-        lp = self._context.new_lp(self._options)
-        add_graph(lp, edges, self._context.instance.distances)
-        return flow_solution(lp.solve(afresh=self._interior), edges)
-
-    def _build(self, families: Sequence[Family]) -> list[Edges]:
-        for family in families:
-            ordering = self._context.ordering(family)
-            self._edges.append(self._graphs.all_edges(len(self._edges), ordering))
-        return self._edges[-len(families) :]
+    def solve(self, new_families: NewFamilies) -> Rmp:
+        self._edges.append(self._graphs.add_whole(new_families))
+        edges, flows = np.concatenate(self._edges), self._graphs.flows
+        lp = self._new_lp(self._options)
+        add_graph(lp, edges, flows)
+        return flows.solution(lp.solve(afresh=self._interior), edges)

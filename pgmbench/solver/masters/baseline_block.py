@@ -9,7 +9,7 @@ from threadpoolctl import ThreadpoolController
 from pgmbench.solver.context import Context
 from pgmbench.solver.jit.kernels import Floats
 from pgmbench.solver.lp.block_lp import BlockLp
-from pgmbench.solver.lp.flow import Edges, add_graph, flow_solution, graph_columns
+from pgmbench.solver.lp.flow import Edges, add_graph, graph_columns
 from pgmbench.solver.lp.highs import COST_CAP, DEFAULTS, LpError
 from pgmbench.solver.lp.interior import Point, iterates
 from pgmbench.solver.masters.baseline import Baseline
@@ -28,12 +28,13 @@ class BlockBaseline(Baseline):
 
     def __init__(self, context: Context):
         super().__init__(context)
-        self._lp = BlockLp(context.problem, context.meter)
+        self._context, self._lp = context, BlockLp(context.problem, context.meter)
 
     def solve(self, new_families: Sequence[Family]) -> Rmp:
         lp = self._lp
-        for edges in self._build(new_families):
-            lp.add_block(*graph_columns(edges, lp.links, self._context.instance.distances))
+        for family in new_families:
+            self._edges.append(self._graphs.add_whole([family]))
+            lp.add_block(*graph_columns(self._edges[-1], lp.links, self._graphs.flows))
         lp.check_memory()
         with _LIBRARIES.limit(limits=1, user_api="blas"):
             # As in `Lp.solve`, huge costs count in full only if the LP cannot avoid them.
@@ -80,5 +81,5 @@ class BlockBaseline(Baseline):
             vertices = [0, *(number * nodes + customer for customer in route), 0]
             paths.append(np.column_stack([vertices[:-1], vertices[1:]]))
         edges, lp = np.concatenate(paths), context.new_lp(DEFAULTS)
-        add_graph(lp, edges, context.instance.distances)
-        return flow_solution(lp.solve(), edges)
+        add_graph(lp, edges, self._graphs.flows)
+        return self._graphs.flows.solution(lp.solve(), edges)

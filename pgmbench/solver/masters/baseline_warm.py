@@ -1,23 +1,21 @@
 """`bl-warm`: the baseline's LP, kept in HiGHS and solved again from the last basis."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
-from pgmbench.solver.context import Context
-from pgmbench.solver.lp.flow import add_graph, flow_solution
+from pgmbench.solver.context import AnyContext
+from pgmbench.solver.lp.flow import add_graph
 from pgmbench.solver.lp.highs import DEFAULTS
 from pgmbench.solver.masters.baseline import Baseline
-from pgmbench.solver.model.records import Family
 from pgmbench.solver.model.rmp import Rmp
+from pgmbench.solver.protocol import NewFamilies
 
 
 class WarmBaseline(Baseline):
-    def __init__(self, context: Context):
+    def __init__(self, context: AnyContext):
         super().__init__(context)
         self._lp = context.new_lp(DEFAULTS)  # dual simplex; primal is slower on an LP this wide
 
-    def solve(self, new_families: Sequence[Family]) -> Rmp:
-        for edges in self._build(new_families):
-            add_graph(self._lp, edges, self._context.instance.distances)
-        return flow_solution(self._lp.solve(), np.concatenate(self._edges))
+    def solve(self, new_families: NewFamilies) -> Rmp:
+        self._edges.append(self._graphs.add_whole(new_families))
+        add_graph(self._lp, self._edges[-1], self._graphs.flows)
+        return self._graphs.flows.solution(self._lp.solve(), np.concatenate(self._edges))

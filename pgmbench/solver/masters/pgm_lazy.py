@@ -37,7 +37,7 @@ Sweeps = Annotated[int, Meta(ge=0, description="The most sweeps between two pric
 class LazyPgm:
     def __init__(self, context: Context, *, sweeps: Sweeps = _FREE_DUALS.sweeps):
         self._context, self._meter = context, context.meter
-        self._lp = context.route_lp()
+        self._lp = context.column_lp()
         self._schedule = _BOXED_DUALS if context.boxed else replace(_FREE_DUALS, sweeps=sweeps)
         self._local = [
             LocalSweep(each, context.rule, self._meter) for each in context.problem.networks
@@ -46,7 +46,7 @@ class LazyPgm:
         self._solved = 0
 
     def solve(self, new_families: Sequence[Family]) -> Rmp:
-        self._lp.add_routes(self._context.routes_of(new_families))
+        self._lp.add_routes(self._context.columns_of(new_families))
         self._solved += 1
         if self._solved > self._schedule.plain_rmps:
             self.sweep(self._schedule.sweeps)

@@ -1,72 +1,52 @@
 """`pgm-paths`: Algorithm 3, tuned, with each path as one column, so that there are no flow rows."""
 
-from collections.abc import Sequence
-from typing import Annotated, Protocol
+from typing import Annotated
 
 from msgspec import Meta
 
-from pgmbench.solver.context import Context
-from pgmbench.solver.families.sweep import FamilySweep
+from pgmbench.solver.context import AnyContext
 from pgmbench.solver.lp.highs import Optimum
-from pgmbench.solver.lp.route_lp import RouteLp
-from pgmbench.solver.model.paths import Paths
-from pgmbench.solver.model.records import Family
 from pgmbench.solver.model.rmp import Rmp
-from pgmbench.solver.model.spread import best_spread
-
-_INITIAL_PATHS = 4  # for each customer, in the first LP
+from pgmbench.solver.protocol import NewFamilies
+from pgmbench.solver.routing.sweeps import sweeps_of
 
 PathsARound = Annotated[
     Annotated[int, Meta(ge=1, le=2**62)] | None,
-    Meta(description="The most paths that a round adds. With None, one for each customer."),
+    Meta(description="The most paths that a round adds. With None, one for each row."),
 ]
 RemoveEdges = Annotated[bool, Meta(description="Shed unused columns when the LP has grown.")]
-
-
-class PartialLp(Protocol):
-    """The RMP over the paths that it has been given, less those that it has shed."""
-
-    overlap: float  # that the paths of one round may have; see best_spread
-
-    def add(self, paths: Paths) -> None: ...
-    def solve(self) -> Optimum: ...
-    def shed(self, optimum: Optimum) -> object: ...
-    def solution(self, optimum: Optimum) -> Rmp: ...
 
 
 class PathPgm:
     """It keeps one warm model, and adds many paths a round."""
 
     def __init__(
-        self, context: Context, *, paths: PathsARound = None, remove_edges: RemoveEdges = True
+        self, context: AnyContext, *, paths: PathsARound = None, remove_edges: RemoveEdges = True
     ):
-        self._context, self._remove_edges = context, remove_edges
-        self._most_paths = paths or context.instance.customers
-        self._families = FamilySweep(context.problem, context.meter)
-        self._routes = RouteLp(context.problem, context.meter, context.first_routes)
-        self._lp: PartialLp = self._routes
+        self._meter, self._most_paths, self._remove_edges = context.meter, paths, remove_edges
+        self._sweeps = sweeps_of(context)
+        self._lp = self._sweeps.path_lp
         self._optimum: Optimum | None = None
 
-    def solve(self, new_families: Sequence[Family]) -> Rmp:
-        orderings = [self._context.ordering(family) for family in new_families]
-        customers, mu = self._context.instance.customers, self._context.meter.mu
-        optimum = self._optimum
+    def solve(self, new_families: NewFamilies) -> Rmp:
+        sweeps, lp, optimum = self._sweeps, self._lp, self._optimum
+        sweeps.add(new_families)
         if optimum is None:
-            with mu:
-                paths = self._families.open(orderings, _INITIAL_PATHS * customers)
-            self._lp.add(paths)
-            optimum, orderings = self._lp.solve(), []
+            with self._meter.mu:
+                paths = sweeps.guess()
+            lp.add(paths)
+        if optimum is None or not new_families:
+            optimum = lp.solve()
         while True:
-            with mu:
-                paths = self._families.negative_paths(optimum.duals, new=orderings)
-                paths, orderings = best_spread(paths, self._most_paths, self._lp.overlap), []
-            if not len(paths.stops):
+            with self._meter.mu:
+                paths = sweeps.negative_paths(optimum.duals, self._most_paths, lp.overlap)
+            if paths is None:
                 break
             if self._remove_edges:
-                self._lp.shed(optimum)
-            self._lp.add(paths)
-            before, optimum = optimum, self._lp.solve()
-            if self._context.problem.unmoved(before.duals, optimum.duals):
+                lp.shed(optimum)
+            lp.add(paths)
+            before, optimum = optimum, lp.solve()
+            if sweeps.unmoved(before.duals, optimum.duals):
                 break  # the paths were negative only by rounding error
         self._optimum = optimum
-        return self._lp.solution(optimum)
+        return lp.solution(optimum)

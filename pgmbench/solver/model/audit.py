@@ -15,8 +15,8 @@ from pgmbench.cvrp.solution import lateness
 from pgmbench.solver.model.records import LpSolution
 
 TOLERANCE = 1e-6  # of a value
-_OF_A_ROW = 1e-5  # HiGHS allows each flow row 1e-7, and a route passes through many
-_OF_A_TERM = 1e-9  # for sums whose terms are far larger than they are
+OF_A_ROW = 1e-5  # HiGHS allows each flow row 1e-7, and a route passes through many
+OF_A_TERM = 1e-9  # for sums whose terms are far larger than they are
 _MOST_SHOWN = 40  # stops
 
 
@@ -31,7 +31,7 @@ def solution_fault(
     types = len(instance.views)
     covered, driven, cost = np.zeros(instance.nodes), np.zeros(types), 0.0
     for used in (*solution.routes, *solution.unserved):
-        if not -_OF_A_ROW <= used.weight < np.inf:
+        if not -OF_A_ROW <= used.weight < np.inf:
             return f"The route {shown(used.customers)} has the weight {used.weight:g}."
     for used in (used for used in solution.routes if used.weight > 0):
         if fault := route_fault(instance, used.customers, used.vehicle_type):
@@ -46,10 +46,10 @@ def solution_fault(
             covered[stop] += left_out.weight
             cost += left_out.weight * instance.penalties[stop - instance.depots + 1]
     least = instance.depots + int(covered[instance.depots :].argmin())
-    if covered[least] < 1 - _OF_A_ROW:
+    if covered[least] < 1 - OF_A_ROW:
         return f"The master's routes cover customer {least} only {covered[least]:.6g} times."
     for view, vehicles in zip(instance.views, driven, strict=True):
-        if view.count and vehicles > view.count * (1 + _OF_A_ROW):
+        if view.count and vehicles > view.count * (1 + OF_A_ROW):
             return f"The master's routes take {vehicles:.6g} vehicles, of {view.count}."
     slack = _slack(instance, objective, solution.duals)
     if not abs(cost - objective) <= slack:
@@ -71,7 +71,11 @@ def dual_fault(
     """
     counts = [view.count or instance.customers for view in instance.views]
     worth = sum(customers) - float(np.dot(counts, fleet))
-    if abs(worth - objective) <= _slack(instance, objective, customers):
+    return worth_fault(worth, objective, _slack(instance, objective, customers))
+
+
+def worth_fault(worth: float, objective: float, slack: float) -> str | None:
+    if abs(worth - objective) <= slack:
         return None
     return (
         f"The master's objective is {objective:.10g}, but its duals are worth {worth:.10g}. "
@@ -81,7 +85,7 @@ def dual_fault(
 
 def _slack(instance: Instance, objective: float, duals: Sequence[float]) -> float:
     trip = float(np.median(instance.views[0].costs[0]))
-    return TOLERANCE * abs(objective) + _OF_A_TERM * (sum(duals) + trip)
+    return TOLERANCE * abs(objective) + OF_A_TERM * (sum(duals) + trip)
 
 
 def route_fault(instance: Instance, route: Route, vehicle_type: int = 0) -> str | None:

@@ -11,6 +11,8 @@ _NO_ROWS = np.zeros(0)
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Duals:
+    """A user's own problem has no fleet and no customers, so all its duals are in `rows`."""
+
     fleet: Floats  # for each vehicle type; not positive
     customers: Floats  # by node, so the depot's entry is 0
     rows: Floats = field(default_factory=lambda: _NO_ROWS)  # of cuts and branches, by their numbers
@@ -21,6 +23,10 @@ class Duals:
         customers = duals.copy()
         customers[0] = 0
         return cls(duals[:1], customers)
+
+    @classmethod
+    def of_rows(cls, rows: Floats) -> "Duals":
+        return cls(_NO_ROWS, _NO_ROWS, rows)
 
     def by_node(self, vehicle_type: int = 0) -> Floats:
         """As the kernels and a user's master have them: the fleet's dual is the depot's."""
@@ -37,7 +43,9 @@ class Duals:
         return Duals(np.minimum(self.fleet, 0.0), np.maximum(self.customers, 0.0))
 
     def blended(self, share: float, other: "Duals") -> "Duals":
-        """This share of these duals, and the rest of the others. Neither may have rows."""
+        """This share of these duals, and the rest of the others. Neither may have cuts."""
+        if not len(self.customers):
+            return Duals.of_rows(share * self.rows + (1 - share) * other.rows)
         fleet = share * self.fleet + (1 - share) * other.fleet
         return Duals(fleet, share * self.customers + (1 - share) * other.customers)
 

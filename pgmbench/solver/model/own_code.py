@@ -1,4 +1,4 @@
-"""Find a user's own master, pricer or ordering rule by its name, `module:name`."""
+"""Find a user's own problem, master, pricer or ordering rule by its name, `module:name`."""
 
 import importlib
 import re
@@ -8,8 +8,9 @@ from typing import Any, Literal
 
 from pgmbench.plumbing.errors import InputError
 
-Role = Literal["master", "pricer", "ordering rule"]
+Role = Literal["problem", "master", "pricer", "ordering rule"]
 _NEEDS = {  # an attribute, and the same in words
+    "problem": ("price", "a class with the methods price and family"),
     "master": ("solve", "a class with a solve method"),
     "pricer": ("price", "a class with a price method"),
     "ordering rule": ("__call__", "a function of an instance, a route and a random generator"),

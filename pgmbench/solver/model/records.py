@@ -1,8 +1,8 @@
 """What the solver is told and what it reports. Light to import: nothing here is compiled."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import msgspec
 import numpy as np
@@ -32,7 +32,7 @@ class Iteration(msgspec.Struct, frozen=True):
 
     iteration: int
     elapsed_s: float
-    objective: float
+    objective: float  # infinite while the RMP uses an artificial column
     reduced_cost: float
     lower_bound: float | None
     rmp_s: float
@@ -52,6 +52,29 @@ class WeightedRoute(msgspec.Struct, frozen=True, omit_defaults=True, repr_omit_d
     vehicle_type: int = 0
 
 
+class Column(msgspec.Struct, frozen=True, omit_defaults=True, repr_omit_defaults=True):
+    """A variable of a user's own problem. `rows` maps a row to its coefficient."""
+
+    cost: float
+    rows: Mapping[int, float]
+    data: Any = None  # the user's own, which is never stored
+
+    def bare(self) -> "Column":
+        return Column(self.cost, self.rows)
+
+
+class WeightedColumn(msgspec.Struct, frozen=True):
+    column: Column
+    weight: float
+
+
+class PricedColumn(msgspec.Struct, frozen=True):
+    """What a `Family` is to routing."""
+
+    column: Column
+    graph: int | None  # the number of its family in the run, if the method has families
+
+
 class LpSolution(msgspec.Struct, frozen=True, omit_defaults=True, repr_omit_defaults=True):
     """A fractional solution and its duals: the content of `solution.json`."""
 
@@ -62,6 +85,7 @@ class LpSolution(msgspec.Struct, frozen=True, omit_defaults=True, repr_omit_defa
         default_factory=list
     )  # of each type, if there are several
     unserved: list[WeightedRoute] = msgspec.field(default_factory=list)  # one customer each
+    columns: list[WeightedColumn] = msgspec.field(default_factory=list)  # in place of routes
 
 
 @dataclass(frozen=True)
@@ -104,7 +128,7 @@ class Family(msgspec.Struct, frozen=True):
         return self.route, *self.others
 
 
-class TraceEntry(msgspec.Struct, frozen=True, eq=False):
+class TraceEntry(msgspec.Struct, frozen=True, eq=False, omit_defaults=True):
     """One iteration: the duals that pricing was given, and the routes that it found, best first."""
 
     iteration: int
@@ -113,6 +137,7 @@ class TraceEntry(msgspec.Struct, frozen=True, eq=False):
     orderings: list[Route]
     vehicle_types: list[int]  # of each route
     fleet_duals: list[float]  # of each vehicle type; not positive
+    columns: list[Column] = msgspec.field(default_factory=list)  # in place of routes
 
 
 class Recording(msgspec.Struct, frozen=True):
@@ -124,6 +149,9 @@ class Recording(msgspec.Struct, frozen=True):
     rows: list[Iteration]
     families: list[list[Family]]
     cpu: str | None = None
+    # Of a user's own problem, in place of the families. Each graph is the content of its file.
+    columns: list[list[PricedColumn]] = msgspec.field(default_factory=list)
+    graphs: list[bytes] = msgspec.field(default_factory=list)
 
 
 class Result(msgspec.Struct, frozen=True):

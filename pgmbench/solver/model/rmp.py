@@ -1,15 +1,18 @@
 """What a master and pricing hand each other: a solved RMP, and the families of priced routes."""
 
-from collections.abc import Callable, Iterator, Sequence
+from abc import abstractmethod
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import overload
+from typing import TypeVar, overload
 
 from pgmbench.solver.jit.kernels import Ints
 from pgmbench.solver.model.duals import Duals
 from pgmbench.solver.model.network import Network
-from pgmbench.solver.model.records import Family, WeightedRoute
+from pgmbench.solver.model.records import Family, WeightedColumn, WeightedRoute
 from pgmbench.solver.model.routes import Routes, TypedRoute
+
+_T = TypeVar("_T")
 
 
 @dataclass(frozen=True)
@@ -26,13 +29,22 @@ class Rmp:
     routes: Callable[[], Sequence[WeightedRoute]]
     separation: Duals | None = None
     dual_error: float = 0.0  # how far below zero these duals put one of the LP's own columns
+    columns: Callable[[], list[WeightedColumn]] = list  # of a user's own problem, for `routes`
 
     @property
     def duals_to_price(self) -> Duals:
         return self.separation or self.duals
 
 
-class Families(Sequence[Family]):
+class Priced(Sequence[_T]):
+    """The families of the columns that one pricing has found, best first."""
+
+    @abstractmethod
+    def identities(self) -> Sequence[Hashable]:
+        """Equal columns have equal ones."""
+
+
+class Families(Priced[Family]):
     """Each becomes a `Family` only when it is asked for, since some masters need just `routes`."""
 
     def __init__(self, routes: Routes, seeds: Ints | list[int]):
@@ -52,6 +64,9 @@ class Families(Sequence[Family]):
         pairs = zip(self.routes.listed(), self._seeds, strict=True)
         return [Family(route.customers, int(seed), (), route.vehicle_type) for route, seed in pairs]
 
+    def identities(self) -> list[bytes]:
+        return self.routes.identities()
+
     def __len__(self) -> int:
         return len(self._seeds)
 
@@ -69,6 +84,6 @@ class Families(Sequence[Family]):
 Ordered = Callable[[Families], Families]  # gives each the ordering of a user's own rule
 
 
-def as_they_are(families: Families) -> Families:
+def as_they_are(families: _T) -> _T:
     """The built-in rules make an ordering only when a master asks for it."""
     return families

@@ -16,6 +16,7 @@ _Struct = TypeVar("_Struct", bound=msgspec.Struct)
 class Options(msgspec.Struct, frozen=True, kw_only=True):
     """What a config, the command line and a run's record have in common."""
 
+    problem: str | None = None  # module:Name, for anything but routing
     pricing: str = "topological"  # this and the next may be module:name
     families: str = "paper"
     columns: Count = 1

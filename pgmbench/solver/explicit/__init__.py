@@ -1,0 +1,1 @@
+"""How a user's own problem meets the masters' protocol: its families are graphs, edge by edge."""
