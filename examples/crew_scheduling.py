@@ -1,31 +1,27 @@
 """Cover timed tasks by the duties of a given number of crews (Beasley and Cao, 1996).
 
-    pgmbench run FILE --problem "crew_scheduling:Crews[crews=27]" --columns 1000
+    pgmbench run FILE --problem "examples.crew_scheduling:Crews[crews=27]" --columns 1000
 
 A file has the number of tasks and the longest duty; each task's start and finish; and then
 `from to cost` for each transition, as in OR-Library. A column is a duty: a chain of tasks.
 """
 
-import copy
-import math
 from pathlib import Path
 
 import numpy as np
 
-import pgmbench
+from pgmbench import Graph
 
 
 class Crews:
     exact = True
 
-    def __init__(self, path, crews=None):
-        """By default there are as few crews as the LP allows."""
+    def __init__(self, path, crews):
         tasks, self.longest, *numbers = map(int, Path(path).read_text("utf-8-sig").split())
         self.starts, self.ends = np.reshape(numbers[: 2 * tasks], (tasks, 2)).T
         self.links = np.reshape(numbers[2 * tasks :], (-1, 3)) - [1, 1, 0]
         edges = np.concatenate([self.duties(first) for first in range(tasks)])
-        self.graph, self.families = pgmbench.Graph(*edges.T), {}  # pricing searches all duties
-        crews = crews or self.fewest_crews(edges)
+        self.graph, self.families = Graph(*edges.T), {}  # pricing searches all duties
         self.lower = self.upper = [1] * tasks + [crews]  # the last row counts the duties
 
     def duties(self, first):
@@ -39,14 +35,6 @@ class Crews:
         steps = np.c_[vertex[before], vertex[after], costs, after]
         return np.vstack([(0, vertex[first], 0, first), steps, *closing])
 
-    def fewest_crews(self, edges):
-        """The same problem with any number of duties, which cost 1 each."""
-        tails, heads, _, rows = edges.T
-        counting, ones = copy.copy(self), [1] * len(self.starts)
-        counting.graph = pgmbench.Graph(tails, heads, tails == 0, rows)
-        counting.lower, counting.upper = [*ones, 0], [*ones, math.inf]
-        return math.ceil(pgmbench.solve(counting, "cg", columns=len(ones)).objective - 1e-6)
-
     def price(self, duals):
         return self.graph.cheap_columns(duals)
 
@@ -54,5 +42,5 @@ class Crews:
         """The duties that begin with the same task. It must be the same object each time."""
         first = min(column.rows.keys() - {len(self.starts)}, key=self.starts.__getitem__)
         if first not in self.families:
-            self.families[first] = pgmbench.Graph(*self.duties(first).T)
+            self.families[first] = Graph(*self.duties(first).T)
         return self.families[first]

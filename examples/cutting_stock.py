@@ -1,6 +1,6 @@
 """Cut items from the fewest rolls.
 
-    pgmbench run FILE --problem cutting_stock:Stock --columns 1000
+    pgmbench run FILE --problem examples.cutting_stock:Stock --columns 1000
 
 A file has the number of items, the width of a roll, and then each item's size, as in BPPLIB.
 A column is a pattern: the items that are cut from one roll.

@@ -1,6 +1,6 @@
 """Jobs on identical machines, at the least weighted tardiness.
 
-    pgmbench run FILE --problem machine_scheduling:Machines --columns 1000
+    pgmbench run FILE --problem examples.machine_scheduling:Machines --columns 1000
 
 A file has the numbers of jobs and of machines, and then each job's length, weight and due date.
 A column is one machine's sequence of jobs. It may repeat a job, which only weakens the bound.

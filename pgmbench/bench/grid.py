@@ -7,6 +7,7 @@ from pathlib import Path
 
 from pgmbench.bench.config import Config, Generate, Replay, paper_profile
 from pgmbench.bench.execution.job import InstanceFile, Job
+from pgmbench.bench.problems import problem_files
 from pgmbench.bench.store import files
 from pgmbench.bench.store.reader import Run, load_run, load_runs
 from pgmbench.cvrp.distances import ROUNDINGS, euclidean
@@ -14,11 +15,18 @@ from pgmbench.cvrp.formats.folders import instance_files
 from pgmbench.cvrp.formats.instance_reader import read_instance
 from pgmbench.cvrp.instance import Instance
 from pgmbench.plumbing.errors import InputError
-from pgmbench.solver.methods import check_instance, expanded, named, solves_to_the_end
+from pgmbench.solver.methods import (
+    check_for_own_problem,
+    check_instance,
+    expanded,
+    has_families,
+    named,
+    solves_to_the_end,
+)
 from pgmbench.solver.model.parameters import base_of
 from pgmbench.solver.model.records import Recording
 from pgmbench.solver.model.settings import Settings, carry
-from pgmbench.solver.parts import check_parts
+from pgmbench.solver.parts import check_own_problem, check_parts
 
 _MOST_TOPOLOGICAL_STOPS = 7
 
@@ -48,6 +56,12 @@ def _part_tasks(config: Config, out: Path) -> list[Task]:
         for repeat in range(config.repeats)
         for method in expanded(config.methods)
     ]
+    sources = _own_problems(config, settings) if config.problem else _routing(config, settings)
+    jobs = (Job(source, chosen, profile, trace=config.trace) for source, chosen in sources)
+    return [Task(job, out / job.instance.folder / job.folder) for job in jobs]
+
+
+def _routing(config: Config, settings: list[Settings]) -> list[tuple[InstanceFile, Settings]]:
     sources, long = [], {}
     for instance, origin in instances(config):
         for chosen in settings:
@@ -58,10 +72,23 @@ def _part_tasks(config: Config, out: Path) -> list[Task]:
     if long and config.pricing == "topological":
         name = next(iter(long))
         _warn_of_long_routes(name, *long[name], others=len(long) - 1)
-    jobs = (
-        Job(each, chosen, profile, trace=config.trace) for each in sources for chosen in settings
-    )
-    return [Task(job, out / job.instance.folder / job.folder) for job in jobs]
+    return [(source, chosen) for source in sources for chosen in settings]
+
+
+def _own_problems(config: Config, settings: list[Settings]) -> list[tuple[InstanceFile, Settings]]:
+    assert config.problem
+    for chosen in settings:
+        check_own_problem(chosen)
+    if config.generate:
+        raise InputError(
+            "'generate' makes instances of routing. Name your problem's files instead."
+        )
+    families = any(has_families(chosen.method) for chosen in settings)
+    return [
+        (source, carry(chosen, Settings, problem=problem, pricing="own", families="own"))
+        for problem, source in problem_files(config.problem, config.instances, families)
+        for chosen in settings
+    ]
 
 
 def _warn_of_long_routes(name: str, stops: float, has_windows: bool, others: int) -> None:
@@ -127,13 +154,7 @@ def replay_tasks(runs: Sequence[Run], replay: Replay, out: Path | None = None) -
         if not run.rows:
             raise InputError("the run solved no RMP, so there is nothing to replay.", run.folder)
         _check_replayable(record.method, replay)
-        instance = replace(run.instance(), name=record.instance)
-        for method in methods:
-            check_instance(method, instance)
-        source = InstanceFile.of(instance)
-        recording = Recording(
-            record.id, record.method, record.status, run.rows, run.families(), record.cpu
-        )
+        source, recording = _recorded(run, methods)
         for method in methods:
             settings = carry(
                 record,
@@ -148,6 +169,21 @@ def replay_tasks(runs: Sequence[Run], replay: Replay, out: Path | None = None) -
             parent = out / source.folder if out else run.folder / "replays"
             tasks.append(Task(job, parent / job.folder))
     return _distinct(tasks)
+
+
+def _recorded(run: Run, methods: Sequence[str]) -> tuple[InstanceFile, Recording]:
+    record = run.record
+    facts = record.id, record.method, record.status, run.rows
+    if record.problem:
+        for method in methods:
+            check_for_own_problem(method)
+        name, digest, limits = record.instance, record.instance_hash, run.limits()
+        source = InstanceFile(name, digest, record.customers, 0, None, b"", name, limits=limits)
+        return source, Recording(*facts, [], record.cpu, run.columns(), run.graphs())
+    instance = replace(run.instance(), name=record.instance)
+    for method in methods:
+        check_instance(method, instance)
+    return InstanceFile.of(instance), Recording(*facts, run.families(), record.cpu)
 
 
 def _check_replayable(original: str, replay: Replay) -> None:

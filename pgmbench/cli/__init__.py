@@ -86,7 +86,7 @@ class _Main(click.Group):
 )
 @click.version_option(pgmbench.__version__)
 def main() -> None:
-    """Benchmark Graph Generation and Principled Graph Management on vehicle routing.
+    """Benchmark Graph Generation and Principled Graph Management, on routing or any problem.
 
     The paper's experiment is generate, run and plot. On the same methods, bound proves lower
     bounds, and optimize finds routes and proves them optimal.

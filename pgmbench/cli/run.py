@@ -23,6 +23,11 @@ from pgmbench.solver.methods import METHODS
     "--config", metavar="NAME|FILE", help="standard, paper, quick, scaling, rivals, or a TOML file."
 )
 @click.option(
+    "--problem",
+    metavar="module:Name",
+    help="A problem of your own in place of routing. Its class reads each INSTANCE.",
+)
+@click.option(
     "--method",
     "methods",
     multiple=True,
@@ -40,7 +45,7 @@ from pgmbench.solver.methods import METHODS
     metavar="paper|insertion|module:function",
     help="How routes become orderings. Long routes need insertion.  [default: paper]",
 )
-@click.option("--columns", type=COUNT, help="The most routes priced an iteration.  [default: 1]")
+@click.option("--columns", type=COUNT, help="The most columns priced an iteration.  [default: 1]")
 @click.option("--time-limit", type=POSITIVE, help="Seconds for each run.  [default: 3000]")
 @click.option(
     "--finish-iteration/--no-finish-iteration",
@@ -62,7 +67,7 @@ from pgmbench.solver.methods import METHODS
 @click.option("--jobs", type=COUNT, help="Runs at once on this machine.  [default: 1]")
 @scheduler_option
 @click.option(
-    "--trace/--no-trace", default=None, help="Keep each iteration's duals, routes and orderings."
+    "--trace/--no-trace", default=None, help="Keep each iteration's duals and what it priced."
 )
 @click.option("--force", is_flag=True, help="Repeat finished runs too.")
 @click.option("--out", type=PATH, default=DEFAULT_RESULTS, show_default=True, help="For results.")

@@ -1,6 +1,7 @@
 """The errors that a user can mend."""
 
 import difflib
+import traceback
 import unicodedata
 from collections.abc import Iterable
 from pathlib import Path
@@ -20,6 +21,12 @@ class InputError(ValueError):
 
 class InfeasibleError(InputError):
     """No set of routes, even fractional, serves every customer."""
+
+
+def described(error: Exception) -> str:
+    """An exception that nobody expected, with the place that raised it."""
+    place = traceback.extract_tb(error.__traceback__)[-1]
+    return f"{type(error).__name__}: {error} ({Path(place.filename).name}, line {place.lineno})"
 
 
 def suggest(word: str, valid: Iterable[str]) -> str:

@@ -15,10 +15,10 @@ from pgmbench.solver.model.settings import Settings
 
 if TYPE_CHECKING:
     from pgmbench.solver.context import Context
-    from pgmbench.solver.protocol import Master
     from pgmbench.solver.model.problem import Problem
     from pgmbench.solver.model.rmp import Ordered
     from pgmbench.solver.pricing.protocol import NewPricer
+    from pgmbench.solver.protocol import Master
 
 PRICINGS, RULES = ("topological", "exact"), get_args(FamilyRule)
 

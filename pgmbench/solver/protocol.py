@@ -30,9 +30,9 @@ class Master(Protocol):
 
 
 class OwnContext(Protocol):
-    """What a master is given for a user's own problem. Routing's `Context` has all but the last two.
+    """What a master is given for a user's own problem. Routing's `Context` has the same members.
 
-    It leaves those to `routing/`, so that a solve loads no kernels but its method's.
+    But it leaves the last two to `routing/`, so that a solve loads no kernels but its method's.
     """
 
     @property
@@ -79,7 +79,7 @@ class WholeGraphs(Protocol):
 class PartialLp(Protocol):
     """The RMP over the paths that it has been given, less those that it has shed."""
 
-    overlap: float  # that the paths of one round may have; see best_spread
+    overlap: float  # about how often the paths of one round may count in each row
 
     def add(self, paths: Any) -> None: ...
     def solve(self) -> Optimum: ...
@@ -96,7 +96,7 @@ class Sweeps(Protocol):
         ...
 
     def edge_lp(self, optimum: Optimum | None) -> PartialLp | None:
-        """An LP over edges to go on with, from this optimum of `path_lp`. None if it is too soon."""
+        """An LP over edges to go on with, from this optimum of `path_lp`, or None for now."""
         ...
 
     def add(self, families: NewFamilies) -> None:

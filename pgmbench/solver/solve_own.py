@@ -6,7 +6,7 @@ from typing import Any
 
 from pgmbench.solver.explicit.context import ExplicitContext
 from pgmbench.solver.explicit.graph import Graph
-from pgmbench.solver.explicit.log import ColumnLog, entry_of
+from pgmbench.solver.explicit.log import ColumnLog
 from pgmbench.solver.explicit.pricing import ColumnPricer, ProblemPricer, RecordedColumns
 from pgmbench.solver.explicit.terms import Terms
 from pgmbench.solver.jit.signals import signals_between_kernels
@@ -42,8 +42,8 @@ def _prepare(
     new_master: Any = load_master(settings.method)
     hard_limit = math.inf if settings.finish_iteration else settings.time_limit
     meter = start_clock(hard_limit, settings.memory_limit, None)
-    terms, log = Terms(limits), ColumnLog(limits, meter)
-    pricer = new_pricer(terms, meter)
+    terms = Terms(limits)
+    pricer, log = new_pricer(terms, meter), ColumnLog(limits, terms, meter)
 
     def work() -> Status:
         with meter.pricing:
@@ -54,7 +54,7 @@ def _prepare(
             master, pricer, meter, log, first, settings.time_limit, settings.max_iterations
         )
 
-    return Solve(meter, log, work, entry_of), pricer.graphs
+    return Solve(meter, log, work, log.entry_of), pricer.graphs
 
 
 class _Trial:

@@ -11,7 +11,12 @@ from pgmbench.solver.model.rmp import Families, Ordered, Rmp
 
 
 def entry_of(
-    problem: Problem, rule: FamilyRule, ordered: Ordered, iteration: int, rmp: Rmp, found: Families | None
+    problem: Problem,
+    rule: FamilyRule,
+    ordered: Ordered,
+    iteration: int,
+    rmp: Rmp,
+    found: Families | None,
 ) -> TraceEntry:
     duals, shift = rmp.duals_to_price, problem.instance.depots - 1
     families: Sequence[Family] = ordered(found) if found else []

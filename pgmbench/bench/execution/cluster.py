@@ -7,13 +7,20 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from typing import cast
 from urllib.parse import urlsplit
-
-import msgspec
 
 from pgmbench.bench.execution.cluster_versions import check_versions
 from pgmbench.bench.execution.compiler import compile_apart
-from pgmbench.bench.execution.job import Ended, Event, Executor, Job, decode_event
+from pgmbench.bench.execution.job import (
+    Ended,
+    Event,
+    Executor,
+    Job,
+    decode_event,
+    decode_order,
+    encode,
+)
 from pgmbench.bench.execution.supervisor import supervise
 from pgmbench.plumbing.errors import InputError
 from pgmbench.solver.model.records import Result
@@ -58,7 +65,7 @@ def connect(address: str) -> Iterator[Cluster]:
     def execute(job: Job, emit: Callable[[Event], None], cancelled: Callable[[], bool]) -> None:
         key = f"pgmbench-{uuid.uuid4().hex}"
         relay, inbox = _Relay(emit), None
-        future = client.submit(_work, msgspec.json.encode(job), key, key=key)
+        future = client.submit(_work, encode(job), key, key=key)
         try:
             while not future.done() and not relay.ended and not cancelled():
                 time.sleep(_POLL_S)
@@ -132,7 +139,7 @@ def _work(job: bytes, key: str) -> list[_Message]:
     outbox, sent = distributed.Queue(key), list[_Message]()
 
     def emit(event: Event) -> None:
-        sent.append((attempt, len(sent), msgspec.json.encode(event)))
+        sent.append((attempt, len(sent), encode(event)))
         outbox.put(sent[-1])
 
     def cancelled() -> bool:
@@ -143,7 +150,7 @@ def _work(job: bytes, key: str) -> list[_Message]:
     host = urlsplit(worker.address).hostname
     threads = distributed.get_client().nthreads()
     jobs = sum(count for address, count in threads.items() if urlsplit(address).hostname == host)
-    decoded = msgspec.json.decode(job, type=Job)
+    decoded = cast(Job, decode_order(job))
     try:
         if not decoded.goal:  # only a run records its memory
             compile_apart(decoded.settings, decoded.instance.timed)

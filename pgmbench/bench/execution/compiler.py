@@ -15,17 +15,18 @@ def compile_apart(settings: Settings, timed: bool) -> None:
     """For a cluster's worker, which would keep the compiler's memory for as long as it lives."""
     stand_in = built_in(settings)
     with _one_at_a_time:
-        _spawn(stand_in.method, stand_in.pricing, timed)
+        _spawn(stand_in.method, stand_in.pricing, "own" if settings.problem else "timed" * timed)
 
 
 @functools.cache
-def _spawn(method: str, pricing: str, timed: bool) -> None:
+def _spawn(method: str, pricing: str, kind: str) -> None:
     # If this fails, so will the run, which records why.
-    launch(__name__, method, pricing, *["timed"] * timed).communicate()
+    launch(__name__, method, pricing, kind).communicate()
 
 
 if __name__ == "__main__":
     from pgmbench.solver.solve import load_kernels
 
-    chosen = Settings(method=sys.argv[1], pricing=sys.argv[2])
-    load_kernels([(chosen, "timed" in sys.argv[3:])], cores=1)  # the others may be timing runs
+    _, method, pricing, kind = sys.argv
+    chosen = Settings(method=method, pricing=pricing, problem="any" if kind == "own" else None)
+    load_kernels([(chosen, kind == "timed")], cores=1)  # the others may be timing runs

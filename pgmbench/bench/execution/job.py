@@ -1,7 +1,8 @@
 """One solve as a self-contained message, and the events that its worker sends back."""
 
+import base64
 from collections.abc import Callable
-from typing import Protocol
+from typing import Any, Protocol
 
 import msgspec
 
@@ -11,20 +12,33 @@ from pgmbench.cvrp.formats.given_solution import CheckedSolution
 from pgmbench.cvrp.instance import Instance
 from pgmbench.cvrp.transfer import pack
 from pgmbench.plumbing.errors import printable
-from pgmbench.solver.model.records import Family, Iteration, Optimized, Progress, Recording, Result
+from pgmbench.solver.model.own_problem import RowLimits
+from pgmbench.solver.model.records import (
+    Family,
+    Iteration,
+    Optimized,
+    PricedColumn,
+    Progress,
+    Recording,
+    Result,
+    Status,
+)
 from pgmbench.solver.model.settings import Settings
 
 
 class InstanceFile(msgspec.Struct, frozen=True):
+    """For a user's own problem, `customers` counts the rows, and `packed` is the file itself."""
+
     name: str
     digest: str
     customers: int
     capacity: float
     fleet: int | None
     packed: bytes
-    origin: str  # the file that it was read from, for messages only
+    origin: str  # the file that it was read from, which another machine may lack
     timed: bool = False
     types: int = 1
+    limits: RowLimits | None = None  # of a user's own problem
 
     @classmethod
     def of(cls, instance: Instance, origin: object = "") -> "InstanceFile":
@@ -91,6 +105,14 @@ class Started(msgspec.Struct, frozen=True, tag=True):
 class Solved(msgspec.Struct, frozen=True, tag=True):
     row: Iteration
     families: list[Family]
+    columns: list[PricedColumn] = msgspec.field(default_factory=list)  # of a user's own problem
+
+
+class Built(msgspec.Struct, frozen=True, tag=True):
+    """The next family of a user's own problem."""
+
+    graph: bytes  # the content of its file
+    paused_s: float  # as in `Traced`
 
 
 class Traced(msgspec.Struct, frozen=True, tag=True):
@@ -114,8 +136,29 @@ class Ended(msgspec.Struct, frozen=True, tag=True):
     optimized: Optimized | None = None  # a search's own answer, if its worker lived to give one
 
 
-Event = Started | Solved | Traced | Searched | Warned | Ended
-decode_event: Callable[[bytes], Event] = msgspec.json.Decoder(Event).decode
+Event = Started | Built | Solved | Traced | Searched | Warned | Ended
+_EVENTS, _ORDERS = msgspec.msgpack.Decoder(Event), msgspec.msgpack.Decoder(Job | Status)
+
+
+def encode(message: Event | Job | Status) -> bytes:
+    """One line, which begins with the message's class. It is not JSON, which has no infinity."""
+    packed = msgspec.msgpack.encode(message, enc_hook=_plain)
+    return b"%s %s\n" % (type(message).__name__.encode(), base64.b64encode(packed))
+
+
+def decode_event(line: bytes) -> Event:
+    event: Event = _EVENTS.decode(base64.b64decode(line.partition(b" ")[2]))
+    return event
+
+
+def decode_order(line: bytes) -> Job | Status:
+    order: Job | Status = _ORDERS.decode(base64.b64decode(line.partition(b" ")[2]))
+    return order
+
+
+def _plain(value: Any) -> object:
+    """A user's master may answer with numpy's numbers and arrays."""
+    return value.tolist()
 
 
 class Executor(Protocol):

@@ -8,7 +8,16 @@ from contextlib import closing
 import psutil
 from msgspec.structs import replace
 
-from pgmbench.bench.execution.job import Ended, Event, Job, RoutesGoal, Searched, Started, Traced
+from pgmbench.bench.execution.job import (
+    Built,
+    Ended,
+    Event,
+    Job,
+    RoutesGoal,
+    Searched,
+    Started,
+    Traced,
+)
 from pgmbench.bench.execution.usage import Usage
 from pgmbench.bench.execution.worker_process import WorkerProcess
 from pgmbench.plumbing.memory import GB, SEARCH_MEMORY_GB
@@ -73,7 +82,7 @@ class _Watch:
                         event = replace(event, jobs=self._jobs)
                     case Searched(progress) if progress.cost is not None:
                         self._leeway_s = _ASK_AFTER_S
-                    case Traced(_, paused_s):
+                    case Traced(_, paused_s) | Built(_, paused_s):
                         self._leeway_s = _ASK_AFTER_S + paused_s
                     case Ended():
                         return self._ending(event)

@@ -1,8 +1,9 @@
 """What a worker does for each kind of job. Importing this loads numba."""
 
 import time
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Protocol
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import TYPE_CHECKING, Any, Protocol
 
 from msgspec.structs import replace
 
@@ -19,7 +20,7 @@ from pgmbench.bench.execution.job import (
 from pgmbench.bench.store.trace import format_entry
 from pgmbench.cvrp.transfer import unpack
 from pgmbench.solver.model.meter import Meter
-from pgmbench.solver.model.records import Optimized, Progress, Result, Status
+from pgmbench.solver.model.records import Iteration, Optimized, Progress, Result, Status
 from pgmbench.solver.solve import (
     Solve,
     load_kernels,
@@ -55,16 +56,16 @@ def load_work(job: Job) -> Callable[[], Work]:
                 )
             )
         case BoundGoal(cuts=True, known_cost=cost):
-            return lambda: _Lp(prepare_cuts(instance, settings, cost), recorded=False)
+            return lambda: LpWork(prepare_cuts(instance, settings, cost), recorded=False)
         case BoundGoal():
-            return lambda: _Lp(prepare(instance, settings), recorded=False)
+            return lambda: LpWork(prepare(instance, settings), recorded=False)
         case _:
             load_kernels([(settings, job.instance.timed)], cores=1)  # others may be timing runs
             warm_up(settings, job.instance.timed)
-            return lambda: _Lp(prepare(instance, settings, job.recording), True, job.trace)
+            return lambda: LpWork(prepare(instance, settings, job.recording), True, job.trace)
 
 
-class _Lp:
+class LpWork:
     """Only a run that is `recorded` sends its families and its LP solution, which are bulky."""
 
     def __init__(self, solve: Solve, recorded: bool, traced: bool = False):
@@ -72,17 +73,18 @@ class _Lp:
         self._solve, self._recorded, self.meter = solve, recorded, solve.meter
 
     def run(self, send: Callable[[Event], None]) -> Ended:
-        kept = self._recorded
         if self._traced:
             self._solve.trace(
                 lambda entry: send(Traced(format_entry(entry), self.meter.clock.paused_s))
             )
-        report = None if kept else lambda progress: send(Searched(progress))
-        result = self._solve.run(lambda row, new: send(Solved(row, [*new] * kept)), report)
-        return self._ended(result)
+        report = None if self._recorded else lambda progress: send(Searched(progress))
+        return self._ended(self._solve.run(partial(self._send_row, send), report))
 
     def ending(self, status: Status, message: str = "") -> Ended:
         return self._ended(self._solve.log.result(status, message))
+
+    def _send_row(self, send: Callable[[Event], None], row: Iteration, new: Sequence[Any]) -> None:
+        send(Solved(row, [*new] * self._recorded))
 
     def _ended(self, result: Result) -> Ended:
         return Ended(result if self._recorded else replace(result, solution=None))

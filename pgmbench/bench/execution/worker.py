@@ -10,19 +10,16 @@ import queue
 import sys
 import threading
 import time
-import traceback
 from collections.abc import Callable
-from pathlib import Path
-from typing import TYPE_CHECKING, Any, BinaryIO, NoReturn
+from typing import TYPE_CHECKING, BinaryIO, NoReturn
 
-import msgspec
 import psutil
 from msgspec.structs import replace
 
-from pgmbench.bench.execution.job import Ended, Event, Job, Started, Warned
+from pgmbench.bench.execution.job import Ended, Event, Job, Started, Warned, decode_order, encode
 from pgmbench.bench.execution.machine import peak_memory_gb, this_machine
 from pgmbench.bench.execution.process_tree import descendants_cpu_seconds, kill_descendants
-from pgmbench.plumbing.errors import InfeasibleError
+from pgmbench.plumbing.errors import InfeasibleError, described
 from pgmbench.plumbing.processes import take_pipes
 from pgmbench.plumbing.streams import tolerate_any_text
 from pgmbench.solver.model.records import Result, Status
@@ -31,7 +28,6 @@ if TYPE_CHECKING:
     from pgmbench.bench.execution.work import Work
 
 _GRACE_S = 0.3
-_decode_order: Callable[[bytes], Job | Status] = msgspec.json.Decoder(Job | Status).decode
 
 
 class Worker:
@@ -56,7 +52,10 @@ class Worker:
 
     def _do(self, job: Job) -> Ended:
         # Imported only now, so that a supervisor's death is noticed even while kernels compile.
-        from pgmbench.bench.execution.work import load_work
+        if job.settings.problem:
+            from pgmbench.bench.execution.own_work import load_own_work as load_work
+        else:
+            from pgmbench.bench.execution.work import load_work
 
         try:
             start = load_work(job)
@@ -68,15 +67,13 @@ class Worker:
         except InfeasibleError as error:
             return Ended(Result("infeasible", None, None, 0, 0.0, None, str(error)))
         except Exception as error:
-            place = traceback.extract_tb(error.__traceback__)[-1]
-            where = f"{Path(place.filename).name}, line {place.lineno}"
-            return self._ending("error", f"{type(error).__name__}: {error} ({where})")
+            return self._ending("error", described(error))
 
     def _obey(self) -> NoReturn:
         for line in self._orders:
             if not line.endswith(b"\n"):  # the supervisor died while it wrote
                 break
-            if isinstance(order := _decode_order(line), Job):
+            if isinstance(order := decode_order(line), Job):
                 self._work = None
                 self._jobs.put(order)
             else:
@@ -111,7 +108,7 @@ class Worker:
     def _send(self, event: Event) -> None:
         with self._sending:
             try:
-                self._events.write(msgspec.json.encode(event, enc_hook=_plain) + b"\n")
+                self._events.write(encode(event))
                 self._events.flush()
             except OSError:
                 _abandon()
@@ -130,11 +127,6 @@ def _abandon() -> NoReturn:
     """The supervisor is gone, so nothing else will end what a master has started."""
     kill_descendants(psutil.Process())
     os._exit(1)
-
-
-def _plain(value: Any) -> object:
-    """A user's master may answer with numpy's numbers and arrays."""
-    return value.tolist()
 
 
 if __name__ == "__main__":

@@ -9,16 +9,15 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import IO
 
-import msgspec
 import psutil
 
-from pgmbench.bench.execution.job import Event, Job, decode_event
+from pgmbench.bench.execution.job import Event, Job, decode_event, encode
 from pgmbench.bench.execution.process_tree import kill_descendants
 from pgmbench.plumbing.memory import GB, usable_bytes
 from pgmbench.plumbing.processes import launch
 from pgmbench.solver.model.records import Status
 
-_ENDED = b'{"type":"Ended"'
+_ENDED = b"Ended "
 _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
@@ -79,7 +78,7 @@ class WorkerProcess:
     def _tell(self, order: Job | Status) -> None:
         assert self._process.stdin
         with suppress(OSError):  # it has died, which `news` reports
-            self._process.stdin.write(msgspec.json.encode(order) + b"\n")
+            self._process.stdin.write(encode(order))
             self._process.stdin.flush()
 
     def _listen(self, events: IO[bytes]) -> None:

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import msgspec
 
 from pgmbench.cvrp.instance import Route
-from pgmbench.solver.model.records import Family, Iteration
+from pgmbench.solver.model.own_problem import RowLimits
+from pgmbench.solver.model.records import Column, Family, Iteration, PricedColumn
 
 RECORD = "run.json"
 INSTANCE = "instance.vrp"
@@ -16,8 +17,10 @@ FAMILIES = "families.csv"
 SOLUTION = "solution.json"
 ORIGINAL_ROWS = "original.csv"
 TRACE = "trace.jsonl"
+LIMITS, GRAPHS = "limits.csv", "graphs"  # of a user's own problem
 
 ROWS_HEADER = ",".join(Iteration.__struct_fields__) + "\n"
+COLUMNS_HEADER, _LIMITS_HEADER = "iteration,graph,cost,rows\n", "lower,upper\n"
 
 
 def format_row(row: Iteration) -> str:
@@ -36,7 +39,10 @@ def parse_rows(text: str) -> list[Iteration]:
             values = [float(cell) if cell else None for cell in cells]
             fields = dict(zip(Iteration.__struct_fields__, values, strict=True))
             rows.append(msgspec.convert(fields, Iteration, strict=False))
-            sound = rows[-1].iteration == number and all(math.isfinite(v or 0) for v in values)
+            if fields["objective"] == math.inf:  # its RMP used an artificial column
+                del fields["objective"]
+            finite = all(math.isfinite(value or 0) for value in fields.values())
+            sound = rows[-1].iteration == number and finite
         except ValueError:
             sound = False
         if not sound:
@@ -77,6 +83,43 @@ class FamiliesCsv(NamedTuple):
                 family = Family(route, int(seed), tuple(others), kind, ordering)
                 families[int(iteration) - 1].append(family)
         return families
+
+
+def format_columns(iteration: int, columns: Sequence[PricedColumn]) -> str:
+    """`families.csv` of a user's own problem. A column's rows read `row:coefficient ...`."""
+    lines = []
+    for each in columns:
+        rows = " ".join(f"{row}:{value!r}" for row, value in each.column.rows.items())
+        graph = "" if each.graph is None else each.graph
+        lines.append(f"{iteration},{graph},{each.column.cost!r},{rows}\n")
+    return "".join(lines)
+
+
+def parse_columns(text: str, iterations: int, row_count: int) -> list[list[PricedColumn]]:
+    columns: list[list[PricedColumn]] = [[] for _ in range(iterations)]
+    for iteration, graph, cost, entries in _records(text, COLUMNS_HEADER):
+        rows = {int(row): float(value) for row, value in (e.split(":") for e in entries.split())}
+        known = all(0 <= row < row_count for row in rows)
+        if not known or not math.isfinite(float(cost) + sum(rows.values())):
+            raise ValueError("a column is impossible")
+        if 1 <= int(iteration) <= iterations:
+            priced = PricedColumn(Column(float(cost), rows), int(graph) if graph else None)
+            columns[int(iteration) - 1].append(priced)
+    return columns
+
+
+def format_limits(limits: RowLimits) -> str:
+    pairs = zip(limits.lower, limits.upper, strict=True)
+    return _LIMITS_HEADER + "".join(f"{low!r},{high!r}\n" for low, high in pairs)
+
+
+def parse_limits(text: str) -> RowLimits:
+    pairs = [(float(low), float(high)) for low, high in _records(text, _LIMITS_HEADER)]
+    return RowLimits([low for low, _ in pairs], [high for _, high in pairs])
+
+
+def graph_name(number: int) -> str:
+    return f"{GRAPHS}/{number}.npz"
 
 
 def _spaced(stops: Route) -> str:

@@ -1,6 +1,10 @@
-"""Read run folders. They hold only JSON, CSV and `.vrp` text, and none of it is ever executed."""
+"""Read run folders. They hold only text and arrays, and none of it is ever executed."""
 
+import io
 import logging
+import math
+import zipfile
+import zlib
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -14,10 +18,11 @@ from pgmbench.bench.store.trace import parse_trace
 from pgmbench.cvrp.formats.instance_reader import read_copy
 from pgmbench.cvrp.instance import Instance
 from pgmbench.plumbing.errors import InputError
-from pgmbench.solver.methods import STABILISED, WITHOUT_FAMILIES
+from pgmbench.solver.methods import STABILISED, WITHOUT_FAMILIES, has_families
 from pgmbench.solver.model.audit import ordering_fault, solution_fault
 from pgmbench.solver.model.own_code import is_own
-from pgmbench.solver.model.records import Family, Iteration, LpSolution, TraceEntry
+from pgmbench.solver.model.own_problem import RowLimits
+from pgmbench.solver.model.records import Family, Iteration, LpSolution, PricedColumn, TraceEntry
 
 _T = TypeVar("_T")
 _MOST_RISE = 1e-5  # of an objective, from one RMP to a later one, that is put down to rounding
@@ -50,6 +55,11 @@ class Run:
     original_rows: list[Iteration]  # of the run that this one replays, if it does
     audited: bool = field(default=False, kw_only=True)  # its last solution passed the audit
 
+    @property
+    def value(self) -> float | None:
+        """That of its last RMP, unless there is none or it used an artificial column."""
+        return self.rows[-1].objective if self.rows and self.rows[-1].objective < math.inf else None
+
     def instance(self) -> Instance:
         try:
             instance = read_copy(self.folder / files.INSTANCE)
@@ -81,7 +91,36 @@ class Run:
 
         return _read(self.folder, files.FAMILIES, parse)
 
+    def limits(self) -> RowLimits:
+        """This and the next two are of a user's own problem."""
+        limits = _read(self.folder, files.LIMITS, files.parse_limits)
+        if len(limits.lower) != self.record.customers:
+            raise DamagedRunError(self.folder, files.LIMITS, "it has too many rows or too few")
+        return limits
+
+    def columns(self) -> list[list[PricedColumn]]:
+        def parse(text: str) -> list[list[PricedColumn]]:
+            columns, count = files.parse_columns(text, len(self.rows), self.record.customers), 0
+            for row, new in zip(self.rows, columns, strict=True):
+                numbers = [each.graph for each in new]
+                if has_families(self.record.method):
+                    known = {*range(count, row.families)} <= {*numbers} <= {*range(row.families)}
+                else:
+                    known = count + len(new) == row.families
+                if not known:
+                    raise ValueError("a family is missing or impossible")
+                count = row.families
+            return columns
+
+        return _read(self.folder, files.FAMILIES, parse)
+
+    def graphs(self) -> list[bytes]:
+        count = self.rows[-1].families if self.rows and has_families(self.record.method) else 0
+        return [_read_graph(self.folder, files.graph_name(number)) for number in range(count)]
+
     def solution(self) -> LpSolution:
+        if self.record.problem:
+            return _read(self.folder, files.SOLUTION, _decode_solution)
         instance = self.instance()
 
         def parse(text: str) -> LpSolution:
@@ -101,15 +140,17 @@ class Run:
         """As an `error`, if its last solution is wrong. Not every release checked that."""
         if not self.rows or self.record.status == "error":
             return self
+        objective, bound = self.rows[-1].objective, self.record.lower_bound
         try:
-            instance = self.instance()
             solution = _read(self.folder, files.SOLUTION, _decode_solution)
+            if self.record.problem:
+                fault = self.limits().fault(solution, objective)
+            else:
+                fault = solution_fault(self.instance(), solution, objective, bound)
         except DamagedRunError:
             return self
-        objective, bound = self.rows[-1].objective, self.record.lower_bound
-        fault = solution_fault(instance, solution, objective, bound)
         lowest = min(row.objective for row in self.rows)
-        if not fault and lowest < objective * (1 - _MOST_RISE):
+        if not fault and lowest < objective - _MOST_RISE * _size(objective, solution):
             fault = f"The master's objective rose from {lowest:.10g} to {objective:.10g}."
         if not fault and self.record.objective != objective:
             fault = "Its record and its last row have different objectives."
@@ -121,11 +162,32 @@ class Run:
 
     def verify(self) -> None:
         """Raise DamagedRunError unless the files that `load_run` left unread are sound too."""
-        self.families()
+        for read in (
+            (self.limits, self.columns, self.graphs) if self.record.problem else [self.families]
+        ):
+            read()
         if (self.folder / files.SOLUTION).exists() or self.record.solved:
             self.solution()
         if (self.folder / files.TRACE).exists():
             self.trace()
+
+
+def _size(objective: float, solution: LpSolution) -> float:
+    """Costs of both signs may leave an objective that is all rounding error."""
+    terms = sum(abs(used.weight * used.column.cost) for used in solution.columns)
+    return max(abs(objective), terms, 1e-4 * (not solution.routes))
+
+
+def _read_graph(folder: Path, name: str) -> bytes:
+    try:
+        with zipfile.ZipFile(io.BytesIO(content := (folder / name).read_bytes())) as archive:
+            if archive.testzip():
+                raise zipfile.BadZipFile("its checksum is wrong")
+    except OSError as error:
+        raise DamagedRunError(folder, name, error.strerror) from None
+    except (zipfile.BadZipFile, zlib.error, EOFError) as error:
+        raise DamagedRunError(folder, name, error) from None
+    return content
 
 
 def _is_family(instance: Instance, family: Family) -> bool:

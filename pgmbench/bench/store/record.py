@@ -1,5 +1,6 @@
 """The content of `run.json`."""
 
+import math
 from datetime import UTC, datetime
 
 import msgspec
@@ -79,7 +80,7 @@ class RunRecord(Settings, frozen=True, kw_only=True):
             return self
         return msgspec.structs.replace(
             self,
-            objective=row.objective,
+            objective=row.objective if row.objective < math.inf else None,
             lower_bound=row.lower_bound,
             iterations=row.iteration,
             seconds=max(self.seconds, row.elapsed_s),

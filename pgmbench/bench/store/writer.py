@@ -6,7 +6,7 @@ from pathlib import Path
 
 import msgspec
 
-from pgmbench.bench.execution.job import Ended, Event, Job, Solved, Started, Traced
+from pgmbench.bench.execution.job import Built, Ended, Event, Job, Solved, Started, Traced
 from pgmbench.bench.execution.machine import this_machine
 from pgmbench.bench.store import files
 from pgmbench.bench.store.record import RunRecord, opening_record
@@ -24,7 +24,15 @@ class RunWriter:
         self._home, self._job = folder, job
         self._folder = folder / ".repeat" if keep_old else folder
         self._families = files.FamiliesCsv(job.instance.types > 1, is_own(job.settings.families))
-        self._copy = format_instance(unpack(job.instance.packed)).encode()  # before any clock runs
+        if limits := job.instance.limits:
+            self._header, self._copy = (
+                files.COLUMNS_HEADER,
+                (files.LIMITS, files.format_limits(limits)),
+            )
+        else:  # before any clock runs
+            text = format_instance(unpack(job.instance.packed))
+            self._header, self._copy = self._families.header, (files.INSTANCE, text)
+        self._graphs = 0
         self.record: RunRecord | None = None
         self._last: Iteration | None = None
 
@@ -32,8 +40,13 @@ class RunWriter:
         match event:
             case Started():
                 self._start(event)
-            case Solved(row, families):
-                self._append(files.FAMILIES, self._families.format(row.iteration, families))
+            case Built(graph):
+                (self._folder / files.GRAPHS).mkdir(exist_ok=True)
+                self._replace(files.graph_name(self._graphs), graph)
+                self._graphs += 1
+            case Solved(row, families, columns):
+                text = self._families.format(row.iteration, families)
+                self._append(files.FAMILIES, text + files.format_columns(row.iteration, columns))
                 self._append(files.ROWS, files.format_row(row))
                 self._last = row
             case Traced(line):
@@ -46,15 +59,14 @@ class RunWriter:
     def _start(self, started: Started) -> RunRecord:
         self._folder.mkdir(parents=True, exist_ok=True)
         remove_drafts(self._folder)
-        self.record, self._last = opening_record(self._job, started), None
+        self.record, self._last, self._graphs = opening_record(self._job, started), None, 0
         self._replace(files.RECORD, _json(self.record))
-        for name in (files.SOLUTION, files.TRACE):
-            (self._folder / name).unlink(missing_ok=True)
+        _clear(self._folder)
         if self._job.trace:
             self._replace(files.TRACE, b"")
         self._replace(files.ROWS, files.ROWS_HEADER.encode())
-        self._replace(files.FAMILIES, self._families.header.encode())
-        self._replace(files.INSTANCE, self._copy)
+        self._replace(files.FAMILIES, self._header.encode())
+        self._replace(self._copy[0], self._copy[1].encode())
         if recording := self._job.recording:
             rows = files.ROWS_HEADER + "".join(map(files.format_row, recording.rows))
             self._replace(files.ORIGINAL_ROWS, rows.encode())
@@ -88,8 +100,8 @@ class RunWriter:
     def _take_over(self) -> None:
         """The record goes first and returns last, so old and new files never pass as one run."""
         if self._folder != self._home:
-            for name in (files.RECORD, files.SOLUTION, files.TRACE):
-                (self._home / name).unlink(missing_ok=True)
+            (self._home / files.RECORD).unlink(missing_ok=True)
+            _clear(self._home)
             for path in sorted(self._folder.iterdir(), key=lambda path: path.name == files.RECORD):
                 path.replace(self._home / path.name)
         shutil.rmtree(self._home / ".repeat", ignore_errors=True)
@@ -106,6 +118,13 @@ class RunWriter:
 
     def _replace(self, name: str, content: bytes) -> None:
         write_atomically(self._folder / name, content)
+
+
+def _clear(folder: Path) -> None:
+    """Of what a later run may not write again."""
+    for name in (files.SOLUTION, files.TRACE):
+        (folder / name).unlink(missing_ok=True)
+    shutil.rmtree(folder / files.GRAPHS, ignore_errors=True)
 
 
 def _json(record: RunRecord) -> bytes:

@@ -18,6 +18,7 @@ from pgmbench.report.analysis.own_parts import part_races
 from pgmbench.report.analysis.results import Results, Setup
 from pgmbench.report.analysis.searches import Search, Searches, as_contenders, searches_among
 from pgmbench.report.analysis.targets import TARGETS, Proof, Target, main_target
+from pgmbench.solver.model.parameters import base_of
 
 # Short and long routes favour different methods. Instances are parted where the length of their
 # routes jumps by this factor, if that leaves this many on each side.
@@ -123,7 +124,10 @@ def _sharing_instances(batches: list[list[Run]]) -> list[list[Run]]:
 
 
 def _pricing(run: Run) -> tuple[str, ...]:
-    return tuple(pricing_phrases(run.record.pricing, run.record.columns, run.record.families))
+    """Two problems never share an experiment."""
+    record = run.record
+    problem = base_of(record.problem or "")
+    return problem, *pricing_phrases(record.pricing, record.columns, record.families)
 
 
 def _out(run: Run) -> Path:
@@ -175,7 +179,7 @@ def _joined(batches: list[list[Run]]) -> list[list[Run]]:
 
 def _by_route_length(runs: list[Run]) -> list[list[Run]]:
     instances = _by_instance(runs)
-    if len(instances) < 2 * _FEWEST:
+    if len(instances) < 2 * _FEWEST or runs[0].record.problem:
         return [runs]
     try:
         stops = {key: own[0].instance().typical_stops for key, own in instances.items()}

@@ -1,5 +1,6 @@
 """Stored runs, sorted into those that may be compared."""
 
+import math
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -29,6 +30,7 @@ _USUAL_BASELINES = ("bl", "cg")  # the paper's, and the field's
 class Setup:
     """What runs must share, beside the method, to be averaged together."""
 
+    problem: str | None
     pricing: str
     columns: int
     families: str
@@ -46,10 +48,13 @@ class Setup:
 
     @classmethod
     def of(cls, record: RunRecord) -> "Setup":
-        return cls(*(getattr(record, name) for name in cls.__dataclass_fields__))
+        """A problem's parameters belong to its instance."""
+        shared = {name: getattr(record, name) for name in cls.__dataclass_fields__}
+        return cls(**shared | {"problem": record.problem and base_of(record.problem)})
 
     def settings(self) -> list[str]:
         return [
+            self.problem or "",
             *pricing_phrases(self.pricing, self.columns, self.families),
             f"{self.time_limit:g} s limit" if self.time_limit else "",
             f"work limit {self.work_limit:g}" if self.work_limit else "",
@@ -195,7 +200,8 @@ class Results:
 
         A user's master that left no solution to audit counts only where nothing else does.
         """
-        sound = (run for run in self.whole.all_runs if run.rows and run.record.status != "error")
+        valued = (run for run in self.whole.all_runs if run.value is not None)
+        sound = (run for run in valued if run.record.status != "error")
         return {
             key: [r for r in own if r.audited or base_of(r.record.method) in METHODS] or own
             for key, own in group(sound, lambda run: run.record.instance_hash).items()
@@ -206,7 +212,7 @@ class Results:
         best = self.best_values.get(record.instance_hash)
         if record.objective is None or not best or record.status == "error":
             return None
-        return record.objective / best - 1
+        return (record.objective / best - 1) * math.copysign(1, best)
 
     @cached_property
     def instance_ids(self) -> dict[str, str]:

@@ -48,7 +48,7 @@ class Target:
         return f"{100 * self.tolerance:g}%"
 
     def goal(self, best_value: float) -> float:
-        return best_value * (1 + self.tolerance) + _ROUNDING
+        return best_value + abs(best_value) * self.tolerance + _ROUNDING
 
     def lags(self, method: str) -> bool:
         """A stabiliser's objective is from a second LP, which is solved only now and then."""
@@ -59,7 +59,7 @@ class Target:
 
     def timing(self, results: Results, run: Run) -> Timing:
         record = run.record
-        if run.rows and record.status != "error":
+        if run.value is not None and record.status != "error":
             goal = self.goal(results.best_values[record.instance_hash])
             if self.must_converge:
                 return Timing(record.seconds, record.solved and run.rows[-1].objective <= goal)

@@ -11,6 +11,8 @@ from pgmbench.report.figures.style import Missing
 
 def missing_pairs(results: Results) -> Missing:
     needs = "two methods on one instance, with the same pricing, processor and --jobs"
+    if _smallest(results).record.problem:
+        return Missing("Figure 2 (left)", needs)
     if _has_fleet(results):
         options = "--method cg --method pgm-paths --time-limit 60"
         return Missing("Figure 2 (left)", needs, _run_command(results, options))
@@ -20,8 +22,8 @@ def missing_pairs(results: Results) -> Missing:
 def missing_replays(results: Results) -> Missing:
     if _has_fleet(results):
         return Missing("Figure 2 (right)", "runs of bl, which cannot solve fleets")
-    command = _run_command(results)
-    if any(run.record.method == "bl" and run.rows for run in results.runs):
+    command, own = _run_command(results), _smallest(results).record.problem
+    if own or any(run.record.method == "bl" and run.rows for run in results.runs):
         command = f"pgmbench replay {shlex.quote(str(results.folder))} --method pgm-paper"
     return Missing("Figure 2 (right)", "a replay", command)
 
@@ -32,7 +34,7 @@ def _smallest(results: Results) -> Run:
 
 def _has_fleet(results: Results) -> bool:
     with suppress(DamagedRunError):
-        return not _smallest(results).instance().plain
+        return not (run := _smallest(results)).record.problem and not run.instance().plain
     return False
 
 

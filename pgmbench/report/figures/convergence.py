@@ -1,5 +1,6 @@
 """The paper's Figure 1: one instance's objective and reduced cost against time."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -49,34 +50,41 @@ def _chart(name: str, instance: str, series: list[_Series]) -> Chart:
     figure = new_figure(7.2, 3.2)
     left, right = figure.subplots(1, 2, sharex=True)
     keys: dict[str, Line2D] = {}
+    # The paper's axis is the logarithm of the objective + 1, which suits no negative objective.
+    shift = 0 if any(row.objective < -1e-9 for run, _, _ in series for row in run.rows) else 1
     for run, label, look in series:
         keys.setdefault(label, Line2D([], [], **look))
-        _draw(left, right, run, look)
-    values = [row.objective + 1 for run, _, _ in series for row in run.rows]
-    bounds = [run.record.lower_bound + 1 for run, _, _ in series if run.record.lower_bound]
+        _draw(left, right, run, look, shift)
+    values = [row.objective for run, _, _ in series for row in run.rows if row.objective < math.inf]
+    bounds = [run.record.lower_bound for run, _, _ in series if run.record.lower_bound]
     if bounds:
         keys["proven lower bound"] = Line2D([], [], color="black", **_BOUND)
     if any(not run.record.solved for run, _, _ in series):
         keys["stopped before converging"] = Line2D([], [], color="black", **_STOPPED)
     # Early bounds can be far below all else; only each run's last one must be in view.
-    low, high = min(values + bounds), max(values)
-    margin = max((high / low) ** 0.06, 1.002) if low > 0 else 1
-    left.set(xlabel="Time (s)", ylabel="RMP objective + 1", ylim=(low / margin, high * margin))
-    right.set(xlabel="Time (s)", ylabel="1 − reduced cost of the priced route")
-    log_axes(left, "xy")
+    if shift:
+        low, high = min(values + bounds, default=0) + 1, max(values, default=0) + 1
+        margin = max((high / low) ** 0.06, 1.002)
+        left.set_ylim(low / margin, high * margin)
+    if any(run.rows[0].objective == math.inf for run, _, _ in series):
+        keys["no objective while artificial columns are in use"] = Line2D([], [], linestyle="")
+    priced = "column" if series[0][0].record.problem else "route"
+    left.set(xlabel="Time (s)", ylabel="RMP objective" + " + 1" * shift)
+    right.set(xlabel="Time (s)", ylabel=f"1 − reduced cost of the priced {priced}")
+    log_axes(left, "x" + "y" * shift)
     log_axes(right, "xy")
     figure.suptitle(instance, fontsize=10)
     legend_below(figure, keys)
     return Chart(name, f"Figure 1: convergence on {instance}.", figure)
 
 
-def _draw(left: Axes, right: Axes, run: Run, look: dict[str, Any]) -> None:
+def _draw(left: Axes, right: Axes, run: Run, look: dict[str, Any], shift: int) -> None:
     """As in the paper, each iteration is a dot."""
     times = [row.elapsed_s for row in run.rows]
     marks: dict[str, Any] = look | {"markersize": 2.4, "markeredgewidth": 0, "linewidth": 0.4}
     for axes, values in (
         (right, [1 - row.reduced_cost for row in run.rows]),
-        (left, [1 + row.objective for row in run.rows]),
+        (left, [shift + row.objective for row in run.rows]),
     ):
         axes.plot(times, values, **marks)
         if not run.record.solved:

@@ -93,7 +93,8 @@ def _instance_of(search: Search) -> Instance | None:
 
 def route_maps(results: Results) -> Iterator[Chart]:
     """Each instance's best solution, if the instance has coordinates."""
-    solved = [run for run in results.all_runs if run.rows and run.record.finished]
+    routed = (run for run in results.all_runs if not run.record.problem)
+    solved = [run for run in routed if run.rows and run.record.finished]
     for key, runs in sorted(group(solved, lambda run: run.record.instance_id).items()):
         best = min(runs, key=lambda run: run.rows[-1].objective)
         try:

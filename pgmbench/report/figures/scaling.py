@@ -49,12 +49,13 @@ def speedup_against_size(experiment: Experiment) -> Iterator[Chart]:
     variants, baseline = results.variants, results.baseline
     pairs = [pair for variant in variants for pair in results.run_pairs(variant, baseline)]
     known = (pair for pair in pairs if run_speedup(results, [pair], target).ratio)
-    runs = [own.record for _, own in known]
+    runs = [run.record for _, run in known]
     replays = [pair.record for series in results.replays for pair in series.pairs]
     sizes = {*map(size_of, runs + replays)}
     if len(sizes) < 2:
         return
-    slices = _slices(sizes)
+    own = any(record.problem for record in runs + replays)
+    slices = [_Slice("customers")] if own else _slices(sizes)
     drawers = [partial(_draw_runs, target)] * bool(runs) + [partial(_draw_rmps)] * bool(replays)
     figure = new_figure(max(4.6, 3.6 * len(drawers)), 3.0 * len(slices))
     keys: dict[str, Line2D] = {}
@@ -63,7 +64,7 @@ def speedup_against_size(experiment: Experiment) -> Iterator[Chart]:
         for axes, draw in zip(row, drawers, strict=True):
             keys = draw(axes, results, part) | keys
             axes.margins(y=0.12)  # for the arrows
-            axes.set_xlabel(part.varied.capitalize())
+            axes.set_xlabel("Rows" if own else part.varied.capitalize())
             axes.set_title(f"{part.held.capitalize()}: {part.value:g}" if part.held else "")
             if axes.lines:
                 log_axes(axes, "xy")

@@ -47,7 +47,13 @@ def proof_note(results: Results) -> str:
     """Warns that the best values may lie above the optimum, unless bounds show otherwise."""
     hashes = {run.record.instance_hash for run in results.runs} & results.best_values.keys()
     margin = 1 + TOLERANCES[-1].tolerance
-    unproven = sum(results.best_values[h] > (results.best_bound(h) or 0) * margin for h in hashes)
+    records = [run.record for run in results.whole.all_runs if run.record.problem]
+    proven = {each.instance_hash for each in records if each.status == "optimal"}
+    bounded = hashes - {each.instance_hash for each in records}  # a user's problem has no bounds
+    proven |= {
+        h for h in bounded if results.best_values[h] <= (results.best_bound(h) or 0) * margin
+    }
+    unproven = len(hashes - proven)
     if not unproven:
         return ""
     return (

@@ -63,9 +63,9 @@ def instance_table(experiment: Experiment) -> Table:
         rows.append(cells)
     figures = [cell for row in rows for cell in row[1:]]
     note = [
-        "Best is the lowest value of any run in the folder; it is the LP optimum if a proven "
-        "bound meets it. Gap is how far above it a run stopped. Times are in seconds, and repeats "
-        "are averaged.",
+        "Best is the lowest value of any run in the folder; it is the LP optimum if a run is "
+        "optimal or a proven bound meets it. Gap is how far above it a run stopped. Times are in "
+        "seconds, and repeats are averaged.",
         *legend(figures),
         UNKNOWN_TIME * any(cell.startswith(UNKNOWN) for cell in figures),
         lag_note(results.methods),

@@ -79,13 +79,19 @@ def _by_size(results: Results) -> Table:
     replays, count = results.replays, common_rmps(results.replays)
     sizes = sorted({size_of(pair.record) for series in replays for pair in series.pairs})
     columns = [gains(series, count, size_of) for series in replays]
+    routed = any(capacity for _, capacity in sizes)  # a user's own problem has none
+    heads = ["Customers", "Capacity"] if routed else ["Rows"]
     rows = [
-        [str(size[0]), f"{size[1]:g}", *(speedup_text(own.get(size)) for own in columns)]
+        [
+            str(size[0]),
+            *[f"{size[1]:g}"] * routed,
+            *(speedup_text(own.get(size)) for own in columns),
+        ]
         for size in sizes
     ]
     return Table(
         f"Speedup by size, against {replays[0].baseline}",
-        ["Customers", "Capacity", *(series.label for series in replays)],
+        [*heads, *(series.label for series in replays)],
         rows if len(sizes) > 1 else [],
         note=f"On the {first_rmps(count)} of each replay, since later ones gain more.",
     )

@@ -64,7 +64,7 @@ class Graph:
         dag, weights = self.dag, reduced_costs(self.dag.edges, self._checked(duals))
         after = backward(dag.tails, dag.heads, weights, dag.vertices)
         yield self.column_of(cheapest_path(dag.heads, after))
-        paths = best_paths(dag, weights, after, self.row_count, 0.0)
+        paths = best_paths(dag, weights, after, self.row_count, 0.0, np.inf)
         columns = summed(dag.edges, *paths, self.row_count)
         for number, steps in enumerate(paths.listed()[1:], 1):
             yield columns.column(number, GraphPath(self, self.given[steps]))
@@ -135,7 +135,7 @@ def _coefficients(rows: Any) -> tuple[Ints, Ints, Floats]:
         starts, values = starts_of(np.bincount(edges, minlength=len(matrix))), matrix[edges, found]
     else:
         row = _whole(rows, "row", -1)
-        starts, found = starts_of(row >= 0), row[row >= 0]
+        starts, found = starts_of((row >= 0).astype(np.int64)), row[row >= 0]
         values = np.ones(len(found))
     return starts.astype(np.int64), found.astype(np.int64), _finite(values, "coefficient", starts)
 

@@ -21,6 +21,8 @@ from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.records import Column, WeightedColumn
 from pgmbench.solver.model.rmp import Rmp
 
+_OVERLAP = 0.5  # more paths a round cost more pivots than they save
+
 
 @dataclass(frozen=True)
 class ColumnBatch:
@@ -49,6 +51,8 @@ NO_COLUMNS = ColumnBatch.of(Sparse.of([]), [])
 
 
 class OwnColumnLp(ColumnLp[ColumnBatch]):
+    overlap = _OVERLAP
+
     def __init__(self, terms: Terms, meter: Meter, column_of: Callable[[Any], Column]):
         """That function takes a column's origin."""
         self._terms, self._column_of = terms, column_of
@@ -83,6 +87,8 @@ class PooledOwnLp(PooledLp[ColumnBatch], OwnColumnLp):
 
 class OwnEdgeLp(EdgeLp[ColumnBatch]):
     """Vertices and edges are known by their numbers in the union."""
+
+    overlap = _OVERLAP
 
     def __init__(self, union: Union, terms: Terms, meter: Meter):
         self._union, self._terms = union, terms

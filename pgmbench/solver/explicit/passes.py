@@ -1,11 +1,12 @@
 """μ for every edge of an explicit graph, from a forward and a backward pass (section 6)."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from pgmbench.solver.explicit.sparse import Sparse
-from pgmbench.solver.jit.kernels import Flags, Floats, Ints, kernel
+from pgmbench.solver.jit.kernels import Floats, Ints, kernel
 
 SOURCE, SINK = 0, 1
 
@@ -33,8 +34,7 @@ class Paths(NamedTuple):
     steps: Ints
 
     def listed(self) -> list[Ints]:
-        bounds = self.starts.tolist()
-        return [self.steps[first:end] for first, end in zip(bounds, bounds[1:], strict=False)]
+        return [self.steps[first:end] for first, end in pairwise(self.starts.tolist())]
 
 
 @kernel
@@ -77,20 +77,22 @@ def cheapest_path(heads: Ints, after: Tree) -> Ints:
     return steps[:count].copy()
 
 
-def best_paths(dag: Dag, weights: Floats, after: Tree, row_count: int, threshold: float) -> Paths:
+def best_paths(
+    dag: Dag, weights: Floats, after: Tree, row_count: int, threshold: float, enough: float
+) -> Paths:
     """The cheapest path, and the cheapest that counts in each row: those below the threshold.
 
-    They come best first, and each once.
+    They come best first, and each once. They end once they have `enough` coefficients between them.
     """
     before = forward(dag.tails, dag.heads, weights, dag.vertices)
     mu = mu_of(dag.tails, dag.heads, weights, before.cost, after.cost)
-    seeds = np.append(after.edge[SOURCE], _best_edges(dag.edges, mu, row_count, threshold))
-    seeds[1:] = seeds[1:][mu[seeds[1:]].argsort(kind="stable")]
-    return _paths_through(dag.tails, dag.heads, before, after, seeds, np.zeros(len(mu), bool))
+    least, edge = _best_edges(dag.edges, mu, row_count, threshold)
+    rows = least.argsort(kind="stable")[: np.count_nonzero(least < threshold)]
+    return _paths_through(dag, before, after, np.append(after.edge[SOURCE], edge[rows]), enough)
 
 
 @kernel
-def _best_edges(edges: Sparse, mu: Floats, row_count: int, threshold: float) -> Ints:
+def _best_edges(edges: Sparse, mu: Floats, row_count: int, threshold: float) -> tuple[Floats, Ints]:
     least, best = np.full(row_count, threshold), np.zeros(row_count, np.int64)
     for edge in range(len(mu)):
         if mu[edge] < threshold:
@@ -98,18 +100,17 @@ def _best_edges(edges: Sparse, mu: Floats, row_count: int, threshold: float) -> 
                 row = np.uint64(edges.rows[entry])
                 if mu[edge] < least[row]:
                     least[row], best[row] = mu[edge], edge
-    return best[least < threshold]
+    return least, best
 
 
 @kernel
-def _paths_through(
-    tails: Ints, heads: Ints, before: Tree, after: Tree, seeds: Ints, taken: Flags
-) -> Paths:
-    """An edge of an earlier path is passed over, since that path is as cheap as any through it."""
+def _paths_through(dag: Dag, before: Tree, after: Tree, seeds: Ints, enough: float) -> Paths:
+    tails, heads, edges, _ = dag
+    taken = np.zeros(len(tails), np.bool_)
     starts, steps = np.zeros(len(seeds) + 1, np.int64), np.empty(0, np.int64)
     paths = end = 0
     for seed in seeds:
-        if taken[seed]:
+        if taken[seed]:  # an earlier path has this edge, and none through it is cheaper
             continue
         if len(steps) - end < len(after.cost):  # no path has more edges than there are vertices
             steps = np.concatenate((steps, np.empty(len(steps) + len(after.cost), np.int64)))
@@ -122,7 +123,10 @@ def _paths_through(
             steps[end], end = after.edge[heads[steps[end - 1]]], end + 1
         for edge in steps[first:end]:
             taken[edge] = True
+            enough -= edges.starts[edge + 1] - edges.starts[edge]
         starts[paths + 1], paths = end, paths + 1
+        if enough <= 0:
+            break
     return Paths(starts[: paths + 1], steps[:end].copy())
 
 

@@ -67,7 +67,7 @@ class ColumnPricer(ABC):
         if self.ending == "optimal":
             return InfeasibleError(f"the LP is infeasible: no columns can {limits}.")
         return WrongAnswerError(
-            f"The LP may be infeasible: pricing, which is not exact, found no columns that {limits}."
+            f"The LP may be infeasible: inexact pricing found no columns that {limits}."
         )
 
 
@@ -93,7 +93,7 @@ class ProblemPricer(ColumnPricer):
 
     def _priced(self, duals: Floats, threshold: float, most: int) -> PricedColumns:
         """The most negative of a list. An iterator is read only until there are enough."""
-        given, listed = self._problem.price(duals.copy()), duals.tolist()
+        given, listed = self._problem.price(self._terms.clipped(duals)), duals.tolist()
         if not isinstance(given, Iterable | Column):
             raise WrongAnswerError(f"price returned {given!r:.200}, and no list of Columns.")
         negative: dict[Hashable, tuple[float, Column, Column]] = {}
@@ -115,8 +115,8 @@ class ProblemPricer(ColumnPricer):
         if not isinstance(graph, Graph):
             raise WrongAnswerError(f"family returned {graph!r:.200}, which is no Graph.")
         if graph.row_count > len(duals):
-            cause = f"family returned a graph with an edge that {_beyond(graph.row_count - 1, len(duals))}"
-            raise WrongAnswerError(cause)
+            beyond = _beyond(graph.row_count - 1, len(duals))
+            raise WrongAnswerError(f"family returned a graph with an edge that {beyond}")
         if not _is_own_path(graph, column) and lacks(graph, column, duals):
             raise WrongAnswerError(
                 f"The family of {_shown(column)} lacks that column: no path of its graph has both "
@@ -130,7 +130,11 @@ class ProblemPricer(ColumnPricer):
 def _is_own_path(graph: Graph, column: Column) -> bool:
     """The column of a graph's own search needs no other."""
     path = column.data
-    return isinstance(path, GraphPath) and path.graph is graph and graph.column_along(path.edges) == column.bare()
+    return (
+        isinstance(path, GraphPath)
+        and path.graph is graph
+        and graph.column_along(path.edges) == column.bare()
+    )
 
 
 def _checked(given: object, row_count: int) -> Column:

@@ -14,8 +14,6 @@ from pgmbench.solver.lp.highs import Optimum
 from pgmbench.solver.model.duals import Duals
 from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.records import PricedColumn
-import os
-SM=int(os.environ.get("SM",1)); MOST=int(os.environ.get("MOST",0))
 
 
 class OwnSweeps:
@@ -40,12 +38,12 @@ class OwnSweeps:
 
     def negative_paths(self, duals: Duals, most: int | None, overlap: float) -> ColumnBatch | None:
         first, self._swept, threshold = self._swept, 0, self._terms.threshold(duals) / 2
-        for point in [duals] if first or not SM else self._smoothing.points(duals):
+        for point in [duals] if first else self._smoothing.points(duals):
             self._meter.check()
-            found = self._best_paths(first, point, threshold)
+            found = self._best_paths(first, point, threshold, overlap)
             negative = reduced_costs(found.matrix, duals.rows) < threshold
             if negative.any():
-                found = found[negative][: most or MOST or len(duals.rows)]
+                found = found[negative][: most or len(duals.rows)]
                 weight = np.abs(found.matrix.values).max(initial=0) * found.matrix.sizes.max()
                 self._heaviest = max(self._heaviest, weight)
                 return found
@@ -55,12 +53,14 @@ class OwnSweeps:
         move = np.abs(after.rows - before.rows).max() * self._heaviest
         return bool(move < -self._terms.threshold(after) / 4)
 
-    def _best_paths(self, first: int, duals: Duals, threshold: float) -> ColumnBatch:
+    def _best_paths(
+        self, first: int, duals: Duals, threshold: float, overlap: float
+    ) -> ColumnBatch:
         dag, row_count = self._union.dag(first), len(duals.rows)
         weights = reduced_costs(dag.edges, duals.rows)
         after = backward(dag.tails, dag.heads, weights, dag.vertices)
         if after.cost[SOURCE] >= threshold:
             return NO_COLUMNS
-        starts, steps = best_paths(dag, weights, after, row_count, threshold)
+        starts, steps = best_paths(dag, weights, after, row_count, threshold, overlap * row_count)
         matrix = summed(dag.edges, starts, steps, row_count)
         return ColumnBatch.of(matrix, Paths(starts, steps + first).listed())

@@ -6,6 +6,7 @@ what the solve meets.
 
 import math
 from collections.abc import Callable
+from itertools import count
 
 import numpy as np
 
@@ -24,9 +25,11 @@ _FIRST_PENALTY = 32 * math.pi
 _RISE = 1000
 _HIGHEST_PENALTY = 1e18  # in first costs. Long before it, they are lost in the duals' rounding.
 _IN_USE = 1e-7  # HiGHS's own tolerance for a row
-# In the LP's units: the largest cost in use, its range, and the caps on those that are not.
-_FIT, _LEAST_FIT, _MOST_FIT, _CAP, _HIGHEST_CAP = 2**10, 2**8, 2**13, 1e7, 1e13
-_MOST_REFITS = 3
+# In the LP's units: the largest cost in use, its range, and the cap on those that are not.
+_FIT, _LEAST_FIT, _MOST_FIT, _CAP = 2**12, 2**10, 2**15, 1e7
+_MOST_REFITS = 5
+# Coefficients may be of any size. HiGHS also errs if a fallback scales a model that is not scaled.
+_SCALED = {"simplex_scale_strategy": 2}
 
 
 class Terms:
@@ -36,7 +39,10 @@ class Terms:
         self.lower, self.upper = np.array(limits.lower, float), np.array(limits.upper, float)
         # The coefficient of each row's artificial column. A row that holds at 0 needs none.
         self.needs: Floats = (self.lower > 0) * 1.0 - (self.upper < 0)
-        self._signs = np.where(self.upper < np.inf, -np.inf, 0), np.where(self.lower > -np.inf, np.inf, 0)
+        self._signs = (
+            np.where(self.upper < np.inf, -np.inf, 0),
+            np.where(self.lower > -np.inf, np.inf, 0),
+        )
         self.at_upper = np.flatnonzero(self.lower == -np.inf)
         self.begin(1.0)
 
@@ -52,7 +58,7 @@ class Terms:
 
     def threshold(self, duals: Duals) -> float:
         """For pricing: below all that a master may have left, and below the duals' rounding."""
-        return -max(2 * self.tolerance, 1e-11 * duals.largest)
+        return -max(2 * self.tolerance, 1e-13 * duals.largest)
 
     def clipped(self, duals: Floats) -> Floats:
         """An LP's may have the wrong sign, by its tolerance."""
@@ -66,9 +72,13 @@ class Terms:
         self.penalty *= _RISE
         return True
 
+    def falls_short(self, optimum: Optimum) -> bool:
+        """Whether it uses an artificial column."""
+        return bool(self.penalty and optimum.values[: len(self.needs)].max() > _IN_USE)
+
     def rmp(self, optimum: Optimum, columns: Callable[[], list[WeightedColumn]]) -> Rmp:
-        """One that uses an artificial column has no value, and the run must not end on it."""
-        if self.penalty and optimum.values[: len(self.needs)].max() > _IN_USE:
+        """One that falls short has no value, and the run must not end on it."""
+        if self.falls_short(optimum):
             return Rmp(math.inf, optimum.duals, list, separation=optimum.duals)
         return Rmp(optimum.objective, optimum.duals, list, columns=columns)
 
@@ -81,37 +91,49 @@ class OwnLp(BaseLp):
     """Its first columns are the artificial ones, one for each row."""
 
     def __init__(self, terms: Terms, meter: Meter, options: Options):
-        super().__init__(terms.lower, terms.upper, terms.unit, meter, options)
+        super().__init__(terms.lower, terms.upper, terms.unit, meter, {**options, **_SCALED})
         self._terms, self._cap, self._penalty = terms, _CAP, math.nan
         self._at_upper, self._artificial = terms.at_upper, np.arange(self.rows)
         ones = np.where(terms.needs, terms.needs, 1.0)
         self.add_columns(Columns(np.zeros(self.rows), self._artificial, self._artificial, ones))
 
     def solve(self, afresh: bool = False) -> Optimum:
-        optimum = self._bounded(afresh)
-        for _ in range(_MOST_REFITS):
-            in_use = np.abs(self._costs[optimum.values > _IN_USE]).max(initial=0)
-            size = in_use or self._terms.first_cost / self._unit
-            if _LEAST_FIT <= size <= _MOST_FIT:
+        """Again in another unit, until the costs in use fit it and none of them is capped."""
+        terms, feasible = self._terms, False
+        least_unit = -self._costs.min() * self._unit / _CAP  # a negative cost cannot be capped
+        terms.unit = max(terms.unit, least_unit)
+        for refits in count():
+            optimum = self._bounded(afresh and not refits, feasible)
+            sizes, feasible = np.abs(self._costs), not terms.falls_short(optimum)
+            size = sizes[optimum.values > _IN_USE].max(initial=0)
+            size = size or sizes.min(where=sizes > 0, initial=terms.first_cost / self._unit)
+            if size > self._cap:
+                least_unit = 2 * size * self._unit / _CAP
+            elif _LEAST_FIT <= size <= _MOST_FIT or refits >= _MOST_REFITS:
                 break
-            self._terms.unit = _unit_for(size * self._unit)
-            optimum = self._bounded()
+            terms.unit = max(_unit_for(size * self._unit), least_unit)
+            if terms.unit == self._unit:
+                break
         return optimum
 
-    def _bounded(self, afresh: bool = False) -> Optimum:
-        """An LP can be unbounded only because its penalty is too low, or a cost is capped."""
+    def _bounded(self, afresh: bool, feasible: bool) -> Optimum:
+        """An LP may be unbounded only because its penalty is too low, or a cost is capped."""
+        terms = self._terms
         while True:
             self._catch_up()
             try:
-                return super().solve(afresh)
+                return self._solve(afresh)
             except UnboundedError:
-                if self._cap < _HIGHEST_CAP:
-                    self._cap = _HIGHEST_CAP
+                if terms.penalty and feasible:
+                    terms.penalty = 0.0
+                elif terms.penalty and terms.raise_penalty():
+                    terms.unit = _unit_for(terms.penalty)  # in the end, this hides the other costs
+                elif (self._costs > self._cap).any():
+                    self._cap = math.inf
                     self.change_costs(np.arange(self.columns), self._costs * self._unit)
-                elif not 0 < self._penalty < _HIGHEST_CAP * self._unit or not self._terms.raise_penalty():
-                    proviso = ", unless it is infeasible" * bool(self._penalty)
+                else:
                     raise WrongAnswerError(
-                        f"The LP is unbounded{proviso}: some columns lower its cost without end. "
+                        "The LP is unbounded: some columns lower its cost without end. "
                         "Add a row that limits them."
                     ) from None
 
@@ -127,7 +149,7 @@ class OwnLp(BaseLp):
 
     def _duals(self, of_rows: Floats) -> Duals:
         """Their signs also tell the next basis which of two limits a row is at."""
-        duals = self._terms.clipped(of_rows[: self._later])
+        duals = of_rows[: self._later]
         at_upper = np.flatnonzero((self._terms.lower == -np.inf) | (duals < 0))
         self._at_upper = self._terms.at_upper = at_upper
         return Duals.of_rows(duals)

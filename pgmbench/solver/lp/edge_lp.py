@@ -27,7 +27,10 @@ class EdgeLp(ABC, Generic[_Paths]):
         self._own_rows, self._spare = self._lp.rows, self._lp.columns  # these come first
         self._vertices: dict[object, int] = {}  # by what their problem knows them by
         self._known: set[int] = set()  # the edges, likewise
-        self._basic_columns, self._basic_rows = np.zeros(self._spare, bool), np.ones(self._own_rows, bool)
+        self._basic_columns, self._basic_rows = (
+            np.zeros(self._spare, bool),
+            np.ones(self._own_rows, bool),
+        )
 
     @property
     @abstractmethod

@@ -13,7 +13,7 @@ from pgmbench import (
     write_instance,
 )
 from pgmbench.solver.families.pareto import ParetoSweep
-from pgmbench.solver.families.timed_graphs import graphs_of
+from pgmbench.solver.families.timed_graphs import ordered_graphs
 from pgmbench.solver.heuristics.insertion import inserted_routes
 from pgmbench.solver.masters.cg import ColumnGeneration
 from pgmbench.solver.model.meter import Meter
@@ -98,7 +98,7 @@ def test_the_sweep_keeps_a_lighter_path_that_is_later_and_dearer():
 @pytest.mark.parametrize("seed", range(14))
 def test_the_edges_below_a_limit_are_those_of_the_routes_below_it(seed):
     instance, ordering, duals, costs = timed_family(seed)
-    graphs = graphs_of(Problem.of(instance), Meter())
+    graphs = ordered_graphs(Problem.of(instance), Meter())
     paths = graph_routes(instance, graphs.all_edges(0, ordering))
     assert sorted(paths.values()) == sorted(costs)
     least, edges_below = graphs.mu(0, ordering, duals)

@@ -191,7 +191,7 @@ def test_the_files_with_forbidden_arcs(name, optimum):
 def test_an_lp_solved_from_the_inside_has_the_same_optimum(monkeypatch):
     instance = generate_instance(customers=50, capacity=9)
     expected = bound(instance).objective
-    monkeypatch.setattr("pgmbench.solver.lp.route_lp._MOST_WARM_WORK", 0)
+    monkeypatch.setattr("pgmbench.solver.lp.column_lp._MOST_WARM_WORK", 0)
     result = solve(instance, "cg", pricing="exact", columns=999)
     assert (result.status, result.objective) == ("optimal", pytest.approx(expected))
     assert_result_holds(instance, result)

@@ -14,7 +14,7 @@ from pgmbench import Context, InputError, Instance, generate_instance, solve, wr
 from pgmbench.bench.store.reader import load_run
 from pgmbench.solver.families.graphs import Graphs
 from pgmbench.solver.lp.block_lp import BlockLp
-from pgmbench.solver.lp.flow import graph_columns
+from pgmbench.solver.lp.flow import RouteFlows, graph_columns
 from pgmbench.solver.masters.cg_doi import near_swaps
 from pgmbench.solver.methods import STABILISED
 from pgmbench.solver.model.limits import LimitReached
@@ -123,8 +123,8 @@ def test_a_stabiliser_saves_iterations_and_keeps_its_records_real(method, pricin
 
 @pytest.mark.parametrize("method", STABILISED)
 def test_an_lp_that_has_shed_its_routes_stays_feasible_without_its_stabilisers(method, monkeypatch):
-    monkeypatch.setattr("pgmbench.solver.lp.route_lp._MOST", 0.5)
-    monkeypatch.setattr("pgmbench.solver.lp.route_lp._KEEP", 0.1)
+    monkeypatch.setattr("pgmbench.solver.lp.column_lp._MOST", 0.5)
+    monkeypatch.setattr("pgmbench.solver.lp.column_lp._KEEP", 0.1)
     for seed in range(4):
         instance = generate_instance(seed, customers=12, capacity=4, vehicles=3)
         assert solve(instance, method, pricing="exact").status == "optimal"
@@ -176,7 +176,7 @@ def two_blocks(meter=None):
     lp, graphs = BlockLp(context.problem, context.meter), Graphs(context.problem, context.meter)
     for family in range(2):
         edges = graphs.all_edges(family, np.random.default_rng(family).permutation(100) + 1)
-        lp.add_block(*graph_columns(edges, lp.links, instance.distances))
+        lp.add_block(*graph_columns(edges, lp.links, RouteFlows(instance.distances)))
     return lp
 
 
