@@ -134,7 +134,8 @@ def runs_to_replay(results: Path, replay: Replay, of: Sequence[str] = ()) -> lis
 
 
 def replayable(runs: Sequence[Run], replay: Replay, of: Sequence[str] = ()) -> list[Run]:
-    sound = [r for r in runs if r.rows and not r.record.replay_of and r.record.status != "error"]
+    originals = (run for run in runs if run.rows and not run.record.replay_of)
+    sound = [run for run in originals if run.record.status not in ("error", "infeasible")]
     methods = [run.record.method for run in sound]
     wanted = named(of, methods) if of else _originals(methods, replay)
     return [run for run in sound if run.record.method in wanted]

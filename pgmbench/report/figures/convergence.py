@@ -73,6 +73,7 @@ def _chart(name: str, instance: str, series: list[_Series]) -> Chart:
     right.set(xlabel="Time (s)", ylabel=f"1 − reduced cost of the priced {priced}")
     log_axes(left, "x" + "y" * shift)
     log_axes(right, "xy")
+    left.tick_params(labelleft=bool(values))
     figure.suptitle(instance, fontsize=10)
     legend_below(figure, keys)
     return Chart(name, f"Figure 1: convergence on {instance}.", figure)
@@ -81,7 +82,8 @@ def _chart(name: str, instance: str, series: list[_Series]) -> Chart:
 def _draw(left: Axes, right: Axes, run: Run, look: dict[str, Any], shift: int) -> None:
     """As in the paper, each iteration is a dot."""
     times = [row.elapsed_s for row in run.rows]
-    marks: dict[str, Any] = look | {"markersize": 2.4, "markeredgewidth": 0, "linewidth": 0.4}
+    size = 2.4 if len(times) > 1 else 6  # one family may hold every column
+    marks: dict[str, Any] = look | {"markersize": size, "markeredgewidth": 0, "linewidth": 0.4}
     for axes, values in (
         (right, [1 - row.reduced_cost for row in run.rows]),
         (left, [shift + row.objective for row in run.rows]),

@@ -41,7 +41,7 @@ class Graph:
 
     def __init__(self, tails: ArrayLike, heads: ArrayLike, costs: ArrayLike, rows: Any):
         tails, heads = _whole(tails, "tail", 0), _whole(heads, "head", 0)
-        edges = Sparse(_finite(_vector(costs, "cost"), "cost"), *_coefficients(rows))
+        edges = Sparse(_finite(_numbers(costs, "cost"), "cost"), *_coefficients(rows))
         counts = len(tails), len(heads), len(edges.costs), len(edges.sizes)
         if len(set(counts)) > 1:
             cause = "the graph has {} tails, {} heads, {} costs and rows for {} edges."
@@ -82,7 +82,7 @@ class Graph:
         return f"<Graph of {len(self.given):,} edges>"
 
     def _checked(self, duals: ArrayLike) -> Floats:
-        values = _vector(duals, "dual")
+        values = _numbers(duals, "dual")
         if len(values) < self.row_count:
             raise InputError(
                 f"an edge of the graph counts in row {self.row_count - 1}, which is out of range: "
@@ -93,10 +93,10 @@ class Graph:
         return values
 
 
-def _vector(given: object, name: str) -> Floats:
+def _numbers(given: object, name: str, most_axes: int = 1) -> Floats:
     try:
         values = np.array(given, float)
-        if values.ndim == 1:
+        if 1 <= values.ndim <= most_axes:
             return values
     except (TypeError, ValueError, OverflowError):
         pass
@@ -113,7 +113,7 @@ def _finite(values: Floats, name: str, starts: Ints | None = None) -> Floats:
 
 
 def _whole(given: object, name: str, least: int) -> Ints:
-    values = _finite(_vector(given, name), name)
+    values = _finite(_numbers(given, name), name)
     if (wrong := (values < least) | (values >= 2**53) | (values != values.round())).any():
         edge = int(wrong.argmax())
         raise InputError(
@@ -129,23 +129,14 @@ def _coefficients(rows: Any) -> tuple[Ints, Ints, Floats]:
         matrix.sum_duplicates()
         matrix.eliminate_zeros()
         starts, found, values = matrix.indptr, matrix.indices, matrix.data
-    elif len(rows := _listed(rows)) and np.ndim(rows[0]) == 1:
-        matrix = np.array(rows, float)
+    elif (matrix := _numbers(rows, "row", most_axes=2)).ndim == 2:
         edges, found = matrix.nonzero()
         starts, values = starts_of(np.bincount(edges, minlength=len(matrix))), matrix[edges, found]
     else:
-        row = _whole(rows, "row", -1)
+        row = _whole(matrix, "row", -1)
         starts, found = starts_of((row >= 0).astype(np.int64)), row[row >= 0]
         values = np.ones(len(found))
     return starts.astype(np.int64), found.astype(np.int64), _finite(values, "coefficient", starts)
-
-
-def _listed(rows: Any) -> Any:
-    try:
-        return np.asarray(rows, float).reshape(np.shape(rows) or (-1, 0, 0))
-    except (TypeError, ValueError):
-        cause = f"the rows must be numbers, or a matrix of edges by rows, and not {rows!r:.80}."
-        raise InputError(cause) from None
 
 
 def _arranged(tails: Ints, heads: Ints) -> tuple[Ints, Ints, Ints, int]:

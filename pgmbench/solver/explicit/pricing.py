@@ -5,6 +5,7 @@ import operator
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Iterator
 
+import msgspec
 import numpy as np
 
 from pgmbench.plumbing.errors import InfeasibleError
@@ -28,8 +29,8 @@ class PricedColumns(list[PricedColumn], Priced[PricedColumn]):
 
 
 def _identity(column: Column) -> Hashable:
-    """A hash alone could collide, and whole columns would burden the garbage collector."""
-    return np.array([(-1, column.cost), *sorted(column.rows.items())]).tobytes()
+    """Bytes, since so many tuples would keep Python's garbage collector busy."""
+    return msgspec.msgpack.encode((column.cost, sorted(column.rows.items())))
 
 
 def reduced_cost(column: Column, duals: list[float]) -> float:
@@ -40,6 +41,7 @@ class ColumnPricer(ABC):
     """It also ends the first phase, which lasts until an RMP uses no artificial column."""
 
     ending: Status
+    _exact: bool
 
     def __init__(self, terms: Terms, graphs: list[Graph]):
         self._terms, self.graphs = terms, graphs
@@ -64,7 +66,7 @@ class ColumnPricer(ABC):
 
     def _no_solution(self, row: int) -> Exception:
         limits = f"keep row {row} within its limits while the other rows keep theirs"
-        if self.ending == "optimal":
+        if self._exact:
             return InfeasibleError(f"the LP is infeasible: no columns can {limits}.")
         return WrongAnswerError(
             f"The LP may be infeasible: inexact pricing found no columns that {limits}."
@@ -79,7 +81,8 @@ class ProblemPricer(ColumnPricer):
         super().__init__(terms, [])
         self._problem, self._meter, self._most, self._families = problem, meter, columns, families
         self._numbers: dict[Graph, int] = {}
-        self.ending = "optimal" if problem.exact else "converged"
+        self._exact = bool(problem.exact)
+        self.ending = "optimal" if self._exact else "converged"
 
     def _first(self) -> PricedColumns:
         """The paper's rule is to price with a very large dual for each row that needs columns."""
@@ -98,6 +101,7 @@ class ProblemPricer(ColumnPricer):
             raise WrongAnswerError(f"price returned {given!r:.200}, and no list of Columns.")
         negative: dict[Hashable, tuple[float, Column, Column]] = {}
         for each in [given] if isinstance(given, Column) else given:
+            self._meter.check()
             column = _checked(each, len(listed))
             if (cost := reduced_cost(column, listed)) < threshold:
                 negative.setdefault(_identity(column), (cost, column, each))
@@ -172,7 +176,7 @@ class RecordedColumns(ColumnPricer):
     def __init__(self, recording: Recording, graphs: list[Graph], terms: Terms):
         super().__init__(terms, graphs)
         self._rows, self._columns = iter(recording.rows), iter(recording.columns)
-        self.ending = ending_of(recording)
+        self.ending, self._exact = ending_of(recording), recording.status == "infeasible"
 
     def _first(self) -> PricedColumns:
         return PricedColumns(next(self._columns, []))
