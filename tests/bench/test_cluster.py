@@ -15,6 +15,7 @@ import pytest
 import vrplib
 
 from pgmbench import bound, evaluate, generate_instance, optimize, write_instance
+from tests.problems import Listed
 from tests.support import (
     ROOT,
     cli,
@@ -90,6 +91,19 @@ def test_the_grid_survives_the_loss_of_a_worker(cluster, small, gate, recorded, 
     assert [record_of(folder)["status"] for folder in folders] == ["converged"] * 2
     local = next(recorded.glob("*/pgm-*"))
     assert list(rows_of(folders[0]).objective) == list(rows_of(local).objective)
+
+    Path("seed.txt").write_text("46")  # which the workers' folders lack
+    cli(
+        "run",
+        "seed.txt",
+        "--problem",
+        "tests.problems:FromFile",
+        "--scheduler",
+        cluster,
+        "--out",
+        "own",
+    )
+    assert record_of(*run_folders("own"))["objective"] == pytest.approx(Listed(46).answer())
     assert not [path for path in tmp_path.glob("worker-*/**/*") if path.is_file()]
 
 

@@ -3,6 +3,7 @@
 import json
 import subprocess
 import sys
+from itertools import product
 
 import pytest
 
@@ -12,8 +13,9 @@ def late_work(job, kind):
     return json.loads(subprocess.check_output(command, timeout=300))
 
 
-@pytest.mark.parametrize("job", ["solves", "bounds"])
-@pytest.mark.parametrize("kind", ["plain", "windows"])
+@pytest.mark.parametrize(
+    ("job", "kind"), [*product(["solves", "bounds"], ["plain", "windows"]), ("own_problems", "")]
+)
 def test_nothing_is_imported_loaded_or_compiled_on_the_clock(job, kind):
     found = late_work(job, kind)
     assert len(found) >= 3

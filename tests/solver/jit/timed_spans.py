@@ -6,7 +6,7 @@ import sys
 from numba.core import event
 
 import pgmbench
-from pgmbench.solver.methods import METHODS
+from pgmbench.solver.methods import FOR_ANY_PROBLEM, METHODS
 from pgmbench.solver.model.meter import Meter
 
 starts = []
@@ -36,6 +36,14 @@ def bounds(instance):
     yield "bound", late_work(pgmbench.bound, instance)
     yield "cuts", late_work(pgmbench.bound, instance, cuts=True)
     yield "optimize", late_work(pgmbench.optimize, instance)
+
+
+def own_problems(instance):
+    from tests.problems import Listed, Searched
+
+    for method in FOR_ANY_PROBLEM:
+        for problem in Listed(46), Searched(46):
+            yield f"{method} {problem}", late_work(pgmbench.solve, problem, method)
 
 
 def probe(instance):
