@@ -142,7 +142,7 @@ def _coefficients(rows: Any) -> tuple[Ints, Ints, Floats]:
 def _arranged(tails: Ints, heads: Ints) -> tuple[Ints, Ints, Ints, int]:
     """The edges that lie on a path, in the order of a `Dag`; their ends; and how many vertices."""
     sink = int(max(tails.max(initial=SINK), heads.max(initial=SINK)))
-    names, ends = np.arange(min(sink, 2 * len(tails)) + 1), np.stack([tails, heads])
+    names, ends = np.arange(min(sink, 2 * len(tails) + 1) + 1), np.stack([tails, heads])
     if sink >= len(names):  # most numbers are unused
         names = np.unique(np.append(ends, SOURCE))
         ends = np.searchsorted(names, ends)

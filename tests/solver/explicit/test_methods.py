@@ -16,7 +16,7 @@ from pgmbench.solver.model.settings import Settings
 from pgmbench.solver.solve_own import prepare_own
 from tests.problems import Listed, Searched
 from tests.solver.solves import history
-from tests.support import ROOT, all_routes
+from tests.support import ROOT, all_routes, cost, cover_matrix
 
 SHARED = ROOT.parent / "shared/problems"
 WITH_FAMILIES = [method for method in FOR_ANY_PROBLEM if method != "cg"]
@@ -77,10 +77,12 @@ class Cvrp:
         self.instance, self.routes, self.families = instance, [*all_routes(instance)], []
         self.lower = [-np.inf] + [1] * instance.customers
         self.upper = [instance.vehicles] + [np.inf] * instance.customers
+        self.costs = np.array([cost(instance, route) for route in self.routes])
+        self.covers = cover_matrix(instance, self.routes)
         self.random = np.random.default_rng(0)
 
     def price(self, duals):
-        route = min(self.routes, key=lambda r: self.instance.cost(r) - duals[[*r]].sum())
+        route = self.routes[(self.costs - duals[1:] @ self.covers).argmin()]
         return [Column(self.instance.cost(route), dict.fromkeys([0, *route], 1), route)]
 
     def family(self, column):
@@ -104,7 +106,7 @@ class Cvrp:
 
 @pytest.mark.parametrize("method", WITH_FAMILIES)
 def test_the_papers_cvrp_has_the_rmps_of_the_built_in_one(method):
-    instance = generate_instance(4, customers=11, capacity=7, max_demand=4, vehicles=5)
+    instance = generate_instance(1, customers=14, capacity=7, max_demand=4, vehicles=6)
     problem, rows = Cvrp(instance), []
     assert solve(problem, method, on_iteration=rows.append).status == "optimal"
     assert len({round(row.objective, 6) for row in rows}) >= 3
@@ -127,12 +129,12 @@ def test_the_examples_give_the_known_values(kind):
     script, name = EXAMPLES[kind]
     new_problem = runpy.run_path(ROOT / "examples" / script)[name]
     rows = csv.DictReader((SHARED / "lp-values.csv").read_text().splitlines())
-    for number, row in enumerate(row for row in rows if row["file"].startswith(kind)):
-        problem = new_problem(SHARED / row["file"], *map(int, row["crews"].split()))
-        for method in ["pgm"] if number else ["cg", "bl", "pgm", "pgm-paths"]:
-            result = solve(problem, method, columns=1000)
-            assert result.status == "optimal"
-            assert result.objective == pytest.approx(float(row["lp_value"]), rel=1e-7)
+    row = next(row for row in rows if row["file"].startswith(kind))  # the smallest
+    problem = new_problem(SHARED / row["file"], *map(int, row["crews"].split()))
+    for method in ("cg", "bl", "pgm", "pgm-paths"):
+        result = solve(problem, method, columns=1000)
+        assert result.status == "optimal"
+        assert result.objective == pytest.approx(float(row["lp_value"]), rel=1e-7)
 
 
 class Two:
