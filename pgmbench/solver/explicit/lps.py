@@ -59,7 +59,7 @@ class OwnColumnLp(ColumnLp[ColumnBatch]):
         super().__init__(OwnLp(terms, meter, WARM_PRIMAL), NO_COLUMNS)
 
     @property
-    def tolerance(self) -> float:
+    def _tolerance(self) -> float:
         return self._terms.tolerance
 
     def add(self, paths: ColumnBatch) -> None:
@@ -95,7 +95,7 @@ class OwnEdgeLp(EdgeLp[ColumnBatch]):
         super().__init__(partial(OwnLp, terms, meter, WARM_PRIMAL), union, 1, NO_EDGES)
 
     @property
-    def tolerance(self) -> float:
+    def _tolerance(self) -> float:
         return self._terms.tolerance
 
     def _new_edges(self, paths: ColumnBatch) -> tuple[Edges, list[bool]]:

@@ -40,7 +40,7 @@ class ColumnLp(ABC, Generic[_Batch]):
 
     @property
     @abstractmethod
-    def tolerance(self) -> float: ...
+    def _tolerance(self) -> float: ...
     @abstractmethod
     def reduced_costs(self, batch: _Batch, optimum: Optimum) -> Floats: ...
     @abstractmethod
@@ -67,13 +67,13 @@ class ColumnLp(ABC, Generic[_Batch]):
     def shed(self, optimum: Optimum) -> _Batch:
         """Drop the worst columns, if it is time to, and return them. None of them is in use."""
         # Shedding only after progress rules out cycling.
-        stalled = abs(optimum.objective - self._shed_at) < self.tolerance
+        stalled = abs(optimum.objective - self._shed_at) < self._tolerance
         if stalled or len(self.held) <= _MOST * self._lp.rows:
             return self.held[:0]
         self._shed_at = optimum.objective
         costs = self.reduced_costs(self.held, optimum)
         keep = int(_KEEP * self._lp.rows)
-        return self.remove(costs > max(np.partition(costs, keep)[keep], self.tolerance))
+        return self.remove(costs > max(np.partition(costs, keep)[keep], self._tolerance))
 
     def remove(self, gone: Flags) -> _Batch:
         self._delete(np.flatnonzero(self.is_held)[gone])
@@ -121,7 +121,7 @@ class PooledLp(ColumnLp[_Batch]):
 
     def _recall(self, optimum: Optimum) -> _Batch:
         if optimum is not self._priced_out:
-            wanted = self.reduced_costs(self._pool, optimum) < -self.tolerance
+            wanted = self.reduced_costs(self._pool, optimum) < -self._tolerance
             if wanted.any():
                 batch, self._pool = self._pool[wanted], self._pool[~wanted]
                 return batch

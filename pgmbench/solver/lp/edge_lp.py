@@ -34,7 +34,7 @@ class EdgeLp(ABC, Generic[_Paths]):
 
     @property
     @abstractmethod
-    def tolerance(self) -> float: ...
+    def _tolerance(self) -> float: ...
 
     @abstractmethod
     def _new_edges(self, paths: _Paths) -> tuple[Edges, list[bool]]:
@@ -61,7 +61,7 @@ class EdgeLp(ABC, Generic[_Paths]):
 
     def shed(self, optimum: Optimum) -> None:
         """Keep only the basis, if the LP has grown. Waiting for progress rules out cycling."""
-        stalled = abs(optimum.objective - self._shed_at) < self.tolerance
+        stalled = abs(optimum.objective - self._shed_at) < self._tolerance
         if stalled or len(self._edges) <= _GROWTH * self._shed_to:
             return
         stride = self._stride

@@ -45,7 +45,7 @@ class RouteLp(ColumnLp[Routes]):
         return self.held
 
     @property
-    def tolerance(self) -> float:
+    def _tolerance(self) -> float:
         return self._problem.tolerance
 
     def add(self, paths: Paths) -> None:

@@ -78,7 +78,7 @@ class RouteEdgeLp(EdgeLp[Paths]):
         super().__init__(new_lp, flows, instance.customers + 1, np.zeros((0, 2), np.int64))
 
     @property
-    def tolerance(self) -> float:
+    def _tolerance(self) -> float:
         return self._problem.tolerance
 
     def _new_edges(self, paths: Paths) -> tuple[Edges, list[bool]]:
