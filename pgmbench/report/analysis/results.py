@@ -50,7 +50,8 @@ class Setup:
     def of(cls, record: RunRecord) -> "Setup":
         """A problem's parameters belong to its instance."""
         shared = {name: getattr(record, name) for name in cls.__dataclass_fields__}
-        return cls(**shared | {"problem": record.problem and base_of(record.problem)})
+        shared["problem"] = record.problem and base_of(record.problem)
+        return cls(**shared)
 
     def settings(self) -> list[str]:
         return [
