@@ -8,7 +8,7 @@ import numpy as np
 
 from pgmbench.solver.bounds.early import EarlyBound
 from pgmbench.solver.bounds.lagrangian import NodeBound
-from pgmbench.solver.bounds.walks.master import covering_bounds
+from pgmbench.solver.bounds.walks.uses import bounds_the_lp
 from pgmbench.solver.labelling.elementary import Pass, passes
 from pgmbench.solver.labelling.ng import NgSearch
 from pgmbench.solver.model.duals import Duals
@@ -30,7 +30,7 @@ class ExactPricer:
     """An RMP's duals swing widely, so routes are first sought between them and a stable centre."""
 
     def __init__(self, problem: Problem, meter: Meter, seed: int, columns: int):
-        space, walks = Workspace(problem, meter), partial(covering_bounds, problem, meter)
+        space, walks = Workspace(problem, meter), partial(_walks, problem, meter)
         self._problem, self._bound = problem, NodeBound(problem, problem.simple_bound)
         self._early = EarlyBound(
             problem, meter, self._bound, space.lowering, walks, with_cuts=False
@@ -81,6 +81,13 @@ class ExactPricer:
             yield found.routes
         yield from searches.wider_beams(own)
         yield searches.exact(own, _all_passes, lambda: self._stable(own.duals))[0]
+
+
+def _walks(problem: Problem, meter: Meter, centre: Duals) -> Iterator[float]:
+    if bounds_the_lp(problem.instance):
+        from pgmbench.solver.bounds.walks.master import covering_bounds
+
+        yield from covering_bounds(problem, meter, centre)
 
 
 def _all_passes(ng: NgSearch, prices: Prices, vehicle_type: int) -> Iterator[Pass]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from pgmbench.solver.bounds.lagrangian import Cutoff
 from pgmbench.solver.bounds.walks.master import Relaxation, Start, WalkLp
-from pgmbench.solver.bounds.walks.pricing import MOST_CUSTOMERS
+from pgmbench.solver.bounds.walks.uses import MOST_CUSTOMERS
 from pgmbench.solver.model.duals import Duals
 from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.problem import Problem

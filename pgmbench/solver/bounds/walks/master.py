@@ -11,7 +11,7 @@ from itertools import takewhile
 from typing import NamedTuple
 
 from pgmbench.cvrp.instance import Instance
-from pgmbench.solver.bounds.walks.pricing import MOST_CUSTOMERS, WalkPricer
+from pgmbench.solver.bounds.walks.pricing import WalkPricer
 from pgmbench.solver.cuts.capacity import CapacityCuts
 from pgmbench.solver.lp.boxed_lp import BoxedLp
 from pgmbench.solver.lp.highs import Optimum
@@ -139,14 +139,8 @@ class WalkLp:
         return duals.clipped() if self._shared.covering else duals
 
 
-def has_walks(instance: Instance) -> bool:
-    return instance.customers <= MOST_CUSTOMERS and (instance.timed or not instance.plain)
-
-
 def covering_bounds(problem: Problem, meter: Meter, centre: Duals) -> Iterator[float]:
-    """Bounds on the set-cover LP, from a guess at its duals. Plain ones have the dual ascent."""
-    if not has_walks(problem.instance):
-        return
+    """Bounds on the set-cover LP, from a guess at its duals."""
     shared = Relaxation(problem, meter, covering=True)
     bounds = WalkLp(shared, shared.start(problem.capped(centre))).solve()
     yield from takewhile(lambda bound: bound < problem.cost_grid.ceiling, bounds)

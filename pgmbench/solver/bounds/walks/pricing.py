@@ -15,7 +15,6 @@ from pgmbench.solver.model.problem import Problem
 from pgmbench.solver.model.routes import Routes
 from pgmbench.solver.model.vehicles import Vehicles
 
-MOST_CUSTOMERS = 500  # with more, the LP over walks takes longer than anyone waits
 _NEAREST = 10
 # Of each type's best first stops, so many are taken. Neighbours in that order are near copies.
 _BEST, _EVERY = 12, 3
