@@ -59,9 +59,9 @@ def cost_of_plan(day, plan):
             assert minutes(row["arrival"]) == pytest.approx(minutes(left["departure"]) + long)
             assert float(row["distance"]) == pytest.approx(float(left["distance"]) + far)
             assert float(row["load"]) == pytest.approx(load, abs=1e-9)
-            cost += far * float(vehicle["cost_per_km"]) + long / 60 * float(
-                vehicle["cost_per_hour"]
-            )
+            cost += far * float(vehicle["cost_per_km"])
+        hours = (minutes(rows[-1]["departure"]) - minutes(first["start"])) / 60
+        cost += hours * float(vehicle["cost_per_hour"])
     assert all(used[name] <= int(vehicles[name]["count"]) for name in used)
     assert set(served.values()) <= {1}
     depots = {vehicle[end] for vehicle in vehicles.values() for end in ("start", "end")}
@@ -103,9 +103,13 @@ def test_scoring_a_solver(capsys):
     assert [capsys.readouterr().out] == blocks("score-a-solver.md")
 
 
-def test_the_example_of_a_fleet():
+def test_the_example_of_a_fleet(capsys):
     names = {}
-    exec(*blocks("fleets.md", "python"), names)
+    fleet, rules = blocks("fleets.md", "python")
+    exec(fleet, names)
     best = names["best"]
     driven = sorted(zip(best.vehicle_types, map(sorted, best.routes), strict=True))
     assert (best.cost, driven, best.unserved) == (100, [(0, [2, 3]), (1, [4])], [5])
+    exec(rules, names)
+    printed = capsys.readouterr().out
+    assert "carries 5 of load 2 after customer 1" in printed and "of 180 by 30" in printed

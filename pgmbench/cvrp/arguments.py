@@ -12,7 +12,7 @@ import numpy as np
 
 from pgmbench.cvrp.decimals import recover_decimals
 from pgmbench.cvrp.distances import Array, Unshared
-from pgmbench.cvrp.limits import MAX_DISTANCE
+from pgmbench.cvrp.limits import MAX_DISTANCE, MAX_KINDS
 from pgmbench.plumbing.errors import InputError
 
 _TIMES = (datetime.date, datetime.time, datetime.timedelta, np.datetime64, np.timedelta64)
@@ -99,6 +99,19 @@ def as_matrix(values: object, what: str, nodes: int | None = None) -> Array:
     np.fill_diagonal(matrix, 0)  # never driven, and often a huge placeholder
     check_range(matrix, what, 0, MAX_DISTANCE, _FORBID)
     return matrix
+
+
+def as_loads(values: object, what: str) -> Array:
+    """By node, and by kind only if there are several."""
+    loads = as_array(values, what)
+    if loads.size in loads.shape:
+        return loads.ravel()
+    if loads.ndim != 2 or loads.shape[1] > MAX_KINDS:
+        raise InputError(
+            f"{what} must hold a number for each node, or a row for each with up to {MAX_KINDS} "
+            f"kinds of load, but its shape is {loads.shape}."
+        )
+    return loads
 
 
 def check_range(array: Array, what: str, least: float, most: float, remedy: str = "") -> None:

@@ -12,11 +12,10 @@ import numpy as np
 
 from pgmbench.cvrp import arguments
 from pgmbench.cvrp.distances import Array
-from pgmbench.cvrp.fleet import VehicleType, as_capacity, as_count
+from pgmbench.cvrp.fleet import VehicleType, as_capacity, as_count, labelled_matrices
 from pgmbench.cvrp.limits import (
     MAX_CUSTOMERS,
     MAX_DISTANCE,
-    MAX_KINDS,
     MAX_LOAD,
     MAX_TYPES,
     UNLIMITED,
@@ -74,7 +73,8 @@ class Fields:
     def __post_init__(self) -> None:
         for name in ("distances", "durations"):
             self._keep(name, arguments.aligned(getattr(self, name), name))
-        arguments.check_labels({n: getattr(self, n) for n in ("distances", "durations", *_BY_NODE)})
+        by_node = {name: getattr(self, name) for name in ("distances", "durations", *_BY_NODE)}
+        arguments.check_labels(by_node | labelled_matrices(self.fleet))
         self._keep("name", str(self.name))
         self._take_demands()
         self._take_fleet()
@@ -179,10 +179,10 @@ class Fields:
 
     def _take_demands(self) -> None:
         self._keep("depots", arguments.as_whole(self.depots, "depots", 1))
-        self._keep("demands", as_loads(self.demands, "demands"))
+        self._keep("demands", arguments.as_loads(self.demands, "demands"))
         check_size(self.customers, self.depots)
         if self.pickups is not None:
-            self._keep("pickups", pickups := as_loads(self.pickups, "pickups"))
+            self._keep("pickups", pickups := arguments.as_loads(self.pickups, "pickups"))
             if pickups.shape != self.demands.shape:
                 raise InputError(
                     f"pickups must have the shape of demands, {self.demands.shape}, and not "
@@ -344,16 +344,3 @@ class Fields:
             self._keep("names", names := tuple(map(str, arguments.as_list(self.names, "names"))))
             if len(names) != self.nodes:
                 raise InputError(f"{self.nodes} demands need as many names, not {len(names)}.")
-
-
-def as_loads(values: object, what: str) -> Array:
-    """By node, and by kind only if there are several."""
-    loads = arguments.as_array(values, what)
-    if loads.size in loads.shape:
-        return loads.ravel()
-    if loads.ndim != 2 or loads.shape[1] > MAX_KINDS:
-        raise InputError(
-            f"{what} must hold a number for each node, or a row for each with up to {MAX_KINDS} "
-            f"kinds of load, but its shape is {loads.shape}."
-        )
-    return loads

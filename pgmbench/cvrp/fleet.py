@@ -36,6 +36,8 @@ class VehicleType:
     durations: Array | None = field(default=None, repr=False, compare=False)
     # The hash of each of those matrices that it has, by which types are compared.
     roads: tuple[str, ...] = field(default=(), init=False, repr=False)
+    # The row labels of any that was a DataFrame, which an instance compares with its own.
+    _rows: dict[str, object] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         def keep(field: str, value: object) -> None:
@@ -60,6 +62,8 @@ class VehicleType:
                 keep(name, matrix := as_matrix(aligned(given, name), name))
                 digest = hashlib.sha256(matrix.astype("<f8", copy=False).data).hexdigest()
                 keep("roads", (*self.roads, f"{name} {digest}"))
+                if hasattr(given, "iloc"):
+                    self._rows[name] = given.iloc[:, :0]
 
     @property
     def capacities(self) -> tuple[float, ...]:
@@ -93,6 +97,16 @@ def with_vehicles(fleet: list[VehicleType], vehicles: int | None) -> list[Vehicl
             "counts. Leave out --vehicles, and change the counts in the file."
         )
     return [replace(fleet[0], count=vehicles)]
+
+
+def labelled_matrices(fleet: object) -> dict[str, object]:
+    kinds = enumerate(fleet if isinstance(fleet, Sequence) else ())
+    return {
+        f"the {name} of fleet[{index}]": rows
+        for index, kind in kinds
+        if isinstance(kind, VehicleType)
+        for name, rows in kind._rows.items()
+    }
 
 
 def as_capacity(value: object) -> float | tuple[float, ...]:

@@ -118,8 +118,8 @@ def _obstacle(instance: Fields, vehicle_type: int, view: TypeView, stop: int) ->
     least, unit = clock.shortest_trips[node] / clock.scale, " min" * instance.clock_times
     if kind.max_duration is not None and least > kind.max_duration:
         return (
-            f"a route that serves it lasts at least {least:.6g}{unit}, above the longest allowed, "
-            f"which is {kind.max_duration:.12g}{unit}"
+            f"a route that serves it lasts at least {least:.6g}{unit}, above the longest duration "
+            f"allowed, which is {kind.max_duration:.12g}{unit}"
         )
     return f"no route that serves it is over by {end}, as the shift, duration or depot requires"
 

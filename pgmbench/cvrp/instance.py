@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike, NDArray
 from pgmbench.cvrp import arguments
 from pgmbench.cvrp.clock import Clock, Delay
 from pgmbench.cvrp.distances import ROUNDINGS, Array, Rounding, Unshared, planar
-from pgmbench.cvrp.fields import Fields, as_loads
-from pgmbench.cvrp.fleet import VehicleType
+from pgmbench.cvrp.fields import Fields
+from pgmbench.cvrp.fleet import VehicleType, labelled_matrices
 from pgmbench.cvrp.infeasibility import check_fleet, check_one_type, too_few_vehicles
 from pgmbench.cvrp.limits import MAX_CUSTOMERS, MAX_DISTANCE, MAX_NODES, check_size
 from pgmbench.cvrp.views import TypeView, views_of
@@ -47,7 +47,8 @@ class Instance(Fields):
         **others: Any,
     ) -> "Instance":
         """With straight lines as distances. The depots come first, and `demands` may omit them."""
-        arguments.check_labels({"coordinates": coordinates, "demands": demands} | others)
+        by_node = {"coordinates": coordinates, "demands": demands} | others
+        arguments.check_labels(by_node | labelled_matrices(others.get("fleet")))
         points = arguments.as_array(coordinates, "coordinates")
         if points.shape[1:] != (2,) or not 2 <= len(points) <= MAX_NODES:
             raise InputError(
@@ -59,7 +60,7 @@ class Instance(Fields):
         check_size(len(points) - depots, depots)
         given: dict[str, Any] = {"demands": demands, "capacity": capacity} | others
         for what in ["demands"] + ["pickups"] * (given.get("pickups") is not None):
-            loads = as_loads(given[what], what)
+            loads = arguments.as_loads(given[what], what)
             if len(loads) not in (len(points), len(points) - depots):
                 raise InputError(
                     f"{len(points)} coordinates need as many {what}, or {len(points) - depots} "

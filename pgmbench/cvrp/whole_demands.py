@@ -39,6 +39,8 @@ class WholeLoads:
 
 def whole_loads(written: Sequence[Decimal], capacities: int = 1) -> WholeLoads:
     """Some capacities and then the demands, times a scale that makes them whole."""
+    if all(load == int(load) and _places(load) < 2 for load in written):
+        return WholeLoads(list(map(int, written)), 1)
     sizes, demands = written[:capacities], written[capacities:]
     clean = [without_noise([size, *demands])[0] for size in sizes[:-1]]
     clean += without_noise([sizes[-1], *demands])

@@ -5,6 +5,7 @@ import math
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from pgmbench import Instance, VehicleType, evaluate
@@ -131,6 +132,14 @@ def test_a_type_may_have_no_room_for_a_kind():
     instance = line(VehicleType([5, 0]), VehicleType([0, 0.5]), demands=frozen)
     assert [instance.feasible([1, 2], kind) for kind in (0, 1)] == [False, True]
     assert instance.feasible([1], 0) and not instance.feasible([2, 3], 1)
+
+
+def test_a_types_own_matrix_must_have_the_stops_in_the_same_order():
+    frame = pd.DataFrame(LINE, [*"dabc"], [*"dabc"])
+    same, other = (VehicleType(6, durations=own) for own in (frame[[*"abcd"]], frame.sort_index()))
+    assert (Instance("line", frame, DEMANDS, fleet=[same]).fleet[0].durations == LINE).all()
+    with pytest.raises(InputError, match=r"durations of fleet\[0\] are in different orders"):
+        Instance("line", frame, DEMANDS, fleet=[other])
 
 
 def test_only_waiting_and_a_limit_that_can_bind_are_rules():

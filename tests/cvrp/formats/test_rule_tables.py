@@ -96,6 +96,13 @@ def test_an_hour_is_paid_whether_it_is_driven_or_not():
         assert first_route(**limit)[1] == [over]
 
 
+def test_without_service_or_windows_every_hour_is_one_of_driving():
+    paid, driven = (
+        read(STOPS, VEHICLES | {f"cost_per_{h}": [24]}) for h in ("hour", "driving_hour")
+    )
+    assert paid.digest == driven.digest
+
+
 def test_a_type_has_its_own_roads():
     slow = {"durations_min_e-bike": square(MINUTES, 3)}
     day = read(STOPS, BIKES, **ROADS, **slow, ebike_notes="text")

@@ -57,8 +57,8 @@ def _read(
     vehicle_remarks = vehicles.remarks(set(stops.labellings[0].by_key).union(*needs))
     account.notes["Remarks"] += [*stop_remarks, *vehicle_remarks]
     times = Times(chain(stops.times(), vehicles.times()))
-    loads = read_kinds(stops, vehicles)
-    windows, fleet = stops.windows(times), vehicles.types(loads, times)
+    loads, windows = read_kinds(stops, vehicles), stops.windows(times)
+    fleet = vehicles.types(loads, times, only_driving=windows is None and not stops.service.any())
     road_parts = [part for role, part in parts.tables.items() if role not in _NEEDED]
     own_roads = set(filter(None, map(vehicles.roads, vehicles.listed)))
     road_parts += parts.account_for_others(stops, own_roads, account)

@@ -107,8 +107,11 @@ class Vehicles(Records):
         paid = (c for place, c in enumerate(_RATES) if place and any(r[place] for r in self.rates))
         return [*filter(self.has, ("shift_start", "shift_end", "shift", "max_hours")), *paid]
 
-    def types(self, kinds: list[Kind], times: Times) -> list[VehicleType]:
-        """Without their depots, customers and roads, which depend on the other tables."""
+    def types(self, kinds: list[Kind], times: Times, only_driving: bool) -> list[VehicleType]:
+        """Without their depots, customers and roads, which depend on the other tables.
+
+        `only_driving` is whether the stops have neither service nor windows to pay for.
+        """
         types = []
         for row, count, rates in zip(self.rows, self.counts, self.rates, strict=True):
             sizes = [
@@ -126,8 +129,8 @@ class Vehicles(Records):
                     name=self.text(row, "name") or None,
                     fixed_cost=fixed_cost,
                     distance_cost=rates[0],
-                    time_cost=rates[1] / 60,
-                    duration_cost=rates[2] / 60,
+                    time_cost=rates[1] * (not only_driving) / 60,
+                    duration_cost=(rates[2] + rates[1] * only_driving) / 60,
                     max_duration=longest,
                     returns=not self._is_open(row),
                 )

@@ -13,6 +13,8 @@ from pgmbench.cvrp.loads import Amounts
 from pgmbench.cvrp.whole_demands import whole_loads
 from pgmbench.plumbing.errors import InfeasibleError, InputError
 
+Owner = tuple[str, int]  # of an amount: demand or pickup, and the node
+
 
 @dataclass(frozen=True)
 class Loads:
@@ -22,17 +24,6 @@ class Loads:
     demands: Amounts  # by stop
     pickups: Amounts | None
     scales: list[int]  # what the file's numbers were multiplied by
-
-
-@dataclass(frozen=True)
-class _Amount:
-    what: str  # demand or pickup
-    node: int
-    cell: Line
-
-    @property
-    def name(self) -> str:
-        return f"the {self.what} of node {self.node}"
 
 
 def count_kinds(document: Document) -> int:
@@ -71,57 +62,54 @@ def read_loads(
         if len(words := line.text.split()) != kinds and (kinds > 1 or all(map(is_number, words))):
             cause = f"CAPACITY is {quoted(line.text)}. Give one number for each kind of load"
             raise InputError(f"{cause}, of which the file has {kinds}.", line=line.number)
+    rows = [*capacities, *(row for table in tables.values() for row in table.values())]
+    owners = [(what, node) for what, table in tables.items() for node in table]
     columns, scales = [], []
     for kind in range(kinds):
-        sizes = [_cell(line, kind, kinds) for line in capacities]
-        amounts = [
-            _Amount(what, node, _cell(row, kind, kinds))
-            for what, table in tables.items()
-            for node, row in table.items()
-        ]
-        whole, scale = _whole(document, sizes, amounts, may_lack_room=kinds > 1)
-        _check(document, sizes, amounts, whole, depots, required)
-        found = dict(zip(((a.what, a.node) for a in amounts), whole[len(sizes) :], strict=True))
-        columns.append(whole[: len(sizes)] + [found[what, node] for what in tables for node in ids])
+        cells = rows if kinds == 1 else [Line(r.number, r.text.split()[kind]) for r in rows]
+        whole, scale = _whole(document, cells, owners, may_lack_room=kinds > 1)
+        _check(document, cells, owners, whole, depots, required)
+        columns.append(whole)
         scales.append(scale)
-    room, loads, pickups = np.split(np.array(columns).T, np.cumsum([len(capacities), len(ids)]))
-    return Loads(room, loads, pickups if len(pickups) else None, scales)
-
-
-def _cell(row: Line, kind: int, kinds: int) -> Line:
-    return row if kinds == 1 else Line(row.number, row.text.split()[kind])
+    room, amounts = np.split(np.array(columns).T, [len(capacities)])
+    place = {node: index for index, node in enumerate(demands)}
+    pickups = amounts[len(ids) :] if len(tables) > 1 else None
+    return Loads(room, amounts[[place[node] for node in ids]], pickups, scales)
 
 
 def _check(
     document: Document,
-    sizes: list[Line],
-    amounts: list[_Amount],
+    cells: list[Line],
+    owners: list[Owner],
     whole: list[int],
     depots: list[int],
     required: set[int],
 ) -> None:
-    capacity = max(whole[: len(sizes)])
-    largest, loads = sizes[whole.index(capacity)], whole[len(sizes) :]
-    for amount, load in zip(amounts, loads, strict=True):
+    sizes = len(cells) - len(owners)
+    capacity = max(whole[:sizes])
+    largest = cells[whole.index(capacity)]
+    amounts = list(zip(owners, cells[sizes:], whole[sizes:], strict=True))
+    for (what, node), cell, load in amounts:
         if load < 0:
             raise InputError(
-                f"{amount.name} is {amount.cell.text}. Make it 0 or more. Pickups belong in "
+                f"the {what} of node {node} is {cell.text}. Make it 0 or more. Pickups belong in "
                 "BACKHAUL_SECTION, without a sign.",
-                line=amount.cell.number,
+                line=cell.number,
             )
-        if load > capacity and amount.node in required:
+        if load > capacity and node in required:
             raise InfeasibleError(
-                f"{amount.name} is {amount.cell.text}, above the capacity of {largest.text}, so no "
-                f"vehicle can serve it. Lower the {amount.what} or raise CAPACITY.",
-                line=amount.cell.number,
+                f"the {what} of node {node} is {cell.text}, above the capacity of {largest.text}, "
+                f"so no vehicle can serve it. Lower the {what} or raise CAPACITY.",
+                line=cell.number,
             )
-    for amount in (a for a, load in zip(amounts, loads, strict=True) if load and a.node in depots):
-        other = "give it the lowest number" if document.is_solomon else "name it in DEPOT_SECTION"
-        raise InputError(
-            f"the depot, node {amount.node}, has a {amount.what} of {amount.cell.text}. "
-            f"Set it to 0 if this is the depot. If another node is, {other}.",
-            line=amount.cell.number,
-        )
+    other = "give it the lowest number" if document.is_solomon else "name it in DEPOT_SECTION"
+    for (what, node), cell, load in amounts:
+        if load and node in depots:
+            raise InputError(
+                f"the depot, node {node}, has a {what} of {cell.text}. "
+                f"Set it to 0 if this is the depot. If another node is, {other}.",
+                line=cell.number,
+            )
     if max(whole) > MAX_LOAD:
         raise InputError(
             "CAPACITY and the demands span more than 14 digits. Write them with fewer, although "
@@ -138,13 +126,14 @@ def _capacity(line: Line, may_be_zero: bool) -> Decimal:
 
 
 def _whole(
-    document: Document, sizes: list[Line], amounts: list[_Amount], may_lack_room: bool
+    document: Document, lines: list[Line], owners: list[Owner], may_lack_room: bool
 ) -> tuple[list[int], int]:
-    """The capacities and the amounts times a scale that makes them whole, and that scale."""
-    lines = sizes + [amount.cell for amount in amounts]
-    written = [_capacity(line, may_lack_room) for line in sizes]
-    written += [number(amount.cell.text, amount.name, amount.cell.number) for amount in amounts]
-    found = whole_loads(written, len(sizes))
+    """The capacities and then the amounts times a scale that makes them whole, and that scale."""
+    sizes = len(lines) - len(owners)
+    written = [_capacity(line, may_lack_room) for line in lines[:sizes]]
+    for (what, node), line in zip(owners, lines[sizes:], strict=True):
+        written.append(number(line.text, f"the {what} of node {node}", line.number))
+    found = whole_loads(written, sizes)
     if found.doubt:
         document.doubt(found.doubt[1], lines[found.doubt[0]].number)
     elif (index := found.recovered) is not None:
