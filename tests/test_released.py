@@ -99,12 +99,9 @@ def test_its_searches_resume_and_report():
 
 
 @pytest.mark.parametrize("version", ["0.4.0-day"])
-def test_its_plan_resumes_as_it_was_costed_and_is_never_taken_for_one_of_paid_hours():
-    stored = json.loads(Path("plans/tuesday.json").read_text())
-    (resumed,) = json_lines(cli("optimize", "tuesday", "--out", "plans", "--json").stdout)
-    assert (resumed["cost"], resumed["status"]) == (stored["cost"], "optimal")
-    record = Path("plans/tuesday.json").read_text()
-    assert json.loads(record)["history"][0] == stored["history"][0]
+def test_its_plan_keeps_its_meaning_without_the_changelogs_step(unrendered):
     shutil.copy(RELEASED / "0.4.0-day/tuesday/vehicles.csv", "tuesday")
-    assert "--force" in cli("optimize", "tuesday", "--out", "plans", code=2).stderr
+    record = Path("plans/tuesday.json").read_text()
+    assert "routes-tuesday" in cli("plot", "plans", "--format", "svg").stdout
+    assert "cost_per_driving_hour" in cli("optimize", "tuesday", "--out", "plans", code=2).stderr
     assert Path("plans/tuesday.json").read_text() == record

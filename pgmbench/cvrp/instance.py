@@ -180,6 +180,19 @@ class Instance(Fields):
                 digest.update(array.astype("<f8", copy=False).data)
         return digest.hexdigest()
 
+    def as_stored(self, digest: str) -> "Instance | None":
+        """The instance that stored results with this hash are about, if it is this day.
+
+        Up to 0.4.0, a table's cost_per_hour paid for driving alone.
+        """
+        if self.digest == digest:
+            return self
+        if not (self.notes and any(kind.time_cost for kind in self.vehicle_types)):
+            return None
+        fleet = [replace(k, duration_cost=k.time_cost, time_cost=0) for k in self.vehicle_types]
+        earlier = replace(self, fleet=fleet)
+        return earlier if earlier.digest == digest else None
+
     def in_views(self, route: Sequence[int]) -> Sequence[int]:
         """A route of stop numbers, as the views number its customers."""
         return route if self.depots == 1 else [stop - self.depots + 1 for stop in route]

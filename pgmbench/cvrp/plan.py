@@ -29,10 +29,6 @@ class Visit:
     loads: tuple[float, ...]  # of each kind on board when it leaves, in the units as given
     distance: float  # driven so far
 
-    @property
-    def load(self) -> float:
-        return self.loads[0]
-
 
 @dataclass(frozen=True)
 class PlannedRoute:
@@ -41,10 +37,6 @@ class PlannedRoute:
     vehicle: str
     visits: tuple[Visit, ...]  # with the depots; an open route ends at a customer
     cost: float
-
-    @property
-    def load(self) -> float:
-        return self.visits[0].load
 
     @property
     def delivered(self) -> tuple[float, ...]:
@@ -97,10 +89,6 @@ class Plan:
         faults = violations(instance, routes, types, numbers)
         left_out = _left_out(instance, routes, types, is_sound=not faults)
         return cls(instance, planned, left_out, total_cost(instance, routes, types), tuple(faults))
-
-    @property
-    def load(self) -> float:
-        return _tidy(sum(route.load for route in self.routes))
 
     @property
     def delivered(self) -> tuple[float, ...]:

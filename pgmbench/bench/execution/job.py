@@ -28,7 +28,7 @@ class InstanceFile(msgspec.Struct, frozen=True):
 
     @classmethod
     def of(cls, instance: Instance, origin: object = "") -> "InstanceFile":
-        capacity = instance.largest_capacity / instance.demand_scale
+        capacity = instance.stated_capacity
         facts = instance.name, instance.digest, instance.customers, capacity, instance.fleet_size
         packed, origin = pack(instance), printable(str(origin or instance.name))
         return cls(*facts, packed, origin, instance.timed, len(instance.vehicle_types))

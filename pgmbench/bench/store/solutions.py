@@ -117,6 +117,13 @@ class SolutionStore:
         fault = f"belongs to another instance, which was read from {record.file}"
         if (theirs := Path(record.file)).exists() and not theirs.samefile(self._file):
             raise self._refusal(path, fault)
+        if not take_over and self._instance.as_stored(record.instance_hash):
+            raise self._refusal(
+                path,
+                "was found when cost_per_hour paid for driving alone. To go on so, rename that "
+                "column to cost_per_driving_hour. To pay for the whole day, --force sets the old "
+                "results aside",
+            )
         if not take_over:
             raise self._refusal(
                 path,

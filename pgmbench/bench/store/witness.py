@@ -38,7 +38,7 @@ class Witness:
             gap_limit=self._goal.gap,
             start="resumed" if self._findings.has_earlier_search else fresh,
             customers=instance.customers,
-            capacity=instance.largest_capacity / instance.demand_scale,
+            capacity=instance.stated_capacity,
             fleet=instance.fleet_size,
             started=self._started,
             jobs=place.jobs,

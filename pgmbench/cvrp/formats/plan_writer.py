@@ -100,18 +100,18 @@ def _cut_at_antimeridian(points: list[Point]) -> list[list[Point]]:
     return lines
 
 
-def load_columns(instance: Instance, what: str) -> list[str]:
+def _load_columns(instance: Instance, what: str) -> list[str]:
     """Those of the `load`, the `demand` or the `pickup`, for each kind."""
     names = () if what == "pickup" and instance.pickups is None else instance.load_names
     return [f"{what}_{name}" if name else what for name in names]
 
 
 def _by_kind(instance: Instance, what: str, amounts: Iterable[float]) -> Row:
-    return dict(zip(load_columns(instance, what), amounts, strict=False))
+    return dict(zip(_load_columns(instance, what), amounts, strict=False))
 
 
 def _own_columns(instance: Instance) -> list[str]:
-    load, demand, pickup = (load_columns(instance, what) for what in ("load", "demand", "pickup"))
+    load, demand, pickup = (_load_columns(instance, what) for what in ("load", "demand", "pickup"))
     return [
         *("route", "vehicle", "stop", "name", "arrival", "start", "departure", *load, "distance"),
         *("opens", "closes", *demand, *pickup, "duration", "cost", "reason"),

@@ -87,7 +87,7 @@ def _instance_of(search: Search) -> Instance | None:
     with suppress(InputError, OSError):
         if file.is_file() or file.is_dir():  # and not a pipe, which would wait for ever
             instance = read_instance(file, vehicles=record.vehicles, rounding=record.rounding)
-            return instance if instance.digest == record.instance_hash else None
+            return instance.as_stored(record.instance_hash)
     return None
 
 

@@ -1,7 +1,7 @@
 """Routes on a terminal: as a plan where there are names or times."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from pgmbench.cvrp.deadlines import show_time, show_window
 from pgmbench.cvrp.instance import Instance
@@ -11,7 +11,7 @@ from pgmbench.report.output.terminal import print_table, print_text
 from pgmbench.report.prose.wording import counted
 from pgmbench.report.tables.table import Table
 
-_HEADS = ("Stop", "Name", "Window", "Arrival", "Start", "Departure", "Demand", "Load", "Distance")
+_HEADS = ("Stop", "Name", "Window", "Arrival", "Start", "Departure")
 
 
 def print_plan(plan: Plan) -> None:
@@ -31,12 +31,14 @@ def totals_table(plans: Mapping[str, Plan]) -> Table:
     """A row for each of these plans of one instance, after its label."""
     first = next(iter(plans.values()))
     in_km, timed = first.instance.clock_times, first.has_times
-    heads = ["", "Vehicles", "Stops", "Load", "Kilometres" if in_km else "Distance"]
-    heads += ["Hours" if in_km else "Duration", "Cost"]
+    heads = ["", "Vehicles", "Stops", *_load_heads(first.instance, "Load", "Pickup")]
+    heads += ["Kilometres" if in_km else "Distance", "Hours" if in_km else "Duration", "Cost"]
     rows = [
         [
             *(label, str(len(plan.routes)), str(plan.instance.customers - len(plan.unserved))),
-            *(f"{plan.load:.10g}", f"{plan.distance:.1f}" if in_km else show_number(plan.distance)),
+            *_amounts(plan.delivered),
+            *_pickups(plan.instance, plan.picked_up),
+            f"{plan.distance:.1f}" if in_km else show_number(plan.distance),
             f"{plan.duration / (60 if in_km else 1):.2f}" * timed,
             show_number(plan.cost),
         ]
@@ -81,22 +83,53 @@ def _route_table(plan: Plan, route: PlannedRoute) -> Table:
         opens, closes = (0, math.inf) if instance.windows is None else instance.windows[stop]
         return show_window(opens, closes, clock)
 
+    def handled(stop: int) -> list[str]:
+        loads, scales = instance.loads[0], instance.load_scales
+        cells = _amounts(loads.deliveries[stop] / scales)
+        cells += _pickups(instance, loads.pickups[stop] / scales)
+        return [cell * (stop >= instance.depots) for cell in cells]
+
+    heads = [*_HEADS, *_load_heads(instance, "Demand", "Pickup", "Load"), "Distance"]
     rows = [
         [
             *(str(visit.stop), visit.name, window(visit.stop)),
             *map(time, (visit.arrival, visit.start, visit.departure)),
-            instance.show_load(instance.demands[visit.stop]) * (visit.stop >= instance.depots),
-            *(f"{visit.load:.10g}", f"{visit.distance:.1f}"),
+            *(*handled(visit.stop), *_amounts(visit.loads), f"{visit.distance:.1f}"),
         ]
         for visit in route.visits
     ]
-    totals = [counted(len(plan.customers(route)), "stop"), f"load {route.load:.10g}"]
+    totals = [
+        counted(len(plan.customers(route)), "stop"),
+        f"load {_in_words(instance, route.delivered)}",
+    ]
+    totals += [f"pickups {_in_words(instance, route.picked_up)}"] * any(route.picked_up)
     totals += [f"distance {show_number(route.distance)}"]
     if plan.has_times:
         totals += [f"{route.duration:.0f} min" if clock else f"duration {time(route.duration)}"]
     vehicle = f" ({route.vehicle})" * bool(instance.fleet)
     title = f"Route #{route.number}{vehicle}: {', '.join(totals)}, cost {show_number(route.cost)}"
-    return Table(title, _HEADS, rows, text_columns=3)
+    return Table(title, heads, rows, text_columns=3)
+
+
+def _load_heads(instance: Instance, *words: str) -> list[str]:
+    return [f"{word} {name}".strip() for word in words for name in instance.load_names]
+
+
+def _amounts(loads: Iterable[float]) -> list[str]:
+    return [f"{load:.10g}" for load in loads]
+
+
+def _pickups(instance: Instance, loads: Iterable[float]) -> list[str]:
+    """Empty for a kind that is never picked up."""
+    occurs = instance.loads[0].pickups.sum(axis=0) > 0
+    return [cell if shown else "" for cell, shown in zip(_amounts(loads), occurs, strict=True)]
+
+
+def _in_words(instance: Instance, loads: Iterable[float]) -> str:
+    units = instance.units or [""] * instance.load_kinds
+    return " and ".join(
+        f"{load:.10g} {unit}".strip() for load, unit in zip(loads, units, strict=True)
+    )
 
 
 def _name(instance: Instance, stop: int) -> str:

@@ -15,11 +15,14 @@ from tests.cvrp.days import (
     VEHICLES,
     WINDOWS,
     book,
+    folder,
     read,
     read_book,
     reply,
+    save,
     square,
 )
+from tests.support import cli
 
 LOADS = STOPS | {"demand": None, "demand_kg": STOPS["demand"], "demand_m3": ["", 1, 0.5, 2, ""]}
 LOADS |= {"pickup_kg": ["", 70, "", 5, ""]}
@@ -76,6 +79,14 @@ def test_a_plan_shows_every_load_and_is_a_solution():
     write_instance(day, "day.vrp", extended=True)
     again = read_instance("day.vrp")
     assert (again.digest, again.units) == (day.digest, day.units)
+
+
+def test_the_terminal_shows_every_load_and_the_broken_rule():
+    routes = save("routes.sol", "Route #1: 1 3\nRoute #2: 2 4")
+    printed = " ".join(cli("evaluate", folder(LOADS, ROOM), routes, code=1).stdout.split())
+    assert "load 100 kg and 3 m3, pickups 75 kg and 0 m3" in printed
+    assert "Demand kg Demand m3 Pickup kg Load kg Load m3" in printed
+    assert " 40 1 70 130 2 " in printed and "carries 130 kg after customer 1 (Bakery)" in printed
 
 
 def test_an_hour_is_paid_whether_it_is_driven_or_not():

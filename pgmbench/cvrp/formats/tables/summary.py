@@ -72,7 +72,7 @@ def _costs(kind: VehicleType) -> str:
     rates = {
         "a vehicle": kind.fixed_cost,
         "a km": kind.distance_cost,
-        "an hour, with service and waiting": kind.time_cost * 60,
+        "an hour (with service and waiting)": kind.time_cost * 60,
         "an hour of driving": kind.duration_cost * 60,
     }
     return " + ".join(f"{rate:.6g} {per}" for per, rate in rates.items() if rate) or "none"
