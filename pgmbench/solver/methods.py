@@ -40,6 +40,7 @@ WITHOUT_FAMILIES = ("cg", *STABILISED)
 _SWAPPING = ("cg-doi", "cg-detour")
 # The others are built on one depot and one matrix, as the protocol of a user's master is.
 WITH_FLEETS = ("pgm-lazy", "pgm-paths", "cg", "cg-box")
+WITH_RULES = ("pgm-lazy", "cg", "cg-box")  # the others take every path of a family for a route
 # The others are built on customers and distances.
 FOR_ANY_PROBLEM = ("cg", "bl", "bl-warm", "bl-ipx", "pgm-paper", "pgm", "pgm-paths")
 
@@ -68,13 +69,20 @@ def check_for_own_problem(method: str) -> None:
         )
 
 
+def beyond_plain(instance: "Instance") -> str:
+    if instance.ruled or instance.pickups is not None or instance.demands.ndim > 1:
+        return "several loads, pickups, paid waiting or a longest working day"
+    return "vehicle types, several depots or optional customers"
+
+
 def check_instance(method: str, instance: "Instance") -> None:
     """Refuse a method that is not sound on this instance."""
     method, name = base_of(method), printable(instance.name)
-    if method not in WITH_FLEETS and not instance.plain:
+    able = WITH_RULES if instance.ruled else WITH_FLEETS
+    if method not in able and not instance.plain:
         raise InputError(
-            f"{method} cannot solve {name}, which has vehicle types, several depots or optional "
-            f"customers. Use {', '.join(WITH_FLEETS[:-1])} or {WITH_FLEETS[-1]}."
+            f"{method} cannot solve {name}, which has {beyond_plain(instance)}. "
+            f"Use {', '.join(able[:-1])} or {able[-1]}."
         )
     if method in _SWAPPING and instance.timed:
         raise InputError(

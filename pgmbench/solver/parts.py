@@ -7,7 +7,13 @@ from typing import TYPE_CHECKING, Any, NamedTuple, get_args
 
 from pgmbench.cvrp.instance import Instance
 from pgmbench.plumbing.errors import InputError, printable, suggest
-from pgmbench.solver.methods import METHODS, check_for_own_problem, check_instance, load_master
+from pgmbench.solver.methods import (
+    METHODS,
+    beyond_plain,
+    check_for_own_problem,
+    check_instance,
+    load_master,
+)
 from pgmbench.solver.model.own_code import Role, is_own, load_own
 from pgmbench.solver.model.parameters import base_of
 from pgmbench.solver.model.records import FamilyRule, Recording
@@ -55,8 +61,8 @@ def check_parts(settings: Settings, instance: Instance, own: Own = NO_OWN) -> No
     check_instance(settings.method, instance)
     if _own(settings.pricing, own.pricer, "pricer") and not instance.plain:
         raise InputError(
-            f"a pricer of your own cannot price {printable(instance.name)}, which has vehicle "
-            "types, several depots or optional customers. Use topological or exact."
+            f"a pricer of your own cannot price {printable(instance.name)}, which has "
+            f"{beyond_plain(instance)}. Use topological or exact."
         )
     if (
         _own(settings.families, own.rule, "ordering rule")

@@ -11,12 +11,12 @@ from typing import TYPE_CHECKING, Any, cast
 
 import psutil
 
-from pgmbench.solver.bounds.walks.uses import bounds_the_lp
 from pgmbench.cvrp.assignment import cheapest_types
 from pgmbench.cvrp.generator import generate_instance
 from pgmbench.cvrp.instance import Instance
 from pgmbench.plumbing.errors import InfeasibleError
 from pgmbench.plumbing.memory import GB, SEARCH_MEMORY_GB
+from pgmbench.solver.bounds.walks.uses import bounds_the_lp
 from pgmbench.solver.families.start import is_bin_packing
 from pgmbench.solver.jit.kernels import Case, with_rules
 from pgmbench.solver.jit.loading import load_imported

@@ -11,7 +11,7 @@ from itertools import pairwise
 import numpy as np
 
 from pgmbench.cvrp.instance import Instance, Route
-from pgmbench.cvrp.solution import lateness
+from pgmbench.cvrp.solution import route_faults
 from pgmbench.solver.model.records import LpSolution
 
 TOLERANCE = 1e-6  # of a value
@@ -96,13 +96,7 @@ def route_fault(instance: Instance, route: Route, vehicle_type: int = 0) -> str 
         return None
     if fault := stops_fault(instance, route):
         return fault
-    load, capacity = instance.load(route), instance.views[vehicle_type].capacity
-    if load > capacity:
-        scale = instance.demand_scale
-        return f"carries {load / scale:g}, above the capacity of {capacity / scale:g}"
-    if delay := instance.delay(route, vehicle_type):
-        return lateness(delay)
-    return "serves a customer that its vehicle may not"
+    return next(route_faults(instance, route, vehicle_type), "serves a customer that it may not")
 
 
 def stops_fault(instance: Instance, stops: Route) -> str | None:

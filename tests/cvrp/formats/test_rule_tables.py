@@ -15,11 +15,14 @@ from tests.cvrp.days import (
     VEHICLES,
     WINDOWS,
     book,
+    folder,
     read,
     read_book,
     reply,
+    save,
     square,
 )
+from tests.support import cli
 
 LOADS = STOPS | {"demand": None, "demand_kg": STOPS["demand"], "demand_m3": ["", 1, 0.5, 2, ""]}
 LOADS |= {"pickup_kg": ["", 70, "", 5, ""]}
@@ -78,6 +81,14 @@ def test_a_plan_shows_every_load_and_is_a_solution():
     assert (again.digest, again.units) == (day.digest, day.units)
 
 
+def test_the_terminal_shows_every_load_and_the_broken_rule():
+    routes = save("routes.sol", "Route #1: 1 3\nRoute #2: 2 4")
+    printed = " ".join(cli("evaluate", folder(LOADS, ROOM), routes, code=1).stdout.split())
+    assert "load 100 kg and 3 m3, pickups 75 kg and 0 m3" in printed
+    assert "Demand kg Demand m3 Pickup kg Load kg Load m3" in printed
+    assert " 40 1 70 130 2 " in printed and "carries 130 kg after customer 1 (Bakery)" in printed
+
+
 def test_an_hour_is_paid_whether_it_is_driven_or_not():
     def first_route(**rates):
         day = read(STOPS | WINDOWS, VEHICLES | rates, **ROADS)
@@ -94,6 +105,13 @@ def test_an_hour_is_paid_whether_it_is_driven_or_not():
     )
     for limit in ({"max_hours": [3.5]}, {"Max hours": ["3:30"]}, {"Max duration (min)": [210]}):
         assert first_route(**limit)[1] == [over]
+
+
+def test_without_service_or_windows_every_hour_is_one_of_driving():
+    paid, driven = (
+        read(STOPS, VEHICLES | {f"cost_per_{h}": [24]}) for h in ("hour", "driving_hour")
+    )
+    assert paid.digest == driven.digest
 
 
 def test_a_type_has_its_own_roads():

@@ -10,7 +10,6 @@ from collections.abc import Iterator
 from itertools import takewhile
 from typing import NamedTuple
 
-from pgmbench.cvrp.instance import Instance
 from pgmbench.solver.bounds.walks.pricing import WalkPricer
 from pgmbench.solver.cuts.capacity import CapacityCuts
 from pgmbench.solver.lp.boxed_lp import BoxedLp
