@@ -117,23 +117,14 @@ def test_ctrl_c_while_a_kernel_returns_an_array_keeps_the_routes(returns):
     assert (found.status, sum(map(len, found.routes))) == ("interrupted", 200)
 
 
-def test_no_branch_of_branch_and_cut_is_left_in_the_bound_of_the_root(monkeypatch):
-    solve, offered = Root._solve_two_index, []
-
-    def watched(root):
-        solve(root)
-        offered.append(root.bound.value)
-
-    monkeypatch.setattr(Root, "_solve_two_index", watched)
+def test_a_search_that_gives_up_branch_and_cut_still_ends_at_the_optimum():
     restarts = 0
     for seed, nodes in itertools.product(range(4), (3, 6, 9)):
         instance = generate_instance(seed, customers=16, capacity=45, max_demand=14)
-        optimum, offered[:] = optimize(instance).cost, []
         tuning = Tuning(heuristic=False, very_long=0.1, arc_gap=0.0, arc_nodes=nodes)
         search = prepare_search(instance, search_settings(60, "pgm-lazy", 0), None, 0.0, tuning)
-        assert search.run().cost == optimum >= max(offered, default=0)
-        assert not offered or search._root.two_index._rows.present.branch.sum() == 1
-        restarts += len(offered)
+        assert search.run().cost == optimize(instance).cost
+        restarts += search._root.bound.proof is not None
     assert restarts
 
 

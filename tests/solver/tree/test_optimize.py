@@ -1,11 +1,13 @@
 """`pgmbench.optimize`, as a caller sees it."""
 
 from dataclasses import replace
+from unittest import mock
 
 import numpy as np
 import pytest
 
 from pgmbench import InputError, Instance, SolutionError, generate_instance, optimize
+from pgmbench.solver.bounds.ascent.turns import AscentTurns
 from pgmbench.solver.lp.highs import Lp, LpError
 from pgmbench.solver.model.memory import Memory
 from pgmbench.solver.tree import heuristic_turns, root
@@ -71,7 +73,10 @@ def test_a_forbidden_arc_that_must_be_used_does_not_hide_the_other_costs():
 
 def test_an_lp_whose_prices_would_not_fit_is_not_begun(monkeypatch):
     monkeypatch.setattr(root, "_PRICES_HELD", 10**9)
-    assert_has_routes_and_gap(HARD, optimize(HARD, time_limit=60), "memory_limit")
+    ascent = mock.patch.object(AscentTurns, "to_the_end", return_value=iter([]))
+    with ascent as last_resort:
+        assert_has_routes_and_gap(HARD, optimize(HARD, time_limit=60), "memory_limit")
+    last_resort.assert_called_once()
 
 
 def test_a_failure_of_highs_keeps_the_routes_and_the_bound(monkeypatch, caplog):
