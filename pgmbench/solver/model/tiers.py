@@ -11,11 +11,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pgmbench.cvrp.instance import Instance
+from pgmbench.cvrp.limits import MAX_DISTANCE
 from pgmbench.cvrp.views import TypeView
 from pgmbench.solver.jit.kernels import Floats
 from pgmbench.solver.model.cost_grid import most_for_waiting
 
 _WORTH_IT = 10  # times the smaller amount
+_DOMINANT = 250  # trips: from this fixed cost on, the root starts with the fewest vehicles
 
 
 @dataclass(frozen=True)
@@ -26,18 +28,21 @@ class Tiers:
     small: float = math.inf
 
     @classmethod
-    def of(cls, instance: Instance) -> "Tiers":
+    def of(cls, given: Instance) -> "Tiers":
+        instance = _with_fixed_cost(given)
         fixed = np.array([kind.fixed_cost for kind in instance.vehicle_types], float)
         prizes = instance.penalties[instance.penalties < np.inf]
         costs = np.append(fixed, prizes)
         arcs = _most_for_arcs(instance) if costs.any() else math.inf
         least = costs.min(where=costs > _WORTH_IT * arcs, initial=math.inf)
+        trip = np.median(instance.views[0].costs[0, 1:] + instance.views[0].costs[1:, 0])
         powers = 10.0 ** np.arange(15, 0, -1)
         for huge in [least, *powers[powers < least]] if least < math.inf else []:
             others = arcs + instance.customers * (fixed % huge).max() + (prizes % huge).sum()
-            if _WORTH_IT * (small := math.floor(1.01 * others) + 1.0) <= huge:
-                return cls(instance, _with_amount(instance, huge, small), float(huge), small)
-        return cls(instance, instance)
+            small = math.floor(max(1.01 * others, _DOMINANT * trip * (fixed.min() >= huge))) + 1.0
+            if _WORTH_IT * small <= huge:
+                return cls(given, _with_amount(instance, huge, small), float(huge), small)
+        return cls(given, given)
 
     def as_given(self, bound: float) -> float:
         """A bound on the instance that is searched, as one on the given instance."""
@@ -46,6 +51,19 @@ class Tiers:
     def as_searched(self, cost: float) -> float:
         """The reverse: any bound above the result is above this cost."""
         return _converted(cost, self.huge, self.small)
+
+
+def _with_fixed_cost(instance: Instance) -> Instance:
+    """A file with no fixed cost may have put a huge one on each of the depot's arcs."""
+    out, back = instance.distances[0, 1:], instance.distances[1:, 0]
+    hidden = float(out.min() + back.min())
+    rests = (out + back - hidden).sum()
+    if hidden <= _WORTH_IT * rests or hidden > MAX_DISTANCE or not instance.plain or instance.timed:
+        return instance
+    distances = instance.distances.copy()
+    distances[0, 1:], distances[1:, 0] = out - out.min(), back - back.min()
+    fleet = [replace(instance.vehicle_types[0], fixed_cost=hidden)]
+    return replace(instance, distances=distances, fleet=fleet, capacity=None, vehicles=None)
 
 
 def _converted(cost: float, old: float, new: float) -> float:

@@ -45,7 +45,7 @@ def test_huge_amounts_rank_solutions_as_the_integer_program_does(seed):
 def test_a_bound_and_a_cutoff_keep_their_order_both_ways():
     fleet = [VehicleType(9, fixed_cost=1e9 + 7), VehicleType(19, fixed_cost=3e9)]
     tiers = Tiers.of(Instance.from_coordinates([[0, 0], [3, 4], [6, 8]], [5, 5], fleet=fleet))
-    assert tiers.huge == 1e9 and tiers.small < 100
+    assert tiers.huge == 1e9 and tiers.small < 5000
     assert [kind.fixed_cost for kind in tiers.instance.fleet] == [tiers.small + 7, 3 * tiers.small]
     assert tiers.as_given(2 * tiers.small + 44) == 2e9 + 44
     for cost in 5, 1e9 - 1, 1e9 + 30, 2.5e9:
@@ -65,3 +65,15 @@ def test_a_wanted_gap_is_one_of_the_costs_as_given():
     instance = Instance.from_coordinates(points, demands, fleet=[VehicleType(99, fixed_cost=1e9)])
     found = optimize(instance, gap=1e-6, work_limit=60)
     assert found.status == "gap_limit" and found.gap == 1 - found.lower_bound / found.cost <= 1e-6
+
+
+@pytest.mark.parametrize("on_arcs", [False, True])
+def test_long_routes_with_a_huge_fixed_cost_are_proven(on_arcs):
+    random = np.random.default_rng(2)
+    points, demands = random.integers(0, 100, (41, 2)), np.append(0, random.integers(1, 10, 40))
+    distances = np.hypot(*(points[:, None] - points).T)
+    tour = optimize(Instance("tour", distances, demands, 999, 1)).cost
+    distances[0, 1:] += 1e12 * on_arcs
+    fleet = [VehicleType(999, fixed_cost=1e12 * (not on_arcs))]
+    found = optimize(Instance("huge", distances, demands, fleet=fleet), work_limit=5)
+    assert found.status == "optimal" and found.cost == pytest.approx(1e12 + tour, rel=0, abs=1e-2)
