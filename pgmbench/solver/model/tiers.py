@@ -17,7 +17,9 @@ from pgmbench.solver.jit.kernels import Floats
 from pgmbench.solver.model.cost_grid import most_for_waiting
 
 _WORTH_IT = 10  # times the smaller amount
-_DOMINANT = 250  # trips: from this fixed cost on, the root starts with the fewest vehicles
+# Trips for each stop of a route. So large a fixed cost sets no scale, and the root then starts
+# from the fewest vehicles, which is several times faster than with a smaller one.
+_DOMINANT = 2000
 
 
 @dataclass(frozen=True)
@@ -36,10 +38,11 @@ class Tiers:
         arcs = _most_for_arcs(instance) if costs.any() else math.inf
         least = costs.min(where=costs > _WORTH_IT * arcs, initial=math.inf)
         trip = np.median(instance.views[0].costs[0, 1:] + instance.views[0].costs[1:, 0])
+        dominant = _DOMINANT * trip * instance.typical_stops
         powers = 10.0 ** np.arange(15, 0, -1)
         for huge in [least, *powers[powers < least]] if least < math.inf else []:
             others = arcs + instance.customers * (fixed % huge).max() + (prizes % huge).sum()
-            small = math.floor(max(1.01 * others, _DOMINANT * trip * (fixed.min() >= huge))) + 1.0
+            small = math.floor(max(1.01 * others, dominant * (fixed.min() >= huge))) + 1.0
             if _WORTH_IT * small <= huge:
                 return cls(given, _with_amount(instance, huge, small), float(huge), small)
         return cls(given, given)

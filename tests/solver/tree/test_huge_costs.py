@@ -45,7 +45,7 @@ def test_huge_amounts_rank_solutions_as_the_integer_program_does(seed):
 def test_a_bound_and_a_cutoff_keep_their_order_both_ways():
     fleet = [VehicleType(9, fixed_cost=1e9 + 7), VehicleType(19, fixed_cost=3e9)]
     tiers = Tiers.of(Instance.from_coordinates([[0, 0], [3, 4], [6, 8]], [5, 5], fleet=fleet))
-    assert tiers.huge == 1e9 and tiers.small < 5000
+    assert tiers.huge == 1e9 and tiers.small < 1e5
     assert [kind.fixed_cost for kind in tiers.instance.fleet] == [tiers.small + 7, 3 * tiers.small]
     assert tiers.as_given(2 * tiers.small + 44) == 2e9 + 44
     for cost in 5, 1e9 - 1, 1e9 + 30, 2.5e9:
