@@ -8,6 +8,7 @@ change nothing but the bound.
 import math
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
+from typing import NamedTuple
 
 from pgmbench.solver.bounds.ascent.turns import AscentTurns
 from pgmbench.solver.bounds.lagrangian import NodeBound
@@ -25,7 +26,10 @@ _FIRST_BOUND, _FIRST_SHARE = 2.0, 0.14  # is due after this much work, or this s
 # The walks get none of their share while the other bounds are this near the LP, and all from this.
 _NEAR, _FAR = 0.02, 0.2
 
-WalkBounds = Callable[[Duals], Iterator[float]]  # from a guess at the duals, a bound at each step
+
+class WalkBounds(NamedTuple):
+    steps: Callable[[Duals], Iterator[float]]  # from a guess at the duals, a bound at each step
+    urgent: Callable[[], bool] = lambda: False  # whether they need all their share for now
 
 
 class EarlyBound:
@@ -101,7 +105,7 @@ class EarlyBound:
 
     def _walk_bounds(self, duals: Duals) -> Iterator[float]:
         with suppress(LpError):  # the run can go on without them
-            yield from self._new_walks(duals)
+            yield from self._new_walks.steps(duals)
 
     def _in_a_pause(self) -> None:
         self._climb(self.ascent.later(self._bound.value, self._estimate))
@@ -110,7 +114,7 @@ class EarlyBound:
     def _walk(self) -> None:
         work, schedule = self._meter.work, self._meter.schedule
         while schedule.is_due("walks"):
-            started, need = work.own.units, self._need()
+            started, need = work.own.units, 1.0 if self._new_walks.urgent() else self._need()
             if need <= 0 or (bound := next(self._walks, None)) is None:
                 schedule.postpone("walks", work.done)
                 return

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from pgmbench.solver.bounds.early import EarlyBound
+from pgmbench.solver.bounds.early import EarlyBound, WalkBounds
 from pgmbench.solver.bounds.lagrangian import NodeBound
 from pgmbench.solver.bounds.walks.uses import bounds_the_lp
 from pgmbench.solver.labelling.elementary import Pass, passes
@@ -30,7 +30,7 @@ class ExactPricer:
     """An RMP's duals swing widely, so routes are first sought between them and a stable centre."""
 
     def __init__(self, problem: Problem, meter: Meter, seed: int, columns: int):
-        space, walks = Workspace(problem, meter), partial(_walks, problem, meter)
+        space, walks = Workspace(problem, meter), WalkBounds(partial(_walks, problem, meter))
         self._problem, self._bound = problem, NodeBound(problem, problem.simple_bound)
         self._early = EarlyBound(
             problem, meter, self._bound, space.lowering, walks, with_cuts=False

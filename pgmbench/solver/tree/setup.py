@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import cast
 
-from pgmbench.solver.bounds.early import EarlyBound
+from pgmbench.solver.bounds.early import EarlyBound, WalkBounds
 from pgmbench.solver.bounds.lagrangian import Cutoff, NodeBound
 from pgmbench.solver.loop import FirstFamilies
 from pgmbench.solver.model.constraints import Constraints
@@ -17,7 +17,7 @@ from pgmbench.solver.pricing.boxed import BoxedPricer, Effort
 from pgmbench.solver.pricing.searches import Searches
 from pgmbench.solver.pricing.workspace import Workspace
 from pgmbench.solver.tree.cutting_planes import Method
-from pgmbench.solver.tree.walk_tree import walk_tree
+from pgmbench.solver.tree.walk_tree import WalkTree
 
 
 @dataclass(frozen=True)
@@ -48,9 +48,8 @@ class Setup:
         problem, meter, settings = self.problem, self.meter, self.settings
         early = None
         if first:
-            walks = walk_tree(problem, meter, self.cutoff)
-            early = EarlyBound(
-                problem, meter, bound, space.lowering, lambda _: walks, with_cuts=True
-            )
+            tree = WalkTree(problem, meter, self.cutoff)
+            walks = WalkBounds(lambda _: tree.bounds(), lambda: tree.urgent)
+            early = EarlyBound(problem, meter, bound, space.lowering, walks, with_cuts=True)
         searches = Searches(problem, meter, space, bound, early, settings.seed, settings.columns)
         return BoxedPricer(constraints, searches, self.effort)

@@ -2,7 +2,7 @@
 
 import heapq
 import itertools
-from collections.abc import Generator, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -16,34 +16,45 @@ from pgmbench.solver.model.rows import Rows
 from pgmbench.solver.tree.branching import Branching, Split
 from pgmbench.solver.tree.two_index import TwoIndexLp
 
-_VERY_LONG = 40  # stops, from which the two-index LP is worth solving for any number of customers
-# It ends once so many rounds have gained this share: if the walks follow, and if nothing does.
+_VERY_LONG = 40  # stops
+# The two-index LP ends once so many rounds have gained this share: as a start, and if urgent.
 _TAIL_ROUNDS, _TAIL_GAINS = 10, (2e-3, 1e-4)
 _CANDIDATES, _PIVOTS = 20, 40  # of strong branching
 _MORE_CLUSTERS = 20  # towns are the sets that matter
 _MOST_MEMORY = 0.25  # of the search's, for the open nodes
 
 
-def walk_tree(problem: Problem, meter: Meter, cutoff: Cutoff) -> Iterator[float]:
-    """Yields a bound on all solutions after each small step. The two-index LP comes first."""
-    large = problem.instance.customers > MOST_CUSTOMERS
-    if large and problem.instance.typical_stops < _VERY_LONG:
-        return
-    arcs = yield from _two_index(problem, meter, _TAIL_GAINS[large])
-    if not large:
-        shared = Relaxation(problem, meter, covering=False)
-        yield from _best_first(shared, arcs.bound, _start_from(arcs, shared), cutoff)
+class WalkTree:
+    """The two-index LP comes first. On long routes with no windows it is `urgent`, since it is
+    then nearly as strong as the LP over routes, and far quicker.
+    """
 
+    def __init__(self, problem: Problem, meter: Meter, cutoff: Cutoff):
+        self._problem, self._meter, self._cutoff = problem, meter, cutoff
+        instance, network = problem.instance, problem.network
+        long = instance.typical_stops >= _VERY_LONG or 2 * network.longest > instance.customers
+        self.urgent = long and len(problem.fleet) == 1 and not network.timed
 
-def _two_index(problem: Problem, meter: Meter, gain: float) -> Generator[float, None, TwoIndexLp]:
-    lp, objectives, more = TwoIndexLp(problem, meter), [], True
-    while more:
-        more = lp.round()
-        yield lp.bound
-        objectives.append(lp.objective)
-        before = objectives[-1 - _TAIL_ROUNDS] if len(objectives) > _TAIL_ROUNDS else -np.inf
-        more &= lp.objective - before > gain * problem.variable(lp.objective)
-    return lp
+    def bounds(self) -> Iterator[float]:
+        """One on all solutions, after each small step."""
+        large = self._problem.instance.customers > MOST_CUSTOMERS
+        if large and not self.urgent:
+            return
+        arcs = TwoIndexLp(self._problem, self._meter)
+        yield from self._rounds(arcs, _TAIL_GAINS[self.urgent])
+        self.urgent = False
+        if not large:
+            shared = Relaxation(self._problem, self._meter, covering=False)
+            yield from _best_first(shared, arcs.bound, _start_from(arcs, shared), self._cutoff)
+
+    def _rounds(self, lp: TwoIndexLp, gain: float) -> Iterator[float]:
+        objectives, more = [], True
+        while more:
+            more = lp.round()
+            yield lp.bound
+            objectives.append(lp.objective)
+            before = objectives[-1 - _TAIL_ROUNDS] if len(objectives) > _TAIL_ROUNDS else -np.inf
+            more &= lp.objective - before > gain * self._problem.variable(lp.objective)
 
 
 def _start_from(arcs: TwoIndexLp, shared: Relaxation) -> Start:

@@ -13,7 +13,7 @@ from pgmbench.solver.bounds.walks.table import Table
 from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.paths import reduced_costs
 from pgmbench.solver.model.problem import Problem
-from pgmbench.solver.tree.walk_tree import walk_tree
+from pgmbench.solver.tree.walk_tree import WalkTree
 from tests.solver.tree.irregular import BIG_M, irregular_fleet
 from tests.solver.tree.oracle import Driver, integer_optimum, lp_optimum
 
@@ -74,7 +74,7 @@ def test_the_tree_of_walks_stays_below_the_optimum_and_mostly_reaches_it():
     for data, problem in problems(range(16), find_fixed_costs=True):
         if (optimum := integer_optimum(data)) is None or optimum > BIG_M / 2:
             continue
-        bounds = walk_tree(problem, Meter(), lambda: 0.995 * optimum)
+        bounds = WalkTree(problem, Meter(), lambda: 0.995 * optimum).bounds()
         best = max(itertools.islice(bounds, 120))
         assert best <= optimum * (1 + 1e-12)
         gaps.append(1 - best / optimum)
