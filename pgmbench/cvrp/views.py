@@ -226,9 +226,9 @@ def _clock(instance: Fields, kind: VehicleType) -> Clock | None:
     if instance.windows is None or not (kind.time_cost or kind.max_duration is not None):
         return Clock.of(driving, windows, service, kind.max_duration, blocked)
     longest = math.inf if kind.max_duration is None else kind.max_duration
-    last_start, first_end = math.inf, -math.inf  # no depot's closing applies to an open route
-    if kind.last_stop is not None:
-        last_start, first_end = instance.windows[kind.start, 1], instance.windows[kind.last_stop, 0]
+    # An open route whose shift begins after its depot has closed may still leave at once.
+    last_start = max(instance.windows[kind.start, 1], windows[0, 0])
+    first_end = -math.inf if kind.last_stop is None else instance.windows[kind.last_stop, 0]
     return Clock.of(driving, windows, service, None, blocked, (longest, last_start, first_end))
 
 

@@ -29,7 +29,8 @@ def driven(instance, route, kind):
     times, least = instance.driving_times_of(kind), math.inf
     first, last = kind.shift or (0, math.inf)
     opens, closes = instance.windows[kind.start]
-    for start in range(int(max(first, opens)), int(closes if kind.returns else 200) + 1):
+    earliest = int(max(first, opens))
+    for start in range(earliest, int(closes if kind.returns else max(closes, earliest)) + 1):
         time, on_time = start, True
         for u, v in itertools.pairwise(stops):
             time = max(time + instance.service_times[u] + times[u, v], instance.windows[v, 0])

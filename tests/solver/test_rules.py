@@ -39,6 +39,14 @@ def test_paid_waiting_or_a_longest_day_is_worth_a_second_vehicle():
     assert optimize(waiting_day(max_duration=599)).cost == 140
 
 
+def test_an_open_route_does_not_wait_at_a_depot_that_has_closed():
+    fleet = [VehicleType(9, time_cost=1, distance_cost=0, returns=False)]
+    day = Instance.from_coordinates(
+        [[0, 0], [10, 0]], [1], windows=[[0, 90], [200, 300]], fleet=fleet
+    )
+    assert optimize(day).cost == 200 - 90
+
+
 @pytest.mark.parametrize("method", ["pgm", "pgm-paths", "bl"])
 def test_another_method_says_why_it_cannot(method):
     with pytest.raises(InputError, match=r"paid waiting.*Use pgm-lazy, cg or cg-box"):

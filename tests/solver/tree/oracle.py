@@ -110,6 +110,8 @@ class RuledDriver(Driver):
         legs.append(self.times[stops[-1]][self.end] if returns else self.service[stops[-1]])
         opens, closes = self.windows[self.end] if returns else (0, math.inf)
         windows.append((opens, min(closes, self.last)))
+        if not returns:
+            windows[0] = 0, max(windows[0][1], self.start[1])
         if opens > self.last:
             return None
         offsets = [0, *itertools.accumulate(legs)]
