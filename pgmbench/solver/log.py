@@ -154,7 +154,7 @@ class Log(BaseLog[Families]):
                 unserved.append(WeightedRoute(stops, used.weight))
             else:
                 routes.append(WeightedRoute(stops, used.weight, used.vehicle_type))
-        fleet = np.abs(duals.fleet[:types]).tolist()
+        fleet = np.abs(duals.vehicles[:types]).tolist()
         customers = duals.customers[1:].tolist()
         return LpSolution(routes, customers, fleet[0], fleet if types > 1 else [], unserved)
 

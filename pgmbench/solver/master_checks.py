@@ -36,7 +36,7 @@ class CheckedMaster:
             raise WrongAnswerError(
                 "The master's duals have the wrong sign: a customer's must be at least 0."
             )
-        worth = duals.customers.tolist(), (-duals.fleet).tolist()
+        worth = duals.customers.tolist(), (-duals.vehicles).tolist()
         if fault := dual_fault(problem.instance, *worth, rmp.objective):
             raise WrongAnswerError(fault)
         if rmp.objective > self._least * (1 + 2 * TOLERANCE) + problem.tolerance:

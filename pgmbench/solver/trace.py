@@ -22,12 +22,12 @@ def entry_of(
     families: Sequence[Family] = ordered(found) if found else []
     return TraceEntry(
         iteration=iteration,
-        duals=np.concatenate([duals.fleet[:1], np.zeros(shift), duals.customers[1:]]),
+        duals=np.concatenate([duals.vehicles[:1], np.zeros(shift), duals.customers[1:]]),
         routes=[family.renumbered(shift).route for family in families],
         orderings=[
             tuple((ordering_of(family, problem.network, rule) + shift).tolist())
             for family in families
         ],
         vehicle_types=[family.vehicle_type for family in families],
-        fleet_duals=duals.fleet[: len(problem.instance.views)].tolist(),
+        fleet_duals=duals.vehicles[: len(problem.instance.views)].tolist(),
     )

@@ -29,7 +29,7 @@ class Proof(NamedTuple):
 
 
 def dual_objective(problem: Problem, prices: Prices) -> float:
-    fleet = problem.most_routes @ (prices.duals.fleet + prices.threshold)
+    fleet = problem.most_routes @ (prices.duals.vehicles + prices.threshold)
     return float(prices.duals.customers[1:].sum() + fleet + prices.constant)
 
 
@@ -50,7 +50,7 @@ class NodeBound:
     def prove(self, prices: Prices, least: Floats) -> None:
         """Use prices under which the search put no route below the `least` of its vehicle type."""
         problem, duals = self._problem, prices.duals
-        once = np.abs(duals.fleet + prices.threshold - prices.fixed_costs).max()
+        once = np.abs(duals.vehicles + prices.threshold - prices.fixed_costs).max()
         rounding = of_a_path(problem.network.longest, duals.customers.max(), once)
         shortfall = problem.most_routes @ (np.minimum(least, 0.0) - rounding)
         bound = float(self.dual_objective(prices) + shortfall)

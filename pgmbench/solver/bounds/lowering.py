@@ -77,7 +77,7 @@ class Lowering:
         drop = duals - _lowered(ng.labels.unruled(), last.best, last.costs, duals)
 
         def lowered(by: Floats) -> Prices:
-            return prices.at(Duals(prices.duals.fleet, prices.duals.customers - by))
+            return prices.at(Duals(prices.duals.vehicles, prices.duals.customers - by))
 
         while part < 1 and drop.sum() > _SLIGHT * duals.sum():
             lower = lowered(part * drop)

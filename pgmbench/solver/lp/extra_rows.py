@@ -87,7 +87,7 @@ class ExtraRows:
         """With one for every row that has a number."""
         rows = np.zeros(self.constraints.rows.size)
         rows[self._numbers] = np.maximum(self.of_present(optimum), 0)
-        return Duals(optimum.duals.fleet, optimum.duals.customers, rows)
+        return Duals(optimum.duals.vehicles, optimum.duals.customers, rows)
 
     def of_present(self, optimum: Optimum) -> Floats:
         """The duals of the rows in the LP, which are its last."""

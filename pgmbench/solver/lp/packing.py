@@ -72,7 +72,7 @@ def fleet_too_small(counts: Sequence[int | None], missing: int, cause: str) -> I
 
 def _valuable_loads(network: Network, meter: Meter, duals: Duals) -> list[TypedRoute]:
     loads, values = [], duals.customers.copy()
-    while values[load := _knapsack(network, values, meter)].sum() > WORTH_MORE - duals.fleet[0]:
+    while values[load := _knapsack(network, values, meter)].sum() > WORTH_MORE - duals.vehicles[0]:
         loads.append(TypedRoute(tuple(load.tolist()), 0))
         values[load] = 0
     return loads

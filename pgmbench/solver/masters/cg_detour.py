@@ -126,7 +126,7 @@ class DetourGeneration:
 
     def _reduced_costs(self, detours: _Detours, duals: Duals) -> Floats:
         covered: Floats = duals.customers[detours.served].sum(axis=1, where=detours.served > 0)
-        return self._costs(detours) - covered - float(duals.fleet[0])
+        return self._costs(detours) - covered - float(duals.vehicles[0])
 
     def _real_costs(self, stops: Ints2) -> Floats:
         return self._problem.costs(Routes.of_type(stops))

@@ -94,7 +94,7 @@ class Constraints:
             constant -= margins.of_folding(len(customers), len(active), size)
         cuts = rows.take(rows.is_rank1)
         rank1 = Rank1.of(cuts, own[rows.is_rank1]) if cuts.size else NO_RANK1
-        folded = Duals(np.minimum(duals.fleet, 0), customers + deficits)
+        folded = Duals(np.minimum(duals.vehicles, 0), customers + deficits)
         arcs = len(networks) * problem.network.costs.size
         self._work.add("prices", arcs, len(networks) * len(customers) * int(rows.sets.sum()))
         return Prices(networks, folded, fixed_costs, constant, rank1, rules=problem.rules)

@@ -132,7 +132,7 @@ class Problem:
 
     def capped(self, centre: Duals) -> Duals:
         """Duals to build a box around. Those of forbidden arcs would put huge costs in the LP."""
-        return Duals(centre.fleet, np.minimum(centre.customers, _MOST_DUAL * self.cost_unit))
+        return Duals(centre.vehicles, np.minimum(centre.customers, _MOST_DUAL * self.cost_unit))
 
     def pricing_threshold(self, duals: Duals) -> float:
         """Below all that a master may have left, and below the rounding error of huge duals.

@@ -63,7 +63,7 @@ class ExactPricer:
 
     def _stable(self, duals: Duals) -> Prices:
         """The point to prove a bound near: from the centre, up to half way to these duals."""
-        size = self.centre.customers.sum() - self.centre.fleet.sum()
+        size = self.centre.customers.sum() - self.centre.vehicles.sum()
         distance = duals.moves_from(self.centre).sum() / max(size, 1e-300)
         share: float = max(0.0, 1 - distance / _UNSTABLE) / 2
         return self.prices(duals.blended(share, self.centre))

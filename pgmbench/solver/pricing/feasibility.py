@@ -136,7 +136,7 @@ class _Search:
         found = Routes.joined(*(self._swept(prices, each) for each in types))
         if len(routes := negative_routes(found, prices, 0.0)):
             return routes.listed(), np.full(len(types), np.inf)
-        most = WORTH_MORE - duals.fleet
+        most = WORTH_MORE - duals.vehicles
         # With one load and no time, each order holds the best set, so the sweeps were exact.
         for each in (each for each in types if self._networks[each].timed or self._ng[each].rules):
             self._ng[each].restart()

@@ -115,16 +115,16 @@ class PoolLp:
     def _duals(self) -> tuple[Duals, Floats]:
         """With those of the rows in the LP apart."""
         duals, of_rows = self._optimum.duals, self._rows.of_present(self._optimum)
-        return Duals(np.minimum(duals.fleet, 0), duals.customers), np.maximum(of_rows, 0)
+        return Duals(np.minimum(duals.vehicles, 0), duals.customers), np.maximum(of_rows, 0)
 
     def _prove(self, costs: Floats) -> Floats:
         """Raise the bound, and drop the routes beyond its gap. Returns the others' costs."""
         (duals, of_rows), rows, most = self._duals(), self._rows.present, self._problem.most_routes
-        size = np.abs(duals.customers).sum() - duals.fleet.sum()
+        size = np.abs(duals.customers).sum() - duals.vehicles.sum()
         size += of_rows @ (np.maximum(rows.limit, 1) * rows.weights.max(axis=1))
         rounding = of_a_scan(len(duals.customers) + rows.size, size)
         bound = duals.customers[1:].sum() + of_rows @ (rows.sense * rows.limit) - rounding
-        bound += most @ (duals.fleet + costs.min(initial=0.0))
+        bound += most @ (duals.vehicles + costs.min(initial=0.0))
         self.bound = max(self.bound, float(bound))
         within = costs <= self._cutoff - bound
         if self.bound > self._cutoff or not within.any():

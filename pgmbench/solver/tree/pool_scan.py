@@ -36,7 +36,7 @@ def scan(
         np.ascontiguousarray(shares, np.float32),
         most,
         np.pad(
-            of_rows[active] * rows.sense * rows.counted(np.arange(len(duals.fleet))),
+            of_rows[active] * rows.sense * rows.counted(np.arange(len(duals.vehicles))),
             ((0, 0), padding),
         ),
     )
@@ -45,7 +45,7 @@ def scan(
         meter.check()
         batch = slice(first, first + _BATCH)
         costs[batch] = _scan(
-            pool.routes, pool.costs, routes[batch], duals.fleet, duals.customers, *tables
+            pool.routes, pool.costs, routes[batch], duals.vehicles, duals.customers, *tables
         )
     meter.work.add("scan of a pool", len(routes), len(routes) * len(most))
     return costs

@@ -141,8 +141,8 @@ class Search:
         """
         problem, tuning, worker = self._problem, self._shared.tuning, self._workers[0]
         everyone = np.arange(problem.instance.customers + 1)[None] > 0
-        fleet = Rows.entering(everyone, AT_MOST, problem.envelope.most_routes, branch=True)
-        self._tree = OpenNodes(ArcNode(self._tree.bound, 0, fleet), self.meter.memory)
+        count = Rows.entering(everyone, AT_MOST, problem.envelope.most_routes, branch=True)
+        self._tree = OpenNodes(ArcNode(self._tree.bound, 0, count), self.meter.memory)
         while worker.nodes < tuning.arc_nodes and self._solve_next(worker):
             pass
         bound, length = self._tree.bound, problem.instance.typical_stops / tuning.very_long

@@ -43,7 +43,7 @@ class DualAscent:
     def __init__(self, problem: Problem, meter: Meter, start: Floats | None = None):
         self._problem, self._network, self._meter = problem, problem.network, meter
         network, nodes = problem.network, len(problem.network.demands)
-        self._fleet, self._trips = problem.envelope.most_routes, round_trips(network)
+        self._most_routes, self._trips = problem.envelope.most_routes, round_trips(network)
         self._fixed_cost, self._prizes = (
             problem.envelope.view.fixed_cost,
             problem.instance.penalties,
@@ -103,7 +103,7 @@ class DualAscent:
 
     def _value(self, duals: Floats) -> float:
         """No dual counts for more than it costs to leave its customer out."""
-        return float(np.minimum(duals, self._prizes)[1:].sum() + self._fleet * duals[0])
+        return float(np.minimum(duals, self._prizes)[1:].sum() + self._most_routes * duals[0])
 
     def _rounding(self, shares: Shares, grade: Grade) -> float:
         """The most that rounding can have hidden of one route's reduced cost."""
@@ -125,7 +125,7 @@ class DualAscent:
         if self._value(best) > self._value(self.duals):
             self.duals = best
             self._lack = rounding if best is charged else max(rounding, self._lack)
-            bound = self._value(best) - self._fleet * self._lack - OF_A_SUM * best[1:].sum()
+            bound = self._value(best) - self._most_routes * self._lack - OF_A_SUM * best[1:].sum()
             self.bound = max(self.bound, bound)
 
     def _review(self, shares: Shares, grade: Grade) -> None:
@@ -154,7 +154,7 @@ class DualAscent:
     def _move(self, shares: Shares, grade: Grade) -> None:
         """Each customer's subgradient is averaged, and measured against its own noise."""
         slope = 1 - shares.visits
-        slope[0] = self._fleet / max(shares.routes.sum(), 1.0) - 1
+        slope[0] = self._most_routes / max(shares.routes.sum(), 1.0) - 1
         self._direction += (1 - _MOMENTUM) * (slope - self._direction)
         self._noise += (1 - _NOISE_MEMORY) * (slope**2 - self._noise)
         steps, point, share = self._step * self._scale, self._point, shares.share
