@@ -54,8 +54,10 @@ class MixedFleet:
         The units are the capacities in use. With `unrounded`, a small part of the load is one too.
         """
         rows, used = Rows.entering(sets, AT_LEAST, 0), np.unique(flow.walks.vehicle_type)
-        shares = (flow.walks.vehicle_type[:, None] == used) * flow.values[:, None]
-        entries, load = rows.counts(flow.walks).T @ shares, (sets @ self._demands).clip(1)
+        flows, types = rows.counts(flow.walks) * flow.values[:, None], flow.walks.vehicle_type
+        entries, load = np.zeros((len(sets), len(used))), (sets @ self._demands).clip(1)
+        for place, each in enumerate(used):  # a product of matrices would start BLAS's threads
+            entries[:, place] = flows[types == each].sum(axis=0)
         room = (sets @ self._loads).clip(1, self._capacities)
         sizes = {self._capacities.max(), *self._capacities[used]} if self._rounded else set()
         least = [np.maximum(_PARTS * size, room.max(axis=1)) for size in sorted(sizes)[::-1]]
