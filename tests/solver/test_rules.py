@@ -4,7 +4,7 @@ import pytest
 
 from pgmbench import InputError, Instance, VehicleType, bound, optimize, solve
 from tests.solver.tree.irregular import BIG_M, irregular_rules
-from tests.solver.tree.oracle import lp_optimum
+from tests.solver.tree.oracle import integer_optimum, lp_optimum
 
 
 @pytest.mark.parametrize("seed", range(14))
@@ -51,3 +51,9 @@ def test_an_open_route_does_not_wait_at_a_depot_that_has_closed():
 def test_another_method_says_why_it_cannot(method):
     with pytest.raises(InputError, match=r"paid waiting.*Use pgm-lazy, cg or cg-box"):
         solve(waiting_day(time_cost=1), method)
+
+
+def test_the_sets_to_cut_do_not_multiply_with_the_kinds_of_load():
+    data = irregular_rules(1010)
+    found = optimize(Instance("rules", **data), work_limit=5)
+    assert found.status == "optimal" and found.cost == pytest.approx(integer_optimum(data))

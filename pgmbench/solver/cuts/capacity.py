@@ -10,7 +10,7 @@ import numpy as np
 from pgmbench.solver.cuts.capacity_search import Support, entries_into, search, support_of, varied
 from pgmbench.solver.cuts.clusters import clusters_of
 from pgmbench.solver.cuts.mixed_fleet import MixedFleet, loads_of
-from pgmbench.solver.jit.kernels import Flags2
+from pgmbench.solver.jit.kernels import Flags2, Floats
 from pgmbench.solver.model.constraints import Constraints
 from pgmbench.solver.model.meter import Meter
 from pgmbench.solver.model.rows import AT_LEAST, Flow, Rows
@@ -65,12 +65,7 @@ class CapacityCuts:
             supports = (support._replace(demands=own, capacity=size) for own, size in self._loads)
             sets = np.concatenate([sets, *(self._search(each, attempt) for each in supports)])
             if self._mixed:
-                found = [each.strongest(sets, flow, unrounded=subtours) for each in self._mixed]
-                cuts, by = (
-                    reduce(Rows.joined, [f[0] for f in found]),
-                    np.concatenate([f[1] for f in found]),
-                )
-                sets = cuts.sets
+                cuts, by = self._for_a_mixed_fleet(sets, flow, subtours)
             else:
                 cuts = self.rows(sets)
                 by = cuts.limit - entries_into(support, sets)
@@ -83,6 +78,12 @@ class CapacityCuts:
             if len(chosen) >= (most // 3 if attempt == 0 else 3):
                 break
         return cuts.take(chosen)
+
+    def _for_a_mixed_fleet(self, sets: Flags2, flow: Flow, unrounded: bool) -> tuple[Rows, Floats]:
+        """One cut on each set: the most violated, of any load."""
+        found = [each.strongest(sets, flow, unrounded) for each in self._mixed]
+        cuts, by = reduce(Rows.joined, [rows for rows, _ in found]), np.array([f[1] for f in found])
+        return cuts.take(by.argmax(axis=0) * len(sets) + np.arange(len(sets))), by.max(axis=0)
 
     def _search(self, support: Support, attempt: int) -> Flags2:
         """Every other attempt favours heavy customers, and later ones are more random."""
